@@ -1,0 +1,40 @@
+"""Paint, simulate and infer DNA replication programs with KJMA theory.
+
+Units are kb and minutes. The names in ``__all__`` are the public interface; the modules behind them are private.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from . import examples
+from ._version import __version__
+from .assays.noise import Noise
+from .assays.time_course import TimeCourse, observe
+from .theory.program import forward
+
+if TYPE_CHECKING:
+    from .widgets import Workbench
+
+__all__ = [
+    "Noise",
+    "TimeCourse",
+    "Workbench",
+    "__version__",
+    "examples",
+    "forward",
+    "observe",
+]
+
+_WIDGETS = ("Workbench",)
+
+
+def __getattr__(name: str) -> Any:
+    # The widget stack is slow to import, and scripts never need it.
+    if name in _WIDGETS:
+        from . import widgets
+
+        return getattr(widgets, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

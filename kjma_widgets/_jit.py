@@ -1,0 +1,81 @@
+"""How kernels are compiled and cached."""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event, types
+from numba.extending import overload_method
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+log = logging.getLogger("kjma_widgets.compile")
+
+# Reordering lets sums vectorise. The flags that assume no NaN or infinity stay off, since samplers test for both.
+OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+
+
+@cache
+def _cache_folder() -> str | None:
+    """A writable folder for this exact set of kernels, if there is one.
+
+    Numba notices a change only in a kernel's own file, not in the kernels that it calls, so all are hashed together.
+    """
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()[:16]
+    homes = os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir(), Path(__file__).parent / "__pycache__"
+    for home in filter(None, homes):
+        folder = Path(home, "kjma-widgets", digest)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return str(folder)
+    return None
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, as ``@kernel``: cached, serial, and free of the GIL so that threads run side by side."""
+    folder, before = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder or before
+    try:
+        return cast(F, numba.njit(cache=folder is not None, **OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def kernel_methods(*names: str) -> None:
+    """Let compiled code call these methods on any named tuple that defines them as kernels."""
+    for name in names:
+
+        def resolve(self: Any, *args: Any, name: str = name) -> Any:
+            method = getattr(self.instance_class, name)
+            return lambda self, *args: method(self, *args)
+
+        overload_method(types.BaseNamedTuple, name, strict=False)(resolve)
+
+
+class _Notice(event.Listener):
+    """Says once why the first run is slow. Loading from the cache raises no such event."""
+
+    said = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("kjma_widgets."):
+            self.said = True
+            later = "Later runs start at once." if _cache_folder() else "Set NUMBA_CACHE_DIR to a folder to keep them."
+            log.warning("Compiling the numerical kernels for this computer, which takes up to a minute. %s", later)
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())

@@ -1,0 +1,1 @@
+"""Program to measurement: the kinds of experiment, and their noise."""

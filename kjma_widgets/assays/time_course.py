@@ -1,0 +1,143 @@
+"""The time course: the unreplicated fraction of a synchronous culture at a few times."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.interpolate import PchipInterpolator
+
+from .. import _checks
+from .._checks import Array
+from ..theory.rates import X_ATTRS, unpack
+from .noise import Noise, as_noise, perturbation
+
+
+class TimeCourse:
+    """Measurements of the unreplicated fraction s along one chromosome, at several times.
+
+    Parameters
+    ----------
+    unreplicated : array [time, x]
+        The measured s. NaN is missing, and noise may take values outside 0 to 1.
+    times : array
+        Minutes, at any spacing. Replicates may repeat a time.
+    x : array
+        Evenly spaced bin centres in kb.
+    culture : bool
+        True for copy numbers from a real culture, given as s = 2 − copies. Times then count from the release rather
+        than from the start of S phase, and each sample has a gain, so a `Model` infers those too.
+    notes : sequence of str
+        What was assumed in reading the data.
+
+    Attributes
+    ----------
+    unreplicated : xarray.DataArray
+        The measurements, with dims ``("time", "x")``.
+
+    Examples
+    --------
+    >>> TimeCourse([[0.9, 1.02, float("nan")], [0.4, 0.5, 0.7]], times=[10, 25], x=[0.5, 1.5, 2.5])
+    <TimeCourse: 2 times from 10 to 25 min, 3 bins of 1 kb, 17% missing>
+    """
+
+    def __init__(self, unreplicated: Any, times: Any, x: Any, *, culture: bool = False, notes: Any = ()) -> None:
+        times, x = _checks.axis("times", times), _checks.axis("x", x, 2)
+        _checks.even_step("x", x, "Keep every bin, with NaN where there is no measurement.")
+        values = _checks.floats("unreplicated", unreplicated)
+        if values.shape != (len(times), len(x)):
+            cure = "Transpose it." if values.shape == (len(x), len(times)) else "Give one row per time."
+            raise ValueError(
+                f"unreplicated has shape {values.shape}, but there are {len(times)} times and {len(x)} bins. {cure}"
+            )
+        if times.min() < 0:
+            raise ValueError(f"times must be zero or above, not {times.min():g}. Count minutes from the start.")
+        if np.isinf(values).any():
+            k, i = np.argwhere(np.isinf(values))[0]
+            raise ValueError(f"unreplicated is infinite at {times[k]:g} min, {x[i]:g} kb. Mark missing data with NaN.")
+        if np.isnan(values).all():
+            raise ValueError("unreplicated holds no data: every value is NaN. Give at least one measurement.")
+        self.unreplicated = xr.DataArray(
+            values,
+            coords={"time": ("time", times, {"long_name": "sample time", "units": "min"}), "x": ("x", x, X_ATTRS)},
+            dims=("time", "x"),
+            name="unreplicated",
+            attrs={"long_name": "measured unreplicated fraction", "units": "1"},
+        )
+        self.culture = bool(culture)
+        self.notes: tuple[str, ...] = (notes,) if isinstance(notes, str) else tuple(notes)
+        self._until: float | None = None  # The last time of the program observed, if there was one.
+
+    @property
+    def times(self) -> Array:
+        """The sample times in minutes."""
+        return self.unreplicated.time.values
+
+    @property
+    def x(self) -> Array:
+        """The bin centres in kb."""
+        return self.unreplicated.x.values
+
+    def __repr__(self) -> str:
+        return (
+            f"<TimeCourse: {len(self.times)} times from {self.times.min():g} to {self.times.max():g} min, "
+            f"{len(self.x):,} bins of {self.x[1] - self.x[0]:g} kb, {np.isnan(self.unreplicated.values).mean():.0%} missing>"
+        )
+
+
+def measured(s: Array, seen: np.ndarray, x: Array, noise: Noise, rng: np.random.Generator) -> Array:
+    """The true fractions [time, x] as an experiment would report them."""
+    drawn = perturbation(noise, seen, x, rng)
+    return np.where(seen, 2 - (2 - s) * np.exp(drawn) if noise.relative else s + drawn, np.nan)
+
+
+def observe(
+    program: xr.Dataset, times: Any, noise: Any, seed: int | None = None, *, resolution: float | None = None
+) -> TimeCourse:
+    """Run a synthetic experiment on a program.
+
+    Parameters
+    ----------
+    program : xarray.Dataset
+        What `forward` returns.
+    times : array
+        The minutes at which to sample, within the program's times.
+    noise : float, array or Noise
+        σ_d, the SD of independent Gaussian noise (one number, one per time or one per point), or a `Noise`.
+    seed : int, optional
+        The same seed gives the same data.
+    resolution : float, optional
+        The width in kb of the bins measured, a whole number of the program's bins. Each reports its mean s, and a
+        part bin at the far end is left out.
+
+    Examples
+    --------
+    >>> import kjma_widgets as kjma
+    >>> program = kjma.forward(kjma.examples.two_zones())
+    >>> kjma.observe(program, times=range(10, 55, 5), noise=0.05, seed=0)
+    <TimeCourse: 9 times from 10 to 50 min, 100 bins of 1 kb, 0% missing>
+    """
+    if not isinstance(program, xr.Dataset) or "unreplicated" not in program:
+        raise ValueError(f"program must be what kjma.forward(rate) returns, not a {type(program).__name__}.")
+    field, t, x = unpack("program.unreplicated", program.unreplicated)
+    times, noise, rng = _checks.axis("times", times), as_noise(noise), _checks.generator(seed)
+    outside = times[(times < 0) | (times > t[-1] * (1 + 1e-9))]
+    if len(outside):
+        raise ValueError(f"times must lie within the program's 0 to {t[-1]:g} min. Leave out {outside[0]:g}.")
+    s = PchipInterpolator(t, np.where(field < 1e-100, 0, field))(times)  # Tinier values overflow its slopes.
+    if resolution is not None:
+        merged = _bins_merged(_checks.number("resolution", resolution), x)
+        s, x = (a[..., : len(x) // merged * merged].reshape(*a.shape[:-1], -1, merged).mean(-1) for a in (s, x))
+    data = TimeCourse(measured(s, np.ones(s.shape, bool), x, noise, rng), times, x)
+    data._until = float(t[-1])
+    return data
+
+
+def _bins_merged(resolution: float, x: Array) -> int:
+    dx = x[1] - x[0]
+    merged = round(resolution / dx)
+    if abs(resolution / dx - merged) > 1e-3 or not 1 <= merged <= len(x) // 2:
+        raise ValueError(
+            f"resolution must be a multiple of the program's {dx:g} kb bins, up to {len(x) // 2 * dx:g} kb, "
+            f"not {resolution:g}."
+        )
+    return merged

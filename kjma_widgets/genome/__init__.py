@@ -1,0 +1,1 @@
+"""Many chromosomes: shared settings and the output folder."""

@@ -1,0 +1,1 @@
+"""Measurement to rate: priors, the energy, the optimiser and results."""

@@ -1,0 +1,1 @@
+"""Rate to program: the forward theory."""

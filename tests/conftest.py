@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of public data sets that the setting KJMA_DATA names."""
+    folder = os.environ.get("KJMA_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("needs the public data sets: set KJMA_DATA to their folder (see docs/development.md)")
+    return Path(folder)
