@@ -1,0 +1,1 @@
+"""Files to measurements, and results to files: one module per format."""

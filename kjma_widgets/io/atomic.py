@@ -1,0 +1,30 @@
+"""Writing a file so that it is either whole or absent."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield an empty temporary file beside `path`, which takes its place if the block succeeds."""
+    target = Path(path)
+    if target.is_dir():
+        raise ValueError(f"{target} is a folder. Give the name of a file to write.")
+    # Not tempfile, whose files only their owner can read.
+    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(6)}.part")
+    try:
+        temporary.touch(exist_ok=False)
+    except OSError as error:
+        raise ValueError(
+            f"Cannot write {target}: {error.strerror}. Choose a folder that exists and that you may write to."
+        ) from None
+    try:
+        yield temporary
+        with temporary.open("rb+") as written:
+            os.fsync(written.fileno())  # Or a power cut could leave the new name on an empty file.
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)
