@@ -66,25 +66,32 @@ def _tidy(track: Track) -> Track:
     return replace(track, rows=tidy)
 
 
-def _spacing(track: Track) -> tuple[int, int]:
+def _unit(lengths: np.ndarray) -> int:
+    """The length of one bin. Gaps, and tools that merge equal neighbours, can make its multiples commoner."""
+    shortest, usual = int(lengths.min()), _commonest(lengths)
+    often = 2 * np.count_nonzero(lengths == shortest) >= np.count_nonzero(lengths == usual)
+    return shortest if shortest > 1 and often and not (lengths % shortest).any() else usual
+
+
+def _spacing(track: Track) -> tuple[int, int | None]:
     """The width of a file's bins, 0 if it cannot tell, and the length of its rows if they only mark the bins."""
     chromosomes = track.rows.values()
     steps = np.concatenate([np.diff(rows["start"]) for rows in chromosomes])
+    if not len(steps):
+        longest = _longest(track)
+        return 0, longest if longest <= 1 else None
     # A chromosome's end may cut its last bin short.
     sizes = np.concatenate([(rows["end"] - rows["start"])[:-1] for rows in chromosomes])
-    if not len(steps):
-        longest = max(int(rows["end"][0] - rows["start"][0]) for rows in chromosomes)
-        return (longest, -1) if longest > 1 else (0, longest)
-    size, step = _commonest(sizes), _commonest(steps)
-    if (steps > sizes).all() and (sizes == size).all() and (size <= 1 or step % size or len(steps) >= 10):
-        # With many gaps the commonest step spans several bins.
-        shortest = int(steps.min())
-        step = shortest if shortest > size and step <= 4 * shortest and not (steps % shortest).any() else step
-        if size <= 1 or step % size or not (steps % step).any():
-            return step, size
-    # Some tools merge neighbours of equal value, so that the commonest size too can span several bins.
-    shortest = max(int(sizes.min()), 1)
-    return (shortest if size <= 4 * shortest and not (sizes % shortest).any() else max(size, 1)), -1
+    size, step = _unit(sizes), _unit(steps)
+    apart = (steps > sizes).all() and (sizes == size).all()
+    # A few whole bins with gaps between them look like marks too.
+    if apart and (size <= 1 or step % size or (len(steps) >= 10 and not (steps % step).any())):
+        return step, size
+    return max(size, 1), None
+
+
+def _longest(track: Track) -> int:
+    return max(int((rows["end"] - rows["start"]).max()) for rows in track.rows.values())
 
 
 def _widen(track: Track, width: int, size: int) -> tuple[Track, list[str]]:
@@ -93,7 +100,7 @@ def _widen(track: Track, width: int, size: int) -> tuple[Track, list[str]]:
     for name, rows in track.rows.items():
         rows = widened[name] = rows.copy()
         phase = _commonest(rows["start"][: max(len(rows) - 1, 1)] % width)
-        if phase == 0:
+        if phase == 0 and size:
             shift, place = 0, "starts"
         elif phase == 1 and size == width - 1:
             shift, place = 1, "first and last bases, counted from 1,"
@@ -118,8 +125,8 @@ def _widen(track: Track, width: int, size: int) -> tuple[Track, list[str]]:
 
 
 def _common_width(tracks: list[Track], widths: list[int]) -> int:
-    known = [width for width in widths if width]
-    if not known:
+    known = [width for width in widths if width] or [max(map(_longest, tracks))]
+    if not any(widths) and known[0] <= 1:
         raise ValueError(f"{tracks[0].name} has one position per chromosome, too few to show its bins. Give more.")
     usual = max(known, key=known.count)
     for track, width in zip(tracks, widths, strict=True):
@@ -133,10 +140,10 @@ def _common_width(tracks: list[Track], widths: list[int]) -> int:
 def _check_grid(name: str, track: Track, width: int, phase: int, end: int) -> None:
     rows = track.rows[name]
     starts = ((rows["start"] - phase) % width == 0) | ((rows["start"] == 0) & (rows["end"] == phase))
-    ends = ((rows["end"] - phase) % width == 0) | (rows["end"] == end)
+    ends = ((rows["end"] - phase) % width == 0) | ((rows["end"] - phase) // width == (end - 1 - phase) // width)
     for row in rows[~(starts & ends & (rows["end"] > rows["start"]))][:1]:
         raise OffGrid(
-            f"{track.name}, line {row['line']}: {name}:{row['start']}-{row['end']} does not fit the other bins, which "
+            f"{track.name}, line {row['line']}: this row does not fit the other bins of {name}, which "
             f"are {width:,} bp wide and start at {phase:,}, {phase + width:,} and so on. {_REBIN}"
         )
     for row in rows[1:][rows["start"][1:] < rows["end"][:-1]][:1]:
@@ -184,7 +191,7 @@ def on_bins(tracks: list[Track]) -> tuple[dict[str, Binned], list[str]]:
     width = _common_width(tracks, [width for width, _ in spacings])
     notes = []
     for k, (_, size) in enumerate(spacings):
-        if size >= 0:
+        if size is not None:
             tracks[k], said = _widen(tracks[k], width, size)
             notes += said
 
@@ -193,7 +200,8 @@ def on_bins(tracks: list[Track]) -> tuple[dict[str, Binned], list[str]]:
         for name, rows in track.rows.items():
             sizes[name] = sizes.get(name, 0) + len(rows)
     total, held = sum(sizes.values()), 0
-    chromosomes, odd = {}, []
+    chromosomes = {}
+    odd: list[str] = []
     for name, size in sizes.items():
         try:
             chromosomes[name] = _fill(name, tracks, width, held)

@@ -134,6 +134,6 @@ def _check_samples(tracks: list[Track], minutes: list[float], pooled: _checks.Ar
 def _drop_zeros(binned: Iterable[bins.Binned]) -> list[str]:
     count = 0
     for one in binned:
-        count += np.count_nonzero(one.values == 0)
+        count += int(np.count_nonzero(one.values == 0))
         one.values[one.values == 0] = np.nan
     return [f"A copy number of 0 was taken as missing, in {count:,} place(s)."] if count else []

@@ -41,7 +41,7 @@ class TrackBuilder:
         self.source = source
         self.notes: list[str] = []
         self._columns: dict[str, tuple[array[int], array[float]]] = {}
-        self._recent: deque[str] = deque(maxlen=20)
+        self._recent: deque[str] = deque(maxlen=50)
         self._points = False
         self._commas: tuple[int, str] | None = None
         self._commas_are_decimal = False
@@ -113,14 +113,19 @@ class TrackBuilder:
     def _check_last_value(self, line: int) -> None:
         """A cut inside the last number leaves a valid one. Only its length gives it away."""
         *before, last = self._recent
-        decimals = {len(value.partition(".")[2]) for value in before if value[-1:].isdigit()}
-        fixed = len(before) >= 3 and len(decimals) == 1
-        if last in ("", "-") or (fixed and last[0] in "-0123456789" and len(last.partition(".")[2]) < min(decimals)):
+        numbers = [value for value in before if value[-1:].isdigit()]
+        decimals = {len(value.partition(".")[2]) for value in numbers}
+        # Only a writer that keeps trailing zeros would never give a shorter number.
+        padded = len(numbers) >= 3 and len(decimals) == 1 and any(value[-1] == "0" for value in numbers)
+        short = last[:1] in "-0123456789" and len(last.partition(".")[2]) < max(decimals, default=0)
+        if last in ("", "-") or (padded and short):
             raise self.source.error(
                 line,
                 f"the file stops in the middle of a value, at {quoted(last)}. Is it cut short? "
                 "If it is whole, end its last line with a line break.",
             )
+        if short:
+            self.notes.append(f"{self.source.name} ends in {quoted(last)} with no line break. Is it cut short?")
 
 
 def with_empty_cell(fields: list[str], text: str, count: int) -> list[str]:

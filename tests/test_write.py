@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+from kjma_widgets.io.atomic import replacing
+from kjma_widgets.io.bedgraph import write_bedgraph
+from kjma_widgets.io.bins import chromosome_lengths
+from kjma_widgets.io.reading import read
+
+
+def profile(values, x):
+    return xr.DataArray(values, coords={"x": x}, dims="x")
+
+
+def test_bedgraph_leaves_out_what_is_not_finite(tmp_path):
+    tracks = {"chrII": profile([0.5, np.nan, -1 / 3], [0.1, 0.3, 0.5]), "1": profile([np.inf, 2e-7], [400.5, 401.5])}
+    write_bedgraph(tmp_path / "p", tracks)
+    assert (
+        tmp_path / "p"
+    ).read_bytes() == b"chrII\t0\t200\t0.5\nchrII\t400\t600\t-0.333333\n1\t401000\t402000\t2e-07\n"
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        (0, 1000, 2000, 3000, 3218),
+        (0, 333, 666, 999),
+        (0, 300, 1300, 2300, 3300),
+        (240_000_000, 240_000_025, 240_000_050),
+    ],
+)
+def test_bins_come_back_as_they_were_read(tmp_path, bounds):
+    text = "".join(f"chr4\t{bounds[k - 1]}\t{bounds[k]}\t0.{k}\n" for k in range(1, len(bounds)))
+    (tmp_path / "t30.bg").write_text(text)
+    data = read(tmp_path / "t30.bg", values="unreplicated")
+    write_bedgraph(tmp_path / "out", {"chr4": data["chr4"].unreplicated[0]}, lengths=chromosome_lengths(data))
+    assert (tmp_path / "out").read_text() == text
+
+
+@pytest.mark.parametrize(
+    ("name", "track", "message"),
+    [
+        ("chr 2", profile([1, 2], [0.5, 1.5]), "without spaces"),
+        ("chr2", profile([1, 2, 3], [0.5, 1.5, 4.5]), "even steps"),
+        ("chr2", xr.DataArray([1, 2], dims="x"), "coordinate x"),
+    ],
+)
+def test_a_failed_write_leaves_the_earlier_file(tmp_path, name, track, message):
+    path = tmp_path / "p"
+    path.write_text("earlier")
+    with pytest.raises(ValueError, match=message):
+        write_bedgraph(path, {"chr1": profile([1, 2], [0.5, 1.5]), name: track})
+    assert path.read_text() == "earlier"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_file_is_replaced_only_at_the_end_and_with_normal_permissions(tmp_path):
+    path = tmp_path / "p"
+    path.write_text("earlier")
+    mode = path.stat().st_mode
+    with replacing(path) as temporary:
+        temporary.write_text("later")
+        assert path.read_text() == "earlier"
+    assert (path.read_text(), path.stat().st_mode, list(tmp_path.iterdir())) == ("later", mode, [path])
+
+
+def test_a_place_that_cannot_be_written_is_named(tmp_path):
+    for path, message in [(tmp_path, "is a folder"), (tmp_path / "absent" / "p", "Cannot write .*absent")]:
+        with pytest.raises(ValueError, match=message), replacing(path):
+            pass
