@@ -58,6 +58,7 @@ SAME = {
     "header": "Chrom\tchromStart\tchromEnd\tscore\n" + BEDGRAPH,
     "spaces": BEDGRAPH.replace("\t", "  "),
     "R's numbers": BEDGRAPH.replace("000\t", "e+03\t"),
+    "quoted": re.sub(r"(\S+)", r'"\1"', BEDGRAPH),
     "decimal commas": BEDGRAPH.replace(".", ","),
     "unsorted": "".join(reversed(BEDGRAPH.splitlines(keepends=True))),
     "repeated": BEDGRAPH * 2,
@@ -67,7 +68,7 @@ SAME = {
     "no last line break": WIG.rstrip(),
     "preamble": 'browser position chr4:1-9000\ntrack type=wiggle_0 name="a b"\n# note\n' + WIG,
     "empty rows": "\n" + BEDGRAPH.replace("\n", "\n\t\t\t\n\n"),
-    "code page": ("# Müller, 25 °C\n" + WIG).encode("cp1252"),
+    "code page": ("# Доля нереплицированной ДНК\n" + WIG).encode("cp1251"),
     **{code: WIG.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     **{f"missing as {na!r}": f"chr4\t3000\t4000\t{na}\n" + BEDGRAPH for na in ("NA", "nan", "#N/A", ".", "", "Inf")},
 }

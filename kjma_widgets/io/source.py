@@ -44,7 +44,7 @@ class Source:
     @property
     def is_text(self) -> bool:
         head = self.content[:4096].decode(self.encoding, "replace")
-        return "\0" not in head and head.count("\ufffd") <= 0.2 * len(head)
+        return "\0" not in head and sum(c < " " and not c.isspace() for c in head) <= 1 + len(head) / 20
 
     def lines(self) -> Iterator[tuple[int, list[str], str]]:
         """The number, fields and raw text of each line that is not empty, a comment, or meant for a browser."""
@@ -56,6 +56,8 @@ class Source:
             if len(text) == MAX_LINE_LENGTH:
                 raise self.error(number, f"the line runs to {MAX_LINE_LENGTH:,} characters. Is the file damaged?")
             fields = text.strip(_PADDING).split()
+            if '"' in text:  # R and spreadsheets quote their cells.
+                fields = [field[1:-1] if len(field) > 2 and field[0] == field[-1] == '"' else field for field in fields]
             if not fields or fields[0].lower() in ("track", "browser"):
                 continue
             if fields[0][0] != "#" or fields == ["#N/A"]:  # A spreadsheet's missing value is no comment.
