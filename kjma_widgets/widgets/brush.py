@@ -1,0 +1,61 @@
+"""How a stroke of the brush changes a rate."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+
+from .._checks import Array
+
+Point = tuple[float, float]  # kb, minutes
+
+TOOLS = ("raise", "lower")
+
+
+def decades(rate: xr.DataArray) -> tuple[int, int]:
+    """The ends of the log scale that a rate is shown and painted on: the usual ones, stretched to hold its peak."""
+    peak = math.log10(rate.values.max() or 1.0)
+    return min(-6, math.floor(peak)), max(0, math.ceil(peak))
+
+
+class Stroke:
+    """One press, drag and release.
+
+    Each cell keeps the heaviest touch it has had, so the result depends on the path and not on how often the browser
+    reports it. `radius` is in kb and minutes; `strength` is the share of the way to the end of the log scale.
+    """
+
+    def __init__(self, rate: xr.DataArray, tool: str, radius: Point, strength: float) -> None:
+        self._before, self._strength, self._raising = rate, strength, tool == "raise"
+        self._low, self._high = decades(rate)
+        x, t = rate.x.values, rate.t.values
+        # A brush finer than the grid could pass between cells.
+        self._radius = np.maximum(radius, (x[1] - x[0], t[1] - t[0]))
+        self._x, self._t = x / self._radius[0], t / self._radius[1]
+        self._touch = np.zeros(rate.shape)
+        self._last: Array | None = None
+
+    def extend(self, points: Iterable[Point]) -> xr.DataArray:
+        """Carry on through these points, and return the rate as painted so far."""
+        for point in points:
+            here = np.asarray(point) / self._radius
+            self._sweep(here if self._last is None else self._last, here)
+            self._last = here
+        touched = self._touch > 0
+        values = self._before.values.copy()
+        before = values[touched]
+        level = np.log10(np.maximum(before, 10.0**self._low))
+        level += self._strength * self._touch[touched] * ((self._high if self._raising else self._low) - level)
+        values[touched] = 10**level if self._raising else np.minimum(before, 10**level)
+        return self._before.copy(deep=False, data=values)
+
+    def _sweep(self, start: Array, end: Array) -> None:
+        low, high = np.minimum(start, end) - 1, np.maximum(start, end) + 1
+        columns = slice(*np.searchsorted(self._x, (low[0], high[0])))
+        rows = slice(*np.searchsorted(self._t, (low[1], high[1])))
+        x, t, step = self._x[columns] - start[0], self._t[rows, None] - start[1], end - start
+        along = np.clip((x * step[0] + t * step[1]) / max(step @ step, 1e-12), 0, 1)
+        distance_squared = (x - along * step[0]) ** 2 + (t - along * step[1]) ** 2
+        touch = np.maximum(1 - distance_squared**2, 0) ** 2
+        self._touch[rows, columns] = np.maximum(self._touch[rows, columns], touch)

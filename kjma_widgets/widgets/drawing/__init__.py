@@ -1,0 +1,1 @@
+"""Figures and browser plumbing that know nothing of the workbench's state."""

@@ -1,0 +1,37 @@
+"""Small helpers for building and freeing trees of widgets. Layout lives in style.css."""
+
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+
+
+def box(classes: str, *children: w.Widget) -> w.Box:
+    return w.Box(children, _dom_classes=classes.split())
+
+
+def stylesheet() -> w.HTML:
+    # Inline, so that it applies before bqplot first measures its figures.
+    css = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+    return w.HTML(f"<style>{css}</style>", _dom_classes=["kjma-absent"])
+
+
+def paragraph(text: str, classes: str = "kjma-note") -> str:
+    """Markup that shows `text` as it is."""
+    return f'<p class="{classes}">{escape(text)}</p>'
+
+
+def mark(widget: w.DOMWidget, css_class: str, on: bool) -> None:
+    (widget.add_class if on else widget.remove_class)(css_class)
+
+
+def close_all(root: Any) -> None:
+    """Close a widget and all that it refers to, parents first. ipywidgets keeps each one alive until it is closed."""
+    if isinstance(root, w.Widget) and root.comm is not None:
+        parts = [getattr(root, key) for key in root.keys]
+        root.close()
+        close_all(parts)
+    elif isinstance(root, list | tuple | dict):
+        for part in root.values() if isinstance(root, dict) else root:
+            close_all(part)
