@@ -7,21 +7,33 @@ from typing import TYPE_CHECKING, Any
 
 from . import examples
 from ._version import __version__
+from ._warn import InferenceWarning
 from .assays.noise import Noise
 from .assays.time_course import TimeCourse, observe
+from .inference.fit import Fit
+from .inference.model import Model
+from .inference.prior import Prior
+from .inference.settings import Settings
+from .io.reading import read
 from .theory.program import forward
 
 if TYPE_CHECKING:
     from .widgets import Workbench
 
 __all__ = [
+    "Fit",
+    "InferenceWarning",
+    "Model",
     "Noise",
+    "Prior",
+    "Settings",
     "TimeCourse",
     "Workbench",
     "__version__",
     "examples",
     "forward",
     "observe",
+    "read",
 ]
 
 _WIDGETS = ("Workbench",)

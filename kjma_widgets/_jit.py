@@ -5,7 +5,7 @@ import logging
 import os
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -52,15 +52,21 @@ def kernel(function: F) -> F:
         numba.config.CACHE_DIR = before
 
 
-def kernel_methods(*names: str) -> None:
-    """Let compiled code call these methods on any named tuple that defines them as kernels."""
-    for name in names:
+_methods: set[str] = set()
 
-        def resolve(self: Any, *args: Any, name: str = name) -> Any:
-            method = getattr(self.instance_class, name)
-            return lambda self, *args: method(self, *args)
 
-        overload_method(types.BaseNamedTuple, name, strict=False)(resolve)
+def kernel_method(function: F) -> F:
+    """A kernel that is a named tuple's method, and that compiled code can call as one."""
+    name = function.__name__
+
+    @wraps(function)
+    def resolve(self: Any, *args: Any) -> Any:
+        return getattr(self.instance_class, name).py_func
+
+    if name not in _methods:
+        _methods.add(name)
+        overload_method(types.BaseNamedTuple, name, jit_options=OPTIONS, strict=False)(resolve)
+    return kernel(function)
 
 
 class _Notice(event.Listener):

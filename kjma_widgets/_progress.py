@@ -12,6 +12,10 @@ _INTERVAL = 0.05  # Seconds between reports. Jupyter drops messages above 1,000 
 _DELAY = 0.5  # A call that ends sooner shows no bar.
 
 
+class Cancelled(Exception):
+    """Unwinds a cancelled call as far as the place that keeps what it has so far."""
+
+
 class Task:
     """One long call. `progress` is True for a bar, False for silence, or a function of (fraction done, text)."""
 
@@ -28,6 +32,11 @@ class Task:
     def cancelled(self) -> bool:
         return self.cancel.is_set()
 
+    def pause(self) -> None:
+        """A point at which the work can stop."""
+        if self.cancel.is_set():
+            raise Cancelled
+
     def report(self, fraction: float, note: str = "") -> None:
         now = time.monotonic()
         self._done = min(max(fraction, self._done), 1.0)
@@ -35,13 +44,13 @@ class Task:
             return
         self._reported = now
         if callable(self.progress):
-            self.progress(self._done, f"{self.title}: {note}" if note else self.title)
+            self.progress(self._done, ": ".join(filter(None, (self.title, note))))
         elif self._bar is not None or (now - self._started > _DELAY and fraction < 1):
             self._draw(note)
 
-    def part(self, start: float, end: float) -> Callable[[float, str], None]:
-        """The `progress` to give a call that makes up one stretch of this one."""
-        return lambda fraction, note: self.report(start + fraction * (end - start), note)
+    def part(self, title: str, start: float, end: float) -> "Task":
+        """One stretch of this task."""
+        return Task(title, lambda fraction, note: self.report(start + fraction * (end - start), note), self.cancel)
 
     def _draw(self, note: str) -> None:
         if self._bar is None:

@@ -1,0 +1,134 @@
+"""How a time course sees a program, and what it says at a glance about where a fit should start."""
+
+import numpy as np
+from scipy import sparse
+
+from .._checks import Array
+from .noise import Noise
+from .readout import Readout
+from .time_course import TimeCourse
+
+_GAIN_SD = 0.1  # Normalised tracks are taken to be right to about 10%.
+_FINISHED = 0.02  # A culture with less than this unreplicated on average has left S phase.
+_TAILS = 8.0  # Real tracks have repeats and unmappable bins. This is near Gaussian within 2 SDs, and forgives those.
+SPREADS = 2.5  # The entry into S phase is followed for this many SDs either way.
+
+
+def mean_fractions(data: TimeCourse) -> tuple[Array, Array]:
+    """The times that have data, ascending, and the mean s at each."""
+    values = data.unreplicated.values
+    used = np.flatnonzero(np.isfinite(values).any(axis=1))
+    used = used[np.argsort(data.times[used], kind="stable")]
+    return data.times[used], np.nanmean(values[used], axis=1)
+
+
+def seen_points(data: TimeCourse, noise: Noise) -> np.ndarray:
+    """Which points [time, x] count. Under relative noise, a copy number of zero or less means no coverage."""
+    values = data.unreplicated.values
+    return values < 2 if noise.relative else np.isfinite(values)
+
+
+def running_times(data: TimeCourse) -> np.ndarray:
+    """Which samples the model must reach. Leaving out those after S phase keeps the lattice short."""
+    values = data.unreplicated.values
+    counts = np.isfinite(values).sum(axis=1)
+    if not data.culture:
+        return counts > 0
+    running = np.nansum(values, axis=1) > _FINISHED * counts
+    return (counts > 0) & (data.times <= (data.times[running].max() if running.any() else np.inf))
+
+
+def span(data: TimeCourse, start: float) -> float:
+    """The minutes from the start of S phase to the last sample in it."""
+    minutes = float(data.times[running_times(data)].max()) - start
+    if minutes <= 0:
+        raise ValueError(
+            f"No sample was taken after S phase starts, at {start:g} min, so the data say nothing about the rate. "
+            "Add a later time."
+        )
+    return minutes
+
+
+def clock(data: TimeCourse, start: float, spread: float) -> tuple[Array, Array, Array]:
+    """Minutes of S phase, each sample's share of cells at each [sample, minute], and its share not yet in S phase."""
+    running, since = running_times(data), data.times - start
+    if spread == 0:
+        minutes = np.unique(since[running])
+        shares = 1.0 * (since[:, None] == minutes)
+    else:
+        # The trapezoid rule integrates a Gaussian well at a step of one SD.
+        step = min(spread, max(since[running].max(), spread) / 8)
+        offsets = np.arange(-np.ceil(SPREADS * spread / step), np.ceil(SPREADS * spread / step) + 1)
+        minutes = step * (np.unique(np.round(since[running, None] / step) + offsets))
+        distance = (minutes - since[:, None]) / spread
+        shares = np.exp(-(distance**2) / 2) * (np.abs(distance) < SPREADS + 1)
+        shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
+    shares *= running[:, None]
+    return minutes[minutes > 0], shares[:, minutes > 0], shares[:, minutes <= 0].sum(axis=1)
+
+
+def readout(data: TimeCourse, seen: np.ndarray, start: float, spread: float, split: int, margin: int) -> Readout:
+    """The copy number 2 − s, averaged over each bin's `split` cells and over the cells' entry into S phase."""
+    minutes, shares, waiting = clock(data, start, spread)
+    bins, samples = np.nonzero(seen.T)
+    rows, nodes = np.nonzero(shares[samples])
+    cells = margin + split * bins[rows, None] + np.arange(split)
+    weights = np.repeat(-shares[samples[rows], nodes] / split, split)
+    entries = weights, (np.repeat(rows, split), (cells * len(minutes) + nodes[:, None]).ravel())
+    matrix = sparse.csr_array(entries, shape=(len(bins), (len(data.x) * split + 2 * margin) * len(minutes)))
+    copies = 2 - data.unreplicated.values[samples, bins]
+    gains = len(data.times) if data.culture else 0
+    return Readout(minutes, matrix, 2 - waiting[samples], copies, np.ascontiguousarray(samples), gains, _GAIN_SD)
+
+
+def _uniform_misses(data: TimeCourse, starts: Array) -> tuple[Array, Array]:
+    """Values of v I, and how badly exp(−v I (t − start)²) misses the mean s, as [start, v I]."""
+    times, s = mean_fractions(data)
+    products = np.logspace(-4, 4, 161) / max(times.max(), 1e-9) ** 2
+    since = np.maximum(times - starts[:, None, None], 0)
+    return products, ((np.exp(-products[:, None] * since**2) - s.clip(0.01, 0.99)) ** 2).sum(axis=-1)
+
+
+def uniform_rate(data: TimeCourse, v: float, start: float) -> float:
+    products, misses = _uniform_misses(data, np.array([start]))
+    return float(products[np.argmin(misses)] / v)
+
+
+def apparent_start(data: TimeCourse) -> float:
+    """When S phase would have started, were the rate uniform."""
+    times = data.times[running_times(data)]
+    if len(np.unique(times)) < 2:
+        return 0.0
+    starts = np.linspace(0, 0.9 * times.max(), 91)
+    return float(starts[np.argmin(_uniform_misses(data, starts)[1].min(axis=1))])
+
+
+def apparent_end(data: TimeCourse, start: float) -> float:
+    """The minute of S phase by which replication should be over: the last sample's, unless much is left then."""
+    if data._until is not None:
+        return data._until
+    times, s = mean_fractions(data)
+    last = np.flatnonzero(times <= data.times[running_times(data)].max())[-1]
+    minutes = times[last] - start
+    if s[last] < 0.05:
+        return float(minutes)
+    # Continue s = exp(−a t²) down to half a percent, within reason.
+    return float(np.ceil(minutes * min(np.sqrt(np.log(0.005) / np.log(min(s[last], 0.99))), 3)))
+
+
+def apparent_noise(data: TimeCourse) -> Noise:
+    """The noise that the roughness of the data suggests. s is smooth from one bin to the next, and noise is not."""
+    values = data.unreplicated.values
+    if data.culture:
+        values = np.log(np.where(values < 2, 2 - values, np.nan))
+
+    def roughness(rows: Array) -> float:
+        bends = np.concatenate([np.diff(row[np.isfinite(row)], 2) for row in rows])
+        return max(1.4826 * float(np.median(np.abs(bends))) / np.sqrt(6), 1e-3) if len(bends) else 0.05
+
+    total = roughness(values)
+    if not data.culture:
+        return Noise(float(f"{total:.2g}"))
+    # What the samples of a bin share drops out of their differences.
+    own = min(roughness(np.diff(values, axis=0) / np.sqrt(2)), total) if len(values) > 1 else total
+    return Noise(float(f"{own:.2g}"), relative=True, shared=float(f"{np.sqrt(total**2 - own**2):.2g}"), tails=_TAILS)

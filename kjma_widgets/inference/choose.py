@@ -1,0 +1,150 @@
+"""Choosing the settings that were left out: a climb on the evidence, one setting at a time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._checks import Array
+from .._progress import Task
+from ..assays import time_course_readout as assay
+from ..assays.noise import Noise, level
+from ..assays.time_course import TimeCourse
+from .evidence import Laplace, weigh
+from .prior import Prior
+from .problem import Problem
+from .settings import Settings, changed, value_of
+
+_ROUND = np.array([1, 1.5, 2, 3, 5, 7])
+_SPEEDS = np.array([0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3.2, 3.6, 4, 5, 6])
+_DECADES = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4])
+_WORTH = 0.3  # Nats that a move must gain. The Laplace value is no more exact than this.
+_SWEEPS = 4
+_WINDOW = 400  # Bins with data that the choice rests on. More would cost time and change it little.
+
+
+def _round_numbers(low: float, high: float, mantissas: Array = _ROUND) -> Array:
+    values = np.array([float(f"{m}e{power}") for power in range(-14, 9) for m in mantissas])
+    return values[(values >= low) & (values <= high)]
+
+
+def _nearest(ladder: Array, value: float) -> int:
+    return int(np.argmin(np.abs(ladder - value)))
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a model was given: settings with a first guess in each gap, and the values to try there."""
+
+    guess: Settings
+    ladders: dict[str, Array]
+    fixed_end: bool
+
+
+def request(
+    data: TimeCourse,
+    v: float | None,
+    noise: Noise | None,
+    prior: Prior,
+    ends: str,
+    start: float | None,
+    spread: float | None,
+    until: float | None,
+) -> Request:
+    ladders: dict[str, Array] = {}
+
+    def given_or(name: str, given: float | None, ladder: Array, guess: float) -> float:
+        if given is not None:
+            return given
+        ladders[name] = ladder
+        return float(ladder[_nearest(ladder, guess)])
+
+    if noise is None:
+        noise = assay.apparent_noise(data)
+        ladders["noise"] = np.array([float(f"{sd:.3g}") for sd in level(noise) * 1.06 ** np.arange(-25, 40)])
+    if data.culture:
+        last = assay.span(data, 0.0)
+        step = _round_numbers(0, last / 40)[-1]
+        start = given_or("start", start, step * np.arange(0.9 * last // step), assay.apparent_start(data))
+        spread = given_or("spread", spread, step * np.array([0, 2, 3, 4, 5, 6, 8, 10, 12]), (last - start) / 10)
+    start, spread = start or 0.0, spread or 0.0
+    span, dx = assay.span(data, start), float(data.x[1] - data.x[0])
+    lengths = np.r_[0, _round_numbers(0.999 * dx, dx * len(data.x))]
+    speed = v or 2.0
+    typical = assay.uniform_rate(data, speed, start)
+    rates = _round_numbers(typical / 1e5, typical * 30, np.array([1, 3]))
+    length = given_or("length", prior.length, lengths, max(3 * dx, speed * span / 10))
+    duration = given_or("duration", prior.duration, _round_numbers(span / 10, span * 10), span / 2)
+    decades = given_or("decades", prior.decades, _DECADES, 1.0)
+    prior = Prior(given_or("rate", prior.rate, rates, typical / 3), decades, length, duration)
+    v = given_or("v", v, _SPEEDS, speed)
+    guess = Settings(v, noise, prior, ends, start, spread, until or assay.apparent_end(data, start))
+    return Request(guess, ladders, until is not None)
+
+
+def _window(data: TimeCourse, settings: Settings) -> tuple[TimeCourse, Settings]:
+    """The middle of a long chromosome."""
+    used = np.flatnonzero(np.isfinite(data.unreplicated.values).any(axis=0))
+    if len(used) <= 1.5 * _WINDOW:
+        return data, settings
+    part = slice(used[(len(used) - _WINDOW) // 2], used[(len(used) + _WINDOW) // 2])
+    noise = settings.noise
+    if np.ndim(noise.sd) == 2:
+        noise = replace(noise, sd=np.broadcast_to(noise.sd, data.unreplicated.shape)[:, part])
+    window = TimeCourse(data.unreplicated.values[:, part], data.times, data.x[part], culture=data.culture)
+    return window, replace(settings, noise=noise, ends="open")
+
+
+class _Climb:
+    def __init__(self, data: TimeCourse, settings: Settings, ladders: dict[str, Array], task: Task) -> None:
+        self.data, self.ladders, self.task = data, ladders, task
+        self.quiet = Task("", cancel=task.cancel)
+        self.rungs = {name: _nearest(ladder, value_of(settings, name)) for name, ladder in ladders.items()}
+        self.tried = {tuple(self.rungs.values())}
+        self.problem = Problem(data, settings)
+        self.best: Laplace = weigh(self.problem, self.quiet)
+
+    def step(self, name: str, by: int) -> bool:
+        """Move one setting along its ladder if that raises the evidence."""
+        rungs = {**self.rungs, name: self.rungs[name] + by}
+        if not 0 <= rungs[name] < len(self.ladders[name]) or tuple(rungs.values()) in self.tried:
+            return False
+        self.tried.add(tuple(rungs.values()))
+        value = float(self.ladders[name][rungs[name]])
+        self.task.report(1 - np.exp(-len(self.tried) / (6 * len(self.ladders))), f"{name} {value:g}")
+        try:
+            problem = Problem(self.data, changed(self.problem.settings, name, value))
+        except ValueError:  # Too large for memory.
+            return False
+        trial = weigh(problem, self.quiet, (self.problem, self.best))
+        if trial.minimum.failure or not trial.log_evidence > self.best.log_evidence + _WORTH:
+            return False
+        self.rungs, self.problem, self.best = rungs, problem, trial
+        return True
+
+    def sweep(self) -> bool:
+        before = dict(self.rungs)
+        for name in self.ladders:
+            for by in (-1, 1):
+                while self.step(name, by):
+                    pass
+        return self.rungs != before
+
+
+def choose(data: TimeCourse, asked: Request, task: Task) -> tuple[Settings, tuple[str, ...]]:
+    """The settings, and a warning for each that ended at the edge of its range."""
+    climb = _Climb(*_window(data, asked.guess), asked.ladders, task)
+    for _ in range(_SWEEPS):
+        if not climb.sweep():
+            break
+    settings, warnings = asked.guess, []
+    for name, ladder in asked.ladders.items():
+        value = float(ladder[climb.rungs[name]])
+        settings = changed(settings, name, value)
+        if value != 0 and value in (ladder[0], ladder[-1]):  # Zero is a true limit, not an edge of the search.
+            warnings.append(
+                f"The best {name}, {value:g}, lies at the edge of the range searched ({ladder[0]:g} to "
+                f"{ladder[-1]:g}). Give {name} yourself, or look further with kjma.scan."
+            )
+    if not asked.fixed_end:
+        settings = replace(settings, until=assay.apparent_end(data, settings.start))
+    return settings, tuple(warnings)

@@ -1,0 +1,39 @@
+"""The stretch of space and time on which a rate is inferred."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Array
+from ..theory.program import Fields
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Each of the data's bins is `split` cells. With open ends, `margin` more cells lie beyond each end."""
+
+    x: Array  # The data's bin centres.
+    t: Array  # The times of the programs reported.
+    ends: str
+    split: int
+    margin: int
+
+    @property
+    def dx(self) -> float:
+        return float(self.x[-1] - self.x[0]) / (len(self.x) - 1) / self.split
+
+    @property
+    def cells(self) -> int:
+        return len(self.x) * self.split + 2 * self.margin
+
+    @property
+    def centres(self) -> Array:
+        return self.x[0] + (np.arange(self.cells) - self.margin - (self.split - 1) / 2) * self.dx
+
+    def fields(self, rate: Array, v: float) -> Fields:
+        return Fields(rate, self.dx, float(self.t[1]), v, self.ends)
+
+    def binned(self, values: Array) -> Array:
+        """From cells to the data's bins, along the last axis."""
+        inside = values[..., self.margin : self.cells - self.margin]
+        return inside if self.split == 1 else inside.reshape(*values.shape[:-1], -1, self.split).mean(axis=-1)

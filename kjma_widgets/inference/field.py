@@ -1,0 +1,135 @@
+"""The Gaussian-process rate model: ln I = ln I₀ + B_t Zᵀ B_xᵀ, with Z [space function, time function] standard normal."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from .._checks import Array, Indices
+from .._exp import exp_in_place
+from .._jit import kernel, kernel_method
+from .._sparse import Rows
+from ..theory.lattice import Lattice
+from .bases import TimeBasis, space_basis
+from .domain import Domain
+from .jacobian import cone_jacobian
+from .prior import Prior
+from .rate_model import CEILING
+from .skyline import Skyline
+
+
+class FieldKernel(NamedTuple):
+    log_rate: float
+    time: Array  # [row, time function]
+    space: Rows  # [cell, space function]
+    dense: Array  # The same as an array if it is small, and otherwise empty.
+
+    @kernel_method
+    def rate(self, z: Array) -> Array:
+        Z, space = z.reshape(-1, self.time.shape[1]), self.space
+        if self.dense.size:
+            by_cell = self.dense @ Z
+        else:
+            by_cell = np.zeros((len(space.starts) - 1, Z.shape[1]))
+            for i in range(len(by_cell)):
+                for entry in range(space.starts[i], space.starts[i + 1]):
+                    for a in range(Z.shape[1]):
+                        by_cell[i, a] += space.values[entry] * Z[space.columns[entry], a]
+        rate = self.time @ np.ascontiguousarray(by_cell.T)
+        exp_in_place(rate.ravel(), self.log_rate, CEILING)
+        return rate
+
+    @kernel_method
+    def pull_back(self, z: Array, log_pull: Array, gradient: Array) -> None:
+        out, space = gradient.reshape(-1, self.time.shape[1]), self.space
+        by_cell = log_pull.T @ self.time
+        if self.dense.size:
+            out += self.dense.T @ by_cell
+            return
+        for i in range(len(by_cell)):
+            for entry in range(space.starts[i], space.starts[i + 1]):
+                for a in range(out.shape[1]):
+                    out[space.columns[entry], a] += space.values[entry] * by_cell[i, a]
+
+
+@kernel
+def _add_bending(field: FieldKernel, log_pull: Array, matrix: Skyline) -> None:
+    """Add the Hessian's term from the curvature of I = exp(ln I)."""
+    r, space = field.time.shape[1], field.space
+    for i in range(log_pull.shape[1]):
+        block = (field.time.T * log_pull[:, i]) @ field.time
+        for one in range(space.starts[i], space.starts[i + 1]):
+            for other in range(space.starts[i], one + np.uint64(1)):
+                j, other_j = np.int64(space.columns[one]), np.int64(space.columns[other])
+                weight = space.values[one] * space.values[other]
+                for a in range(r):
+                    at = np.uint64(matrix.origin[j * r + a] + other_j * r)
+                    for b in range(np.uint64(a + 1 if j == other_j else r)):
+                        matrix.values[at + b] += weight * block[a, b]
+
+
+class Expansion(NamedTuple):
+    """The rate on a domain's own times. Its time functions include those that the data cannot see."""
+
+    log_rate: float
+    time: Array
+    space: sparse.csr_array
+
+    def rate(self, coefficients: Array) -> Array:
+        rate = self.time @ (self.space @ coefficients.reshape(self.space.shape[1], -1)).T
+        exp_in_place(rate.ravel(), self.log_rate, CEILING)
+        return rate
+
+
+class Field:
+    """See `RateModel`."""
+
+    def __init__(self, prior: Prior, domain: Domain, lattice: Lattice, last: float) -> None:
+        self.lattice = lattice
+        times, scale = TimeBasis(prior.duration, last, domain.t[-1]), prior.decades * math.log(10)
+        self.space = space_basis(domain.cells, prior.length / domain.dx, lattice.periodic)
+        self.shape = self.space.shape[1], times.seen
+        self.size = math.prod(self.shape)
+        self.expansion = Expansion(math.log(prior.rate), scale * times.at(domain.t), self.space)
+        dense = self.space.toarray() if self.space.nnz > 0.5 * math.prod(self.space.shape) else np.empty((0, 0))
+        on_lattice = np.ascontiguousarray(scale * times.at(lattice.t)[:, : times.seen])
+        self.kernel = FieldKernel(self.expansion.log_rate, on_lattice, Rows.of(self.space), dense)
+
+    def _functions(self, sources: Indices) -> Indices:
+        used, starts = np.zeros(self.shape[0], bool), self.space.indptr
+        inside = sources[sources >= 0]
+        for run in np.split(inside, np.flatnonzero(np.diff(inside) < 0) + 1):
+            used[self.space.indices[starts[run[0]] : starts[run[-1] + 1]]] = True
+        return np.flatnonzero(used)
+
+    def reached(self, first: int, last: int) -> Indices:
+        functions = self._functions(self.lattice.sources(first, last)[0])
+        return (functions[:, None] * self.shape[1] + np.arange(self.shape[1])).ravel()
+
+    def jacobian(self, z: Array, rate: Array, first: int, last: int) -> Array:
+        sources, reach = self.lattice.sources(first, last)
+        functions, slots = self._functions(sources), np.zeros(self.shape[0], np.int64)
+        slots[functions] = np.arange(len(functions))
+        kernel = self.kernel
+        return cone_jacobian(self.lattice, rate, kernel.time, kernel.space, sources, reach, slots, len(functions))
+
+    def add_bending(self, z: Array, log_pull: Array, matrix: Skyline) -> None:
+        _add_bending(self.kernel, log_pull, matrix)
+
+    def nearest(self, log_rate: Array) -> Array:
+        time, space = self.kernel.time, self.space
+        ridge = 1e-3
+        gram = time.T @ time
+        by_cell = np.linalg.solve(
+            gram + ridge * gram[0, 0] * np.eye(len(gram)), time.T @ (log_rate - self.kernel.log_rate)
+        )
+        overlap = sparse.csc_array(space.T @ space)
+        overlap += ridge * abs(overlap).sum(axis=0).max() * sparse.eye_array(self.shape[0], format="csc")
+        return np.ascontiguousarray(splu(overlap).solve(space.T @ by_cell.T)).ravel()
+
+    def coefficients(self, z: Array, rng: np.random.Generator | None) -> Array:
+        shape = (*z.shape[:-1], self.shape[0], self.expansion.time.shape[1] - self.shape[1])
+        unseen = np.zeros(shape) if rng is None else rng.standard_normal(shape)
+        return np.concatenate([z.reshape(*z.shape[:-1], *self.shape), unseen], axis=-1).reshape(*z.shape[:-1], -1)

@@ -1,0 +1,143 @@
+"""Minimising an energy: L-BFGS, preconditioned by a curvature matrix that is renewed now and then."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Array
+from .._jit import kernel
+from .._progress import Cancelled, Task
+from . import skyline
+from .energy import Energy
+from .skyline import Factor, solve_lower, solve_upper
+
+_MEMORY = 16
+_TOLERANCE = 2e-6  # Per parameter, on the squared distance to the minimum, measured in posterior SDs.
+_PLAIN_STEPS, _EARLY_STEPS = 40, 25
+MOST_STEPS = 20_000
+
+
+@dataclass
+class Minimum:
+    z: Array
+    energy: float
+    steps: int = 0
+    failure: str = ""  # Why the search ended early; empty if it converged.
+    factor: Factor | None = None  # The last preconditioner, which a search of a similar energy can reuse.
+
+
+@kernel
+def _direction(gradient: Array, moves: Array, changes: Array, kept: int) -> Array:
+    """The two-loop recursion, over the latest moves and the changes of gradient that they made."""
+    q, used = -gradient, min(kept, len(moves))
+    alpha, product = np.empty(used), np.empty(used)
+    for age in range(used):
+        i = (kept - 1 - age) % len(moves)
+        product[age] = moves[i] @ changes[i]
+        alpha[age] = amount = (moves[i] @ q) / product[age]
+        for j in range(len(q)):
+            q[j] -= amount * changes[i, j]
+    if kept:
+        latest = changes[(kept - 1) % len(moves)]
+        q *= product[0] / (latest @ latest)
+    for age in range(used - 1, -1, -1):
+        i = (kept - 1 - age) % len(moves)
+        amount = alpha[age] - (changes[i] @ q) / product[age]
+        for j in range(len(q)):
+            q[j] += amount * moves[i, j]
+    return q
+
+
+class _Search:
+    def __init__(self, energy: Energy, start: Array, task: Task, most_steps: int, strictness: float) -> None:
+        self.energy, self.task, self.most_steps = energy, task, most_steps
+        value, self.gradient = energy(start)
+        self.best = Minimum(start, value)
+        self.tolerance = _TOLERANCE * max(energy.size, 100) / strictness
+        self.first_gap = math.nan
+
+    def descend(self, factor: Factor, steps: int) -> bool:
+        """L-BFGS in the coordinates that the factor whitens. True once it has converged."""
+        best, kept = self.best, 0
+        moves, changes = np.empty((2, _MEMORY, len(best.z)))
+        white = solve_lower(factor, self.gradient)
+        for _ in range(min(steps, self.most_steps - best.steps)):
+            self.task.pause()
+            move = _direction(white, moves, changes, kept)
+            fall = -float(white @ move)
+            if (gap := max(fall, float(white @ white))) < self.tolerance:
+                return True
+            self._report(gap)
+            # A first step has no scale yet, and a long one can land where s is flat.
+            length = self._line_search(solve_upper(factor, move), fall, 1.0 if kept else min(1.0, 10 / math.sqrt(fall)))
+            if not length:
+                break
+            before, white = white, solve_lower(factor, self.gradient)
+            if move @ (change := white - before) > 1e-8 * fall:
+                moves[kept % _MEMORY], changes[kept % _MEMORY] = length * move, change
+                kept += 1
+        return False
+
+    def _line_search(self, direction: Array, fall: float, length: float) -> float:
+        best = self.best
+        for _ in range(40):
+            z = best.z + length * direction
+            value, gradient = self.energy(z)
+            if value < best.energy - 1e-4 * length * fall:
+                best.z, best.energy, self.gradient = z, value, gradient
+                best.steps += 1
+                return length
+            parabola = length * fall / (2 * (value - best.energy + length * fall))
+            length *= min(parabola, 0.5) if parabola > 0.1 else 0.1
+        return 0.0
+
+    def _report(self, gap: float) -> None:
+        """The gap closes about geometrically, so its logarithm makes a fair progress bar."""
+        if math.isnan(self.first_gap):
+            self.first_gap = gap
+        done = math.log(self.first_gap / gap) / math.log(2 * self.first_gap / self.tolerance)
+        self.task.report(max(done, 0.0) ** 2, f"step {self.best.steps}")
+
+    def run(self, factor: Factor | None) -> str:
+        best = self.best
+        if not math.isfinite(best.energy):
+            return "the energy is not finite at the start"
+        cost = self.energy.curvature_cost
+        if factor and self.descend(factor, cost):
+            best.factor = factor
+            return ""
+        # The curvature changes fast at first. Later, renewing it pays once the steps since have cost more than it does.
+        steps = 2 * cost if factor else _EARLY_STEPS
+        if not factor:
+            self.descend(skyline.unit_factor(self.energy.size), _PLAIN_STEPS)
+        while best.steps < self.most_steps:
+            best.factor = None
+            matrix, before = self.energy.curvature(best.z, pause=self.task.pause), best.steps
+            if not skyline.factorise(matrix, self.task.pause):
+                return "its curvature is too extreme to work with"
+            best.factor = factor = skyline.packed(matrix)
+            del matrix
+            if self.descend(factor, steps):
+                return ""
+            if best.steps == before:
+                return "no step lowers the energy any further"
+            steps = 2 * cost
+        return f"it reached the limit of {self.most_steps:,} steps"
+
+
+def minimise(
+    energy: Energy,
+    start: Array,
+    task: Task,
+    factor: Factor | None = None,
+    most_steps: int = MOST_STEPS,
+    strictness: float = 1.0,
+) -> Minimum:
+    """The best point found, even if the task is cancelled on the way."""
+    search = _Search(energy, start, task, most_steps, strictness)
+    try:
+        search.best.failure = search.run(factor)
+    except Cancelled:
+        search.best.failure = "it was cancelled"
+    return search.best

@@ -1,0 +1,93 @@
+"""From data and settings to an energy."""
+
+import math
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from .. import _checks
+from .._checks import Array
+from ..assays import time_course_readout as assay
+from ..assays.noise import whitening
+from ..assays.time_course import TimeCourse
+from ..theory.lattice import Lattice
+from .bases import functions_per_cell
+from .domain import Domain
+from .energy import TOO_LARGE, Energy
+from .field import Field
+from .likelihood import Likelihood
+from .settings import Settings
+
+_LEAST_ROWS = 20  # Time steps up to the last sample.
+_ROWS_PER_DURATION = 4
+_REPORTED_STEPS = 100
+
+
+def _reported_times(until: float) -> Array:
+    """About a hundred round steps, whatever the fork speed, so that programs at different speeds line up."""
+    power = 10.0 ** math.floor(math.log10(until / _REPORTED_STEPS))
+    step = max(m * power for m in (1, 2, 2.5, 5) if m * power <= until / _REPORTED_STEPS * (1 + 1e-9))
+    return np.linspace(0, until, math.ceil(until / step - 1e-9) + 1)
+
+
+def domain_for(data: TimeCourse, settings: Settings) -> Domain:
+    """Cells fine enough for the settings. Refuses a grid that would not fit in memory."""
+    width, prior = float(data.x[1] - data.x[0]), settings.prior
+    last = assay.span(data, settings.start) + assay.SPREADS * settings.spread
+    longest_step = min(last / _LEAST_ROWS, prior.duration / _ROWS_PER_DURATION)
+    split = math.ceil(width / (settings.v * longest_step) - 1e-9)
+    dx = width / split
+    rows = last * settings.v / dx + 2
+    margin = math.ceil(rows) if settings.ends == "open" else 0
+    cells = len(data.x) * split + 2 * margin
+    in_time = 2 * settings.until / prior.duration + 9
+    in_space = cells * functions_per_cell(prior.length / dx) + 9
+    reported = max(_REPORTED_STEPS * 2, rows)
+    _checks.memory(
+        f"A grid of {rows:,.0f} time steps × {cells:,} cells",
+        cells * reported * 14 + in_time * (rows + 8 * in_time) + in_space * in_time * 50,
+        f"Check that x is in kb and v in kb/min. {TOO_LARGE}",
+    )
+    return Domain(data.x, _reported_times(settings.until), settings.ends, split, margin)
+
+
+class Problem(Energy):
+    """The energy of one data set under one choice of settings."""
+
+    def __init__(self, data: TimeCourse, settings: Settings, domain: Domain | None = None) -> None:
+        self.data, self.settings = data, settings
+        self.domain = domain = domain or domain_for(data, settings)
+        self.seen = assay.seen_points(data, settings.noise)
+        readout = assay.readout(data, self.seen, settings.start, settings.spread, domain.split, domain.margin)
+        likelihood = Likelihood(readout, settings.noise, *whitening(settings.noise, self.seen, data.x))
+        lattice = Lattice.at(readout.times, domain.cells, domain.dx, settings.v, settings.ends == "periodic")
+        model = Field(settings.prior, domain, lattice, readout.times[-1])
+        super().__init__(model, lattice, likelihood)
+
+    def start(self) -> Array:
+        """A uniform rate that suits the data. At the prior's centre, s might be flat at 0 or 1 and show no way."""
+        rate = assay.uniform_rate(self.data, self.settings.v, self.settings.start)
+        uniform = np.full((self.lattice.rows, self.lattice.cells), math.log(rate))
+        return np.r_[self.model.nearest(uniform), np.zeros(self.gains)]
+
+    def same_parameters(self, other: "Problem") -> bool:
+        """Whether z means the same rate in both."""
+        a, b = self.settings, other.settings
+        same_cells = (self.domain.split, self.domain.margin) == (other.domain.split, other.domain.margin)
+        return same_cells and (a.prior, a.start, a.spread) == (b.prior, b.start, b.spread)
+
+    def carried(self, other: "Problem", z: Array) -> Array:
+        """Parameters for about the rate that `z` gives in another problem on the same data."""
+        if self.same_parameters(other):
+            return z
+        log_rate = np.log(np.maximum(other.rate(z), 1e-40))
+        shifted = self.lattice.t + self.settings.start - other.settings.start
+        for axis, old, new in ((0, other.lattice.t, shifted), (1, other.domain.centres, self.domain.centres)):
+            log_rate = make_interp_spline(old, log_rate, k=1, axis=axis)(new.clip(old[0], old[-1]))
+        return np.r_[self.model.nearest(log_rate), z[other.model.size :]]
+
+    def as_data(self, signal: Array) -> Array:
+        """Signals, in the likelihood's order, as unreplicated fractions [time, x]."""
+        values = np.full(self.seen.shape, np.nan)
+        values.T[self.seen.T] = 2 - signal
+        return values

@@ -1,0 +1,44 @@
+"""What the energy asks of a rate model: the one place that knows how parameters become a rate."""
+
+import math
+from typing import Any, Protocol
+
+import numpy as np
+
+from .._checks import Array, Indices
+from .skyline import Skyline
+
+CEILING = math.log(1e6)  # Rates stop here rather than overflow. A cell at this rate replicates at once anyway.
+
+
+class RateModel(Protocol):
+    """Its `size` parameters z are standard normal under the prior."""
+
+    size: int
+
+    @property
+    def kernel(self) -> Any:
+        """A named tuple with two compiled methods.
+
+        ``rate(z)`` is I on the lattice. ``pull_back(z, log_pull, gradient)`` adds to the gradient in z, given the
+        gradient in ln I.
+        """
+
+    @property
+    def expansion(self) -> Any:
+        """A named tuple of arrays, whose ``rate(coefficients)`` is I on the domain's times. Results keep this."""
+
+    def reached(self, first: int, last: int) -> Indices:
+        """The parameters, ascending, on which the cones of cells first to last − 1 depend."""
+
+    def jacobian(self, z: Array, rate: Array, first: int, last: int) -> Array:
+        """∂Λ/∂z for those cells and parameters, as [(cell, time), parameter]."""
+
+    def add_bending(self, z: Array, log_pull: Array, matrix: Skyline) -> None:
+        """Add Σ ∂E/∂I · ∂²I/∂z², the rate model's own part of the Hessian."""
+
+    def nearest(self, log_rate: Array) -> Array:
+        """Plausible parameters whose ln I on the lattice is close to this."""
+
+    def coefficients(self, z: Array, rng: np.random.Generator | None) -> Array:
+        """What the expansion takes. Those that the data cannot see are drawn from the prior, or 0 without `rng`."""

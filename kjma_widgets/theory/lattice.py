@@ -1,0 +1,143 @@
+"""Cone integrals at a few chosen times, and their adjoint: the inner loop of inference.
+
+The rate is constant on cells of dx by dt = dx / v, so a cone's edges run along the diagonals and its integral is a
+running sum. The two rows that a cone's tip cuts get their exact weights, which keeps the result smooth in v and t.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from .._checks import Array, Indices
+from .._jit import kernel
+
+
+class Lattice(NamedTuple):
+    """Rates are [row, cell], at the middle of each step. Cone integrals are [cell, time]."""
+
+    rows: int
+    cells: int
+    dx: float
+    dt: float
+    periodic: bool
+    tip: Indices  # For each time, ascending: the first row that the cone holds only in part.
+    edge: Array  # [time, 2]: the share of rows tip and tip + 1 that counts, for other cells,
+    own: Array  # and for the cell itself.
+
+    @classmethod
+    def at(cls, times: Array, cells: int, dx: float, v: float, periodic: bool) -> Self:
+        steps = times * v / dx
+        tip = np.maximum(np.floor(steps - 0.5), 0).astype(np.int64)
+        past = (steps - tip)[:, None] - np.arange(2)
+
+        def area(u: Array) -> Array:
+            return np.clip(u, 0, 1) ** 2 / 2 + np.maximum(u - 1, 0)
+
+        edge, own = area(past + 0.5) - area(past - 0.5), 2 * (area(past) - area(past - 0.5))
+        return cls(int(tip[-1]) + 2, cells, float(dx), float(dx / v), periodic, tip, edge, own)
+
+    @property
+    def t(self) -> Array:
+        return (np.arange(self.rows) + 0.5) * self.dt
+
+    def sources(self, first: int, last: int) -> tuple[Indices, int]:
+        """The cells within reach of cells first to last − 1, in order, with −1 beyond a closed end; and the reach."""
+        reach = min(self.rows - 1, self.cells // 2 if self.periodic else self.cells - 1)
+        cells = np.arange(first - reach, last + reach)
+        return (
+            cells % self.cells if self.periodic else np.where((cells < 0) | (cells >= self.cells), -1, cells)
+        ), reach
+
+
+# Each kernel below keeps one running sum per diagonal. At step n of nt, the diagonals through cell i are
+# right[nt − n + i] and left[n + i].
+
+
+@kernel
+def _wrap(right: Array, left: Array, step: int, nt: int, sources: Array, order: Indices) -> None:
+    """Carry the diagonals round a circle, less what has gone half way: from there the other side is nearer."""
+    nx = sources.shape[1]
+    r, lf = right[nt - step : nt - step + nx], left[step : step + nx]
+    for back in (nx // 2, (nx - 1) // 2):
+        if step >= back:
+            source = sources[order[step - back]]
+            for i in range(nx):
+                r[i] -= source[i - back] / 2
+                lf[i] -= source[i + back - nx] / 2
+    right[nt - step - 1], left[step + nx] = r[nx - 1], lf[0]
+
+
+@kernel
+def cone(lattice: Lattice, rate: Array) -> Array:
+    nt, nx, tips, area = lattice.rows, np.uint64(lattice.cells), lattice.tip, lattice.dx * lattice.dt
+    right, left, whole = np.zeros(lattice.cells + nt + 1), np.zeros(lattice.cells + nt + 1), np.zeros(lattice.cells)
+    out, order, pending = np.zeros((len(tips), lattice.cells)), np.arange(nt), 0
+    for step in range(nt):
+        n, r = np.uint64(step), np.uint64(nt - step)
+        while tips[pending] + 1 < step:
+            pending += 1
+        for k in range(pending, len(tips)):
+            if tips[k] > step:
+                break
+            edge, own, below = lattice.edge[k, step - tips[k]], lattice.own[k, step - tips[k]], step == tips[k]
+            for i in range(nx):
+                out[np.uint64(k), i] += area * (
+                    below * whole[i] + edge * (right[r + i] + left[n + i]) + own * rate[n, i]
+                )
+        for i in range(nx):
+            source = rate[n, i]
+            a, b = right[r + i] + source, left[n + i]
+            whole[i] += a + b
+            right[r + i], left[n + i] = a, b + source
+        if lattice.periodic:
+            _wrap(right, left, step, nt, rate, order)
+    return np.ascontiguousarray(out.T)
+
+
+@kernel
+def _pull_by_row(lattice: Lattice, pull: Array) -> tuple[Array, Array, Indices]:
+    """What each row owes to other cells' cones and to its own: two tables of distinct rows, and which row is whose.
+
+    Rows are counted back from the last, as the adjoint meets them.
+    """
+    tips, nx = lattice.tip, lattice.cells
+    edge, own = np.empty((3 * len(tips) + 1, nx)), np.empty((3 * len(tips) + 1, nx))
+    order, whole, used, k, stale = np.empty(lattice.rows, np.int64), np.zeros(nx), 0, len(tips) - 1, True
+    for step in range(lattice.rows):
+        n = lattice.rows - 1 - step
+        while k >= 0 and tips[k] > n:
+            for i in range(nx):
+                whole[i] += pull[k, i]
+            k -= 1
+        cut = k >= 0 and tips[k] + 1 >= n
+        if cut or stale:
+            for i in range(nx):
+                edge[used, i], own[used, i] = whole[i], whole[i]
+            for j in range(k, -1, -1):
+                if tips[j] + 1 < n:
+                    break
+                edge_share, own_share = lattice.edge[j, n - tips[j]], lattice.own[j, n - tips[j]]
+                for i in range(nx):
+                    edge[used, i] += edge_share * pull[j, i]
+                    own[used, i] += own_share * pull[j, i]
+            used += 1
+        order[step], stale = used - 1, cut
+    return edge, own, order
+
+
+@kernel
+def pull_on_log_rate(lattice: Lattice, pull: Array, rate: Array, cap: float) -> None:
+    """The adjoint: overwrite `rate` with the gradient in ln I, given that in the cones. It is 0 where I is capped."""
+    nt, nx, area = lattice.rows, np.uint64(lattice.cells), lattice.dx * lattice.dt
+    edge, own, order = _pull_by_row(lattice, np.ascontiguousarray(pull.T))
+    right, left, total = np.zeros(lattice.cells + nt + 1), np.zeros(lattice.cells + nt + 1), np.empty(lattice.cells)
+    for step in range(nt):
+        n, lf, r, row = np.uint64(nt - 1 - step), np.uint64(step), np.uint64(nt - step), np.uint64(order[step])
+        for i in range(nx):
+            a, b, source = right[r + i], left[lf + i], edge[row, i]
+            right[r + i], left[lf + i], total[i] = a + source, b + source, a + b
+        for i in range(nx):
+            value = rate[n, i]
+            rate[n, i] = (area * value if value < cap else 0.0) * (total[i] + own[row, i])
+        if lattice.periodic:
+            _wrap(right, left, step, nt, edge, order)
