@@ -112,7 +112,7 @@ class Job(HasTraits):
                 result = work(self._report, self._cancel)
             with self._lock:
                 if self._cancel.is_set():
-                    self.status = Status("cancelled", 0.0, "Stopped. Nothing was changed.")
+                    self.status = Status("cancelled", 0.0, "Stopped before the end.")
                 else:
                     keep(result)
                     self._warm, self.status = True, Status("done", 1.0)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
@@ -10,11 +10,10 @@ import xarray as xr
 from .. import _checks, examples
 from .._checks import Array
 from ..assays.time_course import TimeCourse
+from ..inference.fit import Fit
+from ..inference.prior import Prior
 from ..theory.program import forward
 from ..theory.rates import as_rate, check_rate
-
-if TYPE_CHECKING:
-    from .. import Fit, Prior
 
 DEFAULT_SPEED = 2.0
 
@@ -58,9 +57,9 @@ class Measurement:
 class Reconstruction:
     """A fit, with the measurement it was made from and the prior asked for, if any."""
 
-    fit: "Fit"
+    fit: Fit
     measurement: Measurement
-    prior: "Prior | None"
+    prior: Prior | None
 
 
 def blank(t: Array, x: Array) -> xr.DataArray:

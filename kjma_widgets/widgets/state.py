@@ -1,7 +1,6 @@
 """Everything the workbench knows and can do, with no drawing."""
 
 import threading
-import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from traitlets import Bool, Enum, Float, HasTraits, Instance, Int, Unicode
 import kjma_widgets as kjma
 
 from .._checks import Array
+from .._warn import quietly
 from .brush import TOOLS, Point, Stroke
 from .jobs import Job, Report, explain
 from .records import PRESETS, Design, Measurement, Reconstruction, blank
@@ -71,7 +71,7 @@ class State(HasTraits):
     @contextmanager
     def action(self) -> Iterator[None]:
         """Wraps what the user does in the browser, where an exception would go unseen."""
-        with self.lock:
+        with self.lock, self.hold_trait_notifications():  # So that nothing is drawn half changed.
             try:
                 self.error = ""
                 yield
@@ -96,7 +96,8 @@ class State(HasTraits):
         """Replace the rate, in a way that can be undone."""
         design = Design.of(rate, self.v)
         self._history.append((self.design.rate, self.v))
-        self._stroke, self.design = None, design
+        with self.hold_trait_notifications():
+            self._stroke, self.design, self.error = None, design, ""
 
     def load_preset(self, name: str) -> None:
         self.load(PRESETS[name]())
@@ -148,7 +149,7 @@ class State(HasTraits):
     # Infer
 
     @property
-    def prior(self) -> "kjma.Prior | None":
+    def prior(self) -> kjma.Prior | None:
         if self.choose_prior:
             return None
         return kjma.Prior(rate=1e-4, decades=3, length=self.prior_length, duration=self.prior_duration)
@@ -159,10 +160,9 @@ class State(HasTraits):
             raise ValueError("There are no data yet. Make some in the third step.")
 
         def work(report: Report, cancel: threading.Event) -> Reconstruction:
-            # The panel shows the fit's own message. Unlike catch_warnings, this filter is safe in a thread.
-            warnings.filterwarnings("ignore", category=kjma.InferenceWarning, module=__name__)
             model = kjma.Model(made.data, v=made.truth.v if made.truth else None, noise=made.noise, prior=prior)
-            return Reconstruction(model.fit(progress=report, cancel=cancel), made, prior)
+            with quietly():  # The panel shows the fit's warnings.
+                return Reconstruction(model.fit(progress=report, cancel=cancel), made, prior)
 
         self.fitting.start(work, lambda result: setattr(self, "reconstruction", result))
 

@@ -1,16 +1,12 @@
 """The workbench as seen from code."""
 
-from typing import TYPE_CHECKING
-
 import xarray as xr
 from IPython.display import display
 
 from ..assays.time_course import TimeCourse
+from ..inference.fit import Fit
 from .shell import Shell
 from .state import State
-
-if TYPE_CHECKING:
-    from .. import Fit
 
 
 class Workbench:
@@ -64,7 +60,7 @@ class Workbench:
         return made.data if made else None
 
     @property
-    def fit(self) -> "Fit | None":
+    def fit(self) -> Fit | None:
         """The latest fit that was not cancelled, even if marked out of date, or None before there is one."""
         made = self._state.reconstruction
         return made.fit if made else None

@@ -19,7 +19,7 @@ class _Figure:
 
     def __init__(self, x: bq.Scale, y: bq.Scale, label: str, left: int, right: int, about: str) -> None:
         self.scales = {"x": x, "y": y}
-        self.margin = {"top": 6, "bottom": 31, "left": left, "right": right}
+        self.margin = {"top": 6, "bottom": 32, "left": left, "right": right}
         self._about = about
         self._title = w.HTML(_dom_classes=["kjma-title"])
         self.figure = bq.Figure(

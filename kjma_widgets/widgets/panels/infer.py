@@ -3,6 +3,7 @@
 import ipywidgets as w
 import xarray as xr
 
+from ...inference.fit import Fit
 from ..brush import decades
 from ..drawing.axes import Scales, linear, set_range
 from ..drawing.colours import GREY, ORANGE
@@ -18,6 +19,13 @@ _PROFILES = {
     "polarity": ("Fork direction", "left −1 … right +1", "Polarity p(x): right-moving minus left-moving forks."),
 }
 _LEGEND = {"truth": GREY, "inferred": ORANGE}
+
+
+def _verdict(fit: Fit, latest: bool) -> str:
+    notes = [fit.message if latest else "The plots show the previous result."] if fit.converged or not latest else []
+    if fit.model.chosen:
+        notes.append(f"It used {fit.settings}.")
+    return "".join([*(paragraph(doubt, "kjma-stale") for doubt in fit.warnings), *map(paragraph, notes)])
 
 
 class InferPanel(Panel):
@@ -73,10 +81,9 @@ class InferPanel(Panel):
         self._fit.disabled = status.busy or state.measurement is None
         self._cancel.disabled = status.phase != "running"
         self._progress.value = status.fraction
-        if status.phase == "done" and result is not None:
-            self._message.value = paragraph(result.fit.message, "kjma-note" if result.fit.converged else "kjma-stale")
-        else:
-            self._message.value = paragraph(status.text, "kjma-error" if status.phase == "failed" else "kjma-note")
+        tone = "kjma-error" if status.phase == "failed" else "kjma-note"
+        said = paragraph(status.text, tone) if status.text else ""
+        self._message.value = said + (_verdict(result.fit, not said) if result and not status.busy else "")
 
     def _draw_results(self, truth: xr.Dataset | None, inferred: xr.Dataset | None) -> None:
         known = [program for program in (truth, inferred) if program is not None]

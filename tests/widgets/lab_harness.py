@@ -1,0 +1,150 @@
+"""A real JupyterLab, started as `kjma lab` starts it, and a real Chromium to drive it."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+import uuid
+from contextlib import contextmanager
+
+import nbformat
+from playwright.sync_api import expect, sync_playwright
+
+PATIENCE = 120  # Seconds. Only a failing test, or a first compilation, waits for long.
+NO_BROWSER = "needs Chromium: install it (on Debian, apt install chromium), or set KJMA_BROWSER to its path"
+
+# JupyterLab asks every new kernel for its widgets, and one that has yet to import ipywidgets says it has none.
+_PROBE = re.compile(r"No such comm( target registered: jupyter\.widget\.control|: [0-9a-f]{8}-)")
+
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+def find_browser():
+    names = [os.environ.get("KJMA_BROWSER"), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
+@contextmanager
+def serve(folder):
+    """Run the server in `folder`, away from the user's own Jupyter settings. Yields what it says of itself."""
+    homes = {f"JUPYTER_{kind}_DIR": str(folder / kind.lower()) for kind in ("CONFIG", "DATA", "RUNTIME")}
+    launch = "import sys; from kjma_widgets._lab import open_lab; sys.exit(open_lab(sys.argv[1:]))"
+    log = folder / "server.log"
+    with log.open("w") as file:
+        server = subprocess.Popen(
+            [sys.executable, "-c", launch, "--no-browser", "--LabApp.extension_manager=readonly"],
+            cwd=folder,
+            env=os.environ | homes | {"IPYTHONDIR": str(folder / "ipython")},
+            stdin=subprocess.DEVNULL,
+            stdout=file,
+            stderr=file,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not (address := re.search(r"http://localhost:\d+/\S*token=\w+\s", log.read_text())):
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        yield json.loads(next(folder.glob("runtime/jpserver-*.json")).read_text()) | {"opens": address[0].strip()}
+    finally:
+        server.terminate()
+        try:
+            server.wait(30)
+        except subprocess.TimeoutExpired:
+            server.kill()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_browser(), args=["--disable-gpu"])
+        yield browser
+        browser.close()
+
+
+class Lab:
+    """One browser tab. `faults` gathers console errors, and whatever the kernel raises or writes to stderr."""
+
+    def __init__(self, browser, server, size=(1366, 768)):
+        self.server, self.faults = server, []
+        self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
+        self.page.set_default_timeout(PATIENCE * 1000)
+        self.page.on("pageerror", lambda error: self.faults.append(f"page: {error.stack}"))
+        self.page.on("console", lambda line: line.type == "error" and self.faults.append(f"console: {line}"))
+        self.page.on("websocket", lambda socket: socket.on("framereceived", self._overhear))
+
+    def _overhear(self, frame):
+        # An exception in a callback or a thread shows nowhere on the page, but it does cross the socket.
+        text = frame if isinstance(frame, str) else frame.decode(errors="replace")
+        if re.search(r'"msg_type": ?"error"|"name": ?"stderr"', text) and not _PROBE.search(text):
+            self.faults.append(f"kernel: {text[-3000:]}")
+
+    def open_tutorial(self):
+        """Go to the address that the server printed, and touch nothing."""
+        self.page.goto(self.server["opens"])
+        self.wait_for_workbench()
+
+    def open_cells(self, *sources):
+        """Open a new notebook of these cells, in a workspace of its own, and run the first."""
+        name = uuid.uuid4().hex[:8]
+        kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)), metadata=kernel)
+        nbformat.write(notebook, f"{self.server['root_dir']}/{name}.ipynb")
+        self.page.goto(f"{self.server['url']}lab/workspaces/{name}/tree/{name}.ipynb?token={self.server['token']}")
+        expect(self.page.locator("#jp-main-statusbar")).to_contain_text("(ipykernel) | Idle")
+        self.run_cell(0)
+        self.wait_for_workbench()
+
+    def run_cell(self, index):
+        """Run a code cell, and return its output area."""
+        cell = self.page.locator(".jp-CodeCell").nth(index)
+        cell.locator(".cm-content").click()
+        self.page.keyboard.press("Control+Enter")
+        return cell.locator(".jp-OutputArea")
+
+    def wait_for_workbench(self):
+        expect(self.page.locator(".kjma-paint")).to_be_visible()
+        self.until(lambda: len(self.images(".kjma-maps")) == 6 and self.frame() > 0)
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert not self.faults, "\n".join(self.faults)
+            assert time.monotonic() < deadline, "The page never reached the expected state."
+            self.page.wait_for_timeout(50)
+
+    def frame(self):
+        """How many frames have been drawn."""
+        return int(self.page.locator(".kjma [data-frame]").get_attribute("data-frame"))
+
+    def progress(self):
+        return self.page.locator(".kjma .progress-bar").evaluate("bar => parseFloat(bar.style.width) / 100")
+
+    def button(self, text):
+        return self.page.locator(".kjma").get_by_role("button", name=text, exact=True)
+
+    def drag(self, *points, release=True):
+        """Paint through points given as shares of the canvas, from its bottom left."""
+        area = self.page.locator(".kjma-paint").bounding_box()
+        pixels = [(area["x"] + across * area["width"], area["y"] + (1 - up) * area["height"]) for across, up in points]
+        self.page.mouse.move(*pixels[0])
+        self.page.mouse.down()
+        for pixel in pixels[1:]:
+            self.page.mouse.move(*pixel, steps=8)
+        if release:
+            self.page.mouse.up()
+
+    def images(self, within):
+        """The PNG of each map inside an element, without the colour bars."""
+        maps = self.page.locator(f"{within} .kjma-plot > .bqplot:first-child image")
+        return maps.evaluate_all("images => images.map(image => image.getAttribute('href'))")
+
+    def curves(self, within):
+        """The SVG path of each curve that shows inside an element."""
+        return self.page.locator(f"{within} path.line:visible").evaluate_all("all => all.map(p => p.getAttribute('d'))")
+
+    def close(self):
+        self.faults += self.page.locator(".kjma-error").all_text_contents()
+        self.page.close()
