@@ -48,4 +48,4 @@ def _infer(state: State) -> Advice:
         return Advice("Press the blue button to work back from the noisy data to the rate behind them.")
     if state.fit_stale:
         return Advice(f"This result is out of date: {state.fit_stale}. Press the blue button again.", tone="stale")
-    return Advice("Trust the lower part of the map: late on, little DNA is left to copy, so the data say little.")
+    return Advice("Early, strong origins come out best. Where few fire, or no DNA is left, the data say little.")

@@ -68,6 +68,8 @@ def test_paint_watch_measure_and_infer(lab):
     assert np.array_equal(truth, levels(canvas))
     early = inferred[len(inferred) * 3 // 10]
     assert abs(np.argmax(early[:50]) - 25) <= 5 and abs(early[25] - truth[30, 25]) < 0.1
+    ticks = page.locator(".kjma-infer .kjma-plot > .bqplot:nth-child(2)").last.locator(".tick text")
+    lab.until(lambda: set(ticks.all_text_contents()) == {"10⁰", "10⁻¹", "10⁻²", "10⁻³", "10⁻⁴", "10⁻⁵", "10⁻⁶"})
     expect(page.locator(".kjma-infer")).to_be_in_viewport(ratio=1)
 
     lab.button("Design").click()
@@ -118,7 +120,8 @@ kjma.Workbench(kjma.TimeCourse(values, [10, 20, 30], [0.5, 1.5, 2.5], notes="<b>
     )
     lab.button("Next ›").click()
     expect(lab.page.locator(".kjma-measure")).to_contain_text("<b>a.wig</b>")
-    assert len(lab.curves(".kjma-measure")) == 3 and not lab.faults
+    lab.until(lambda: len(lab.curves(".kjma-measure")) == 2)  # The sample with no data draws nothing.
+    assert not lab.faults
 
     lab.run_cell(1)
     expect(lab.page.locator(".jp-InputPrompt").nth(1)).to_have_text("[2]:")

@@ -8,6 +8,7 @@ from ..._checks import Array
 from .marks import Picture
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_POWERS = {str(power): "10" + str(power).translate(_SUPERSCRIPTS) for power in range(-100, 101)}
 
 
 def edges(centres: Array) -> tuple[float, float]:
@@ -59,12 +60,19 @@ def axis(scale: bq.LinearScale, side: str, label: str, offset: int) -> bq.Axis:
 class ColourBar:
     """A strip to stand in a figure's right margin. bqplot's own ColorAxis collapses in small figures."""
 
-    def __init__(self, palette: str, label: str, margin: dict[str, int]) -> None:
-        scales = {"x": linear(), "y": linear()}
-        strip = Picture(palette, scales=scales)
+    def __init__(self, palette: str, label: str, margin: dict[str, int], log: bool) -> None:
+        strip = Picture(palette, scales={"x": linear(), "y": linear()})
         strip.show(np.linspace(0, 1, 128)[:, None])
         self._axis = bq.Axis(
-            scale=scales["y"], side="right", grid_lines="none", label=label, label_offset="30px", tick_values=[0.0, 1.0]
+            scale=linear(),
+            side="right",
+            grid_lines="none",
+            label=label,
+            label_offset="30px",
+            tick_values=[0.0, 1.0],
+            tick_format=".3~g",
+            # Set once: labels that change along with the ticks can be overwritten by a late animation.
+            tick_labels=_POWERS if log else None,
         )
         self.figure = bq.Figure(
             marks=[strip],
@@ -76,15 +84,11 @@ class ColourBar:
         )
 
     def from_zero(self, top: float) -> None:
-        self._label({share: f"{share * top:.3g}" for share in (0.0, 0.5, 1.0)})
+        self._span(0, top, [0, top / 2, top])
 
     def in_decades(self, low: int, high: int) -> None:
-        powers = range(high, low - 1, -((high - low) // 8 + 1))
-        self._label({(power - low) / (high - low): "10" + str(power).translate(_SUPERSCRIPTS) for power in powers})
+        self._span(low, high, list(range(high, low - 1, -((high - low) // 8 + 1))))
 
-    def _label(self, words: dict[float, str]) -> None:
-        # The browser looks a label up by the number as JavaScript spells it.
-        labels = {f"{share:.4g}": text for share, text in words.items()}
-        if labels != self._axis.tick_labels:
-            with self._axis.hold_sync():
-                self._axis.tick_labels, self._axis.tick_values = labels, [float(share) for share in labels]
+    def _span(self, low: float, high: float, ticks: list[float]) -> None:
+        set_range(self._axis.scale, low, high)
+        self._axis.tick_values = np.array(ticks, dtype=float)

@@ -15,7 +15,7 @@ from ..._checks import Array
 BLUE, ORANGE, GREY = "#2b8fd0", "#e07000", "#8c8c8c"
 
 # A matplotlib colour map and the part of it used. Lines avoid the ends, which vanish in one theme or the other.
-_PALETTES = {"rate": ("magma", 0.0, 1.0), "field": ("viridis", 0.0, 1.0), "time": ("plasma", 0.2, 0.85)}
+_PALETTES = {"rate": ("magma", 0.0, 1.0), "field": ("viridis", 0.0, 1.0), "time": ("plasma", 0.22, 0.9)}
 _MISSING = 255
 _MOST_PIXELS = 2000
 

@@ -47,20 +47,21 @@ class _Figure:
         self.figure.marks = [*self.figure.marks, drawn]
         return drawn
 
-    def _colour_bar(self, palette: str, label: str = "") -> ColourBar:
-        bar = ColourBar(palette, label, self.margin)
+    def _colour_bar(self, palette: str, label: str = "", log: bool = False) -> ColourBar:
+        bar = ColourBar(palette, label, self.margin, log)
         self.plot.children += (bar.figure,)
         return bar
 
 
 class MapFigure(_Figure):
-    """A field over position and time, with time upward."""
+    """A field over position and time, with time upward. A `rate` is drawn with `show_log`, others with `show`."""
 
-    def __init__(self, x: bq.Scale, t: bq.Scale, title: str, units: str, about: str, palette: str = "field") -> None:
+    def __init__(self, x: bq.Scale, t: bq.Scale, title: str, units: str, about: str, *, rate: bool = False) -> None:
         super().__init__(x, t, "time (min)", 37, 50, about)
         self.retitle(title, units)
+        palette = "rate" if rate else "field"
         self._picture = self._add(Picture(palette, scales=self.scales))
-        self._bar = self._colour_bar(palette)
+        self._bar = self._colour_bar(palette, log=rate)
         self._cursor = self._add(bq.Lines(scales=self.scales, colors=["white"], stroke_width=1.5, visible=False))
 
     def show(self, field: xr.DataArray) -> None:

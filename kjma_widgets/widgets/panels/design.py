@@ -22,7 +22,9 @@ _TOOLS = {"raise": "Paint so that origins fire more often", "lower": "Paint so t
 class DesignPanel(Panel):
     def __init__(self, state: State, scales: Scales, pointer: Pointer) -> None:
         super().__init__(state)
-        self._map = MapFigure(scales.x, scales.t, "Initiation rate", f"{RATE_UNITS} · paint here", RATE_ABOUT, "rate")
+        self._map = MapFigure(
+            scales.x, scales.t, "Initiation rate", f"{RATE_UNITS} · paint here", RATE_ABOUT, rate=True
+        )
         self._pointer = pointer
         pointer.attach(self._map, self._stroke)
         self._tools = {

@@ -32,8 +32,8 @@ class InferPanel(Panel):
     def __init__(self, state: State, scales: Scales) -> None:
         super().__init__(state)
         self._t = linear()  # A fit has its own times, and may outlive the design it came from.
-        self._true_map = MapFigure(scales.x, self._t, "Truth", RATE_UNITS, RATE_ABOUT, "rate")
-        self._fit_map = MapFigure(scales.x, self._t, "Reconstruction", RATE_UNITS, RATE_ABOUT, "rate")
+        self._true_map = MapFigure(scales.x, self._t, "Truth", RATE_UNITS, RATE_ABOUT, rate=True)
+        self._fit_map = MapFigure(scales.x, self._t, "Reconstruction", RATE_UNITS, RATE_ABOUT, rate=True)
         self._profiles = {name: CurveFigure(scales.x, *words[1:]) for name, words in _PROFILES.items()}
         self._curves = {
             name: (figure.curves(colors=[GREY], stroke_width=3.5), figure.curves(colors=[ORANGE]))
