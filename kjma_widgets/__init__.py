@@ -12,7 +12,7 @@ from .assays.noise import Noise
 from .assays.time_course import TimeCourse, observe
 from .inference.fit import Fit
 from .inference.model import Model
-from .inference.prior import Prior
+from .inference.prior import AdditivePrior, Prior
 from .inference.settings import Settings
 from .io.reading import read
 from .theory.program import forward
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .widgets import Workbench
 
 __all__ = [
+    "AdditivePrior",
     "Fit",
     "InferenceWarning",
     "Model",

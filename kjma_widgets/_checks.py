@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # Of float64. NumPy's stubs lose that in too many operations to insist on it.
 Indices = NDArray[np.int64]
 
 ENDS = ("closed", "periodic", "open")
@@ -44,7 +44,7 @@ def floats(name: str, values: Any) -> Array:
         if np.iscomplexobj(values):
             raise TypeError("found complex ones")
         if np.ma.isMaskedArray(values):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         return np.array(values, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold real numbers only ({error}).") from None

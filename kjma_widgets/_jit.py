@@ -4,6 +4,8 @@ import hashlib
 import logging
 import os
 import tempfile
+import threading
+import time
 from collections.abc import Callable
 from functools import cache, wraps
 from pathlib import Path
@@ -30,7 +32,11 @@ def _cache_folder() -> str | None:
     """
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     digest = hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()[:16]
-    homes = os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir(), Path(__file__).parent / "__pycache__"
+    homes = [
+        os.environ.get("NUMBA_CACHE_DIR", ""),
+        platformdirs.user_cache_dir(),
+        f"{Path(__file__).parent}/__pycache__",
+    ]
     for home in filter(None, homes):
         folder = Path(home, "kjma-widgets", digest)
         try:
@@ -44,12 +50,13 @@ def _cache_folder() -> str | None:
 
 def kernel(function: F) -> F:
     """Compile on first use, as ``@kernel``: cached, serial, and free of the GIL so that threads run side by side."""
-    folder, before = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or before
+    config: Any = numba.config
+    folder, before = _cache_folder(), config.CACHE_DIR
+    config.CACHE_DIR = folder or before
     try:
         return cast(F, numba.njit(cache=folder is not None, **OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = before
+        config.CACHE_DIR = before
 
 
 _methods: set[str] = set()
@@ -65,20 +72,23 @@ def kernel_method(function: F) -> F:
 
     if name not in _methods:
         _methods.add(name)
-        overload_method(types.BaseNamedTuple, name, jit_options=OPTIONS, strict=False)(resolve)
+        overload_method(types.BaseNamedTuple, name, jit_options=OPTIONS, strict=False)(resolve)  # type: ignore
     return kernel(function)
 
 
 class _Notice(event.Listener):
-    """Says once why the first run is slow. Loading from the cache raises no such event."""
+    """Says why a first run is slow, once per spell of compiling. Loading from the cache raises no such event."""
 
-    said = False
+    def __init__(self) -> None:
+        self.thread = threading.local()  # A background job has its own place to show the notice.
 
     def on_start(self, started: event.Event) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("kjma_widgets."):
-            self.said = True
+        ours = started.data["dispatcher"].py_func.__module__.startswith("kjma_widgets.")
+        if ours and time.monotonic() > getattr(self.thread, "quiet_until", 0):
             later = "Later runs start at once." if _cache_folder() else "Set NUMBA_CACHE_DIR to a folder to keep them."
             log.warning("Compiling the numerical kernels for this computer, which takes up to a minute. %s", later)
+        if ours:
+            self.thread.quiet_until = time.monotonic() + 20
 
     def on_end(self, ended: event.Event) -> None:
         pass

@@ -27,6 +27,7 @@ class Task:
         self.title, self.progress, self.cancel = title, progress, cancel or threading.Event()
         self._started, self._reported, self._done = time.monotonic(), float("-inf"), 0.0
         self._bar: Any = None
+        self._lock = threading.Lock()  # Chains and chromosomes report from their own threads.
 
     @property
     def cancelled(self) -> bool:
@@ -46,7 +47,8 @@ class Task:
         if callable(self.progress):
             self.progress(self._done, ": ".join(filter(None, (self.title, note))))
         elif self._bar is not None or (now - self._started > _DELAY and fraction < 1):
-            self._draw(note)
+            with self._lock:
+                self._draw(note)
 
     def part(self, title: str, start: float, end: float) -> "Task":
         """One stretch of this task."""

@@ -1,6 +1,6 @@
 """Measurement noise. One description serves both to make data and to weigh them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from scipy.sparse.linalg import spsolve
 from .. import _checks
 from .._checks import Array
 
-_NEGLIGIBLE = 1e-4  # A weaker correlation across a gap is dropped, which keeps the likelihood local.
+_FARTHEST = 9  # Correlation lengths across which a gap still links points. A limit keeps the likelihood local.
+_NEIGHBOURS = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,6 +28,8 @@ class Noise:
         The SD of further noise that all the times of one bin share, such as a bias in mappability.
     correlation : float
         The distance in kb over which the noise's correlation along the genome falls by a factor e.
+    white : float
+        With a correlation, the share of the variance, from 0 to below 1, that is still independent from bin to bin.
     tails : float, optional
         Degrees of freedom of a Student t in place of the Gaussian; ``sd`` is then its scale. 4 shrugs off outliers.
 
@@ -37,9 +40,11 @@ class Noise:
     """
 
     sd: Any
+    _: KW_ONLY
     relative: bool = False
     shared: float = 0.0
     correlation: float = 0.0
+    white: float = 0.0
     tails: float | None = None
 
     def __post_init__(self) -> None:
@@ -50,8 +55,11 @@ class Noise:
             "relative": bool(self.relative),
             "shared": _checks.number("shared", self.shared, zero=True),
             "correlation": _checks.number("correlation", self.correlation, zero=True),
+            "white": _checks.number("white", self.white, zero=True),
             "tails": None if self.tails is None else _checks.number("tails", self.tails),
         }
+        if self.white >= 1:
+            raise ValueError(f"white must be below 1, not {self.white!r}. For independent noise, set correlation=0.")
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
@@ -59,8 +67,9 @@ class Noise:
         return {name: value for name, value in vars(self).items() if name != "sd" and value}
 
     def __eq__(self, other: object) -> bool:
-        same_options = isinstance(other, Noise) and self._options() == other._options()
-        return same_options and np.array_equal(self.sd, getattr(other, "sd", None), equal_nan=True)
+        if not isinstance(other, Noise):
+            return NotImplemented
+        return self._options() == other._options() and np.array_equal(self.sd, other.sd, equal_nan=True)
 
     def __repr__(self) -> str:
         sd = repr(self.sd) if np.ndim(self.sd) == 0 else f"<array {self.sd.shape}>"
@@ -89,7 +98,7 @@ def level(noise: Noise) -> float:
 def at_level(noise: Noise, sd: float) -> Noise:
     """The same kind of noise, scaled as a whole to another typical SD."""
     scaled = sd if np.ndim(noise.sd) == 0 else noise.sd * (sd / level(noise))
-    return replace(noise, sd=scaled, shared=noise.shared * (sd / level(noise)))
+    return replace(noise, sd=scaled, shared=float(f"{noise.shared * sd / level(noise):.6g}"))
 
 
 def sd_per_point(noise: Noise, shape: tuple[int, ...]) -> Array:
@@ -101,6 +110,25 @@ def sd_per_point(noise: Noise, shape: tuple[int, ...]) -> Array:
             f"noise has shape {sd.shape}, but the data have {shape[0]} times and {shape[1]} bins. "
             "Give one SD, one per time, or one per point as [time, x]."
         ) from None
+
+
+def _along_genome(noise: Noise, times: np.ndarray, x: Array) -> sparse.csr_array:
+    """Each point less what the last few at its time predict of it, scaled to unit variance.
+
+    One neighbour is exact for a pure exponential correlation. With a white share, a dozen come close.
+    """
+    order, lags = np.lexsort((x, times)), np.arange(_NEIGHBOURS if noise.white else 1, -1, -1)
+    members = order[np.maximum(np.arange(len(x))[:, None] - lags, 0)]
+    distance = (x[order, None] - x[members]) / noise.correlation
+    linked = (np.arange(len(x))[:, None] >= lags) & (times[members] == times[order, None]) & (distance < _FARTHEST)
+    # Away from gaps every point has the same neighbours, so there are few distinct systems to solve.
+    places = np.where(linked, distance.round(9), 1e3 * (lags + _FARTHEST))
+    _, distinct, which = np.unique(places @ np.sqrt(lags + np.pi), return_index=True, return_inverse=True)
+    apart = np.abs(places[distinct, :, None] - places[distinct, None, :])
+    covariance = (1 - noise.white) * np.exp(-apart) + noise.white * np.eye(len(lags))
+    weights = np.linalg.inv(np.linalg.cholesky(covariance))[:, -1][which]
+    rows = np.broadcast_to(order[:, None], members.shape)
+    return sparse.csr_array((weights[linked], (rows[linked], members[linked])), shape=(len(x), len(x)))
 
 
 def whitening(noise: Noise, seen: np.ndarray, x: Array) -> tuple[sparse.csr_array, float]:
@@ -120,16 +148,8 @@ def whitening(noise: Noise, seen: np.ndarray, x: Array) -> tuple[sparse.csr_arra
         matrix = matrix - a @ sparse.diags_array(1 / (root * (1 + root))) @ (a.T @ matrix)
         log_det -= np.log(root).sum()
     if noise.correlation:
-        # Along the genome it is a Markov chain: each point is predicted from the last one seen at its time.
-        order = np.lexsort((bins, times))
-        rho = np.exp(-np.abs(np.diff(x[bins[order]])) / noise.correlation)
-        linked = (np.diff(times[order]) == 0) & (rho > _NEGLIGIBLE)
-        point, before, rho = order[1:][linked], order[:-1][linked], rho[linked]
-        scale = np.ones(len(sd))
-        scale[point] = 1 / np.sqrt(1 - rho**2)
-        predicted = sparse.csr_array((rho, (point, before)), shape=matrix.shape)
-        matrix = sparse.diags_array(scale) @ (matrix - predicted @ matrix)
-        log_det += np.log(scale).sum()
+        along = _along_genome(noise, times, x[bins])
+        matrix, log_det = along @ matrix, log_det + np.log(along.diagonal()).sum()
     return sparse.csr_array(matrix), float(log_det)
 
 

@@ -78,9 +78,10 @@ class TimeCourse:
         return self.unreplicated.x.values
 
     def __repr__(self) -> str:
+        missing = np.isnan(self.unreplicated.values).mean()
         return (
             f"<TimeCourse: {len(self.times)} times from {self.times.min():g} to {self.times.max():g} min, "
-            f"{len(self.x):,} bins of {self.x[1] - self.x[0]:g} kb, {np.isnan(self.unreplicated.values).mean():.0%} missing>"
+            f"{len(self.x):,} bins of {self.x[1] - self.x[0]:g} kb, {missing:.0%} missing>"
         )
 
 

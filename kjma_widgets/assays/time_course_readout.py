@@ -9,8 +9,11 @@ from .readout import Readout
 from .time_course import TimeCourse
 
 _GAIN_SD = 0.1  # Normalised tracks are taken to be right to about 10%.
-_FINISHED = 0.02  # A culture with less than this unreplicated on average has left S phase.
+_FINISHED = 0.12  # A culture whose latest stretches show less than this unreplicated has left S phase.
 _TAILS = 8.0  # Real tracks have repeats and unmappable bins. This is near Gaussian within 2 SDs, and forgives those.
+# Real tracks also drift slowly, as with GC content. Left out of the noise, that bends the rate. The drift's share is
+# fixed, and its length is chosen: a longer drift adds less at any given distance, so one setting covers both.
+_WHITE, _DRIFT_BINS = 0.7, 40
 SPREADS = 2.5  # The entry into S phase is followed for this many SDs either way.
 
 
@@ -34,7 +37,11 @@ def running_times(data: TimeCourse) -> np.ndarray:
     counts = np.isfinite(values).sum(axis=1)
     if not data.culture:
         return counts > 0
-    running = np.nansum(values, axis=1) > _FINISHED * counts
+    smooth = [
+        np.convolve(row[np.isfinite(row)], np.ones(15) / 15) if n else [0]
+        for row, n in zip(values, counts, strict=True)
+    ]
+    running = np.array([np.quantile(row, 0.97) > _FINISHED for row in smooth])
     return (counts > 0) & (data.times <= (data.times[running].max() if running.any() else np.inf))
 
 
@@ -95,12 +102,13 @@ def uniform_rate(data: TimeCourse, v: float, start: float) -> float:
 
 
 def apparent_start(data: TimeCourse) -> float:
-    """When S phase would have started, were the rate uniform."""
+    """A little before S phase would have started at a constant rate, since real rates begin low."""
     times = data.times[running_times(data)]
     if len(np.unique(times)) < 2:
         return 0.0
     starts = np.linspace(0, 0.9 * times.max(), 91)
-    return float(starts[np.argmin(_uniform_misses(data, starts)[1].min(axis=1))])
+    start = starts[np.argmin(_uniform_misses(data, starts)[1].min(axis=1))]
+    return float(start - (times.max() - start) / 4)
 
 
 def apparent_end(data: TimeCourse, start: float) -> float:
@@ -131,4 +139,6 @@ def apparent_noise(data: TimeCourse) -> Noise:
         return Noise(float(f"{total:.2g}"))
     # What the samples of a bin share drops out of their differences.
     own = min(roughness(np.diff(values, axis=0) / np.sqrt(2)), total) if len(values) > 1 else total
-    return Noise(float(f"{own:.2g}"), relative=True, shared=float(f"{np.sqrt(total**2 - own**2):.2g}"), tails=_TAILS)
+    own, shared = (float(f"{sd / np.sqrt(_WHITE):.2g}") for sd in (own, np.sqrt(total**2 - own**2)))
+    drift = float(f"{_DRIFT_BINS * (data.x[1] - data.x[0]):.3g}")
+    return Noise(own, relative=True, shared=shared, correlation=drift, white=_WHITE, tails=_TAILS)

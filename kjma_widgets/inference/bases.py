@@ -29,17 +29,17 @@ def _principal(matrix: Array) -> tuple[Array, Array]:
 class TimeBasis:
     """Functions on 0 to `until`. Only the first `seen` of them matter before `last`, where the data end."""
 
-    def __init__(self, duration: float, last: float, until: float) -> None:
+    def __init__(self, duration: float, last: float, until: float, minor: float = _MINOR) -> None:
         self.duration = duration
         self.centres = duration * np.arange(-_REACH + _SPACING, max(last, until) / duration + _REACH, _SPACING)
         points = 4 * len(self.centres)
         variances, directions = _principal(self._bumps(np.linspace(0, last, points)))
-        self.seen = int((variances > _MINOR * variances[0]).sum())
+        self.seen = int((variances > minor * variances[0]).sum())
         self.directions = directions[:, : self.seen]
         if until > last and self.seen < len(variances):
             rest = directions[:, self.seen :]
             later, turned = _principal(self._bumps(np.linspace(0, until, points)) @ rest)
-            self.directions = np.hstack([self.directions, rest @ turned[:, later > _MINOR * variances[0]]])
+            self.directions = np.hstack([self.directions, rest @ turned[:, later > minor * variances[0]]])
 
     def _bumps(self, t: Array) -> Array:
         return _HEIGHT * np.exp(-2 * ((t[:, None] - self.centres) / self.duration) ** 2)

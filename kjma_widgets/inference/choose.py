@@ -10,15 +10,18 @@ from ..assays import time_course_readout as assay
 from ..assays.noise import Noise, level
 from ..assays.time_course import TimeCourse
 from .evidence import Laplace, weigh
-from .prior import Prior
+from .prior import AdditivePrior, Prior
 from .problem import Problem
 from .settings import Settings, changed, value_of
 
 _ROUND = np.array([1, 1.5, 2, 3, 5, 7])
-_SPEEDS = np.array([0.3, 0.4, 0.5, 0.65, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3.2, 3.6, 4, 5, 6])
-_DECADES = np.array([0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4])
-_WORTH = 0.3  # Nats that a move must gain. The Laplace value is no more exact than this.
-_SWEEPS = 4
+_SPEEDS = np.r_[3:30, 30:61:3] / 10
+_DECADES = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4])
+# Nats that a move must gain, and more per parameter that it adds. The Laplace value is no more exact than this.
+_WORTH, _WORTH_PER_PARAMETER = 0.3, 1 / 150
+_SWEEPS = 6
+# The speed shapes a fit most. The noise goes last, or it would grow to cover the other guesses' misfit.
+_ORDER = ("v", "start", "spread", "decades", "interaction", "rate", "length", "duration", "correlation", "noise")
 _WINDOW = 400  # Bins with data that the choice rests on. More would cost time and change it little.
 
 
@@ -60,6 +63,8 @@ def request(
 
     if noise is None:
         noise = assay.apparent_noise(data)
+        if noise.correlation:
+            ladders["correlation"] = noise.correlation * np.array([0.1, 0.25, 0.5, 1, 2, 4, 10])
         ladders["noise"] = np.array([float(f"{sd:.3g}") for sd in level(noise) * 1.06 ** np.arange(-25, 40)])
     if data.culture:
         last = assay.span(data, 0.0)
@@ -75,10 +80,13 @@ def request(
     length = given_or("length", prior.length, lengths, max(3 * dx, speed * span / 10))
     duration = given_or("duration", prior.duration, _round_numbers(span / 10, span * 10), span / 2)
     decades = given_or("decades", prior.decades, _DECADES, 1.0)
-    prior = Prior(given_or("rate", prior.rate, rates, typical / 3), decades, length, duration)
+    rate = given_or("rate", prior.rate, rates, typical / 3)
+    prior = replace(prior, rate=rate, decades=decades, length=length, duration=duration)
+    if isinstance(prior, AdditivePrior):
+        prior = replace(prior, interaction=given_or("interaction", prior.interaction, _DECADES, 0.25))
     v = given_or("v", v, _SPEEDS, speed)
     guess = Settings(v, noise, prior, ends, start, spread, until or assay.apparent_end(data, start))
-    return Request(guess, ladders, until is not None)
+    return Request(guess, {name: ladders[name] for name in _ORDER if name in ladders}, until is not None)
 
 
 def _window(data: TimeCourse, settings: Settings) -> tuple[TimeCourse, Settings]:
@@ -99,26 +107,32 @@ class _Climb:
         self.data, self.ladders, self.task = data, ladders, task
         self.quiet = Task("", cancel=task.cancel)
         self.rungs = {name: _nearest(ladder, value_of(settings, name)) for name, ladder in ladders.items()}
-        self.tried = {tuple(self.rungs.values())}
+        self.trials = 0
+        self.retry_above: dict[tuple[str, int], float] = {}
         self.problem = Problem(data, settings)
         self.best: Laplace = weigh(self.problem, self.quiet)
 
     def step(self, name: str, by: int) -> bool:
         """Move one setting along its ladder if that raises the evidence."""
-        rungs = {**self.rungs, name: self.rungs[name] + by}
-        if not 0 <= rungs[name] < len(self.ladders[name]) or tuple(rungs.values()) in self.tried:
+        rung, now = self.rungs[name] + by, self.best.log_evidence
+        if not 0 <= rung < len(self.ladders[name]) or now <= self.retry_above.get((name, rung), -np.inf):
             return False
-        self.tried.add(tuple(rungs.values()))
-        value = float(self.ladders[name][rungs[name]])
-        self.task.report(1 - np.exp(-len(self.tried) / (6 * len(self.ladders))), f"{name} {value:g}")
+        self.trials += 1
+        value = float(self.ladders[name][rung])
+        self.task.report(1 - np.exp(-self.trials / (4 * len(self.ladders))), f"{name} {value:g}")
         try:
             problem = Problem(self.data, changed(self.problem.settings, name, value))
         except ValueError:  # Too large for memory.
             return False
         trial = weigh(problem, self.quiet, (self.problem, self.best))
-        if trial.minimum.failure or not trial.log_evidence > self.best.log_evidence + _WORTH:
+        gain = -np.inf if trial.minimum.failure else trial.log_evidence - now
+        worth = _WORTH + _WORTH_PER_PARAMETER * max(problem.size - self.problem.size, 0)
+        # The loser is tried again only once other moves have gained more than it lost by.
+        if gain <= worth:
+            self.retry_above[name, rung] = now + worth - gain
             return False
-        self.rungs, self.problem, self.best = rungs, problem, trial
+        self.retry_above[name, rung - by] = trial.log_evidence + gain
+        self.rungs[name], self.problem, self.best = rung, problem, trial
         return True
 
     def sweep(self) -> bool:

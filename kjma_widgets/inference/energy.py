@@ -16,6 +16,7 @@ from .likelihood import Likelihood, Misfit, misfit_and_pull
 from .rate_model import CEILING, RateModel
 from .skyline import Skyline
 
+TOO_LARGE = "Use wider bins, a shorter stretch of the genome, or a prior with a longer length or duration."
 _CAPPED = 0.999999 * np.exp(CEILING)
 
 
@@ -78,6 +79,8 @@ class Energy:
         self.model, self.lattice, self.likelihood = model, lattice, likelihood
         self.gains = likelihood.readout.gains
         self.size = model.size + self.gains
+        all_in_reach = len(model.reached(0, 1)) == model.size
+        self._step = max(8, (1024 if all_in_reach else 512) // len(lattice.tip))  # Cells in a stretch.
         self.target = Target(model.kernel, model.size, lattice, likelihood.misfit)
         _checks.memory(f"A fit of {self.size:,} parameters", 3 * skyline.storage(self._first), TOO_LARGE)
 
@@ -102,12 +105,10 @@ class Energy:
         likelihood = self.likelihood
         pattern = abs(likelihood.whiten) @ abs(likelihood.readout.matrix)
         first, last = _spans(Rows.of(pattern), cells * times, times)
-        all_in_reach = len(self.model.reached(0, 1)) == self.model.size
-        step = max(8, (1024 if all_in_reach else 512) // times)
+        step = self._step
         starts = np.arange(0, cells, step)
         ends = np.minimum(starts + step, cells)
         np.maximum.at(ends, first[first >= 0] // step, last[first >= 0] + 1)
-        self._step = step
         gains = np.arange(self.model.size, self.size)
         return [
             (a, b, np.r_[self.model.reached(a, b), gains]) for a, b in zip(starts.tolist(), ends.tolist(), strict=True)
@@ -161,6 +162,3 @@ class Energy:
             pull = misfit_and_pull(self.likelihood.misfit, cones, gains, np.zeros(self.gains))[1]
             pull_on_log_rate(self.lattice, scale * pull, rate, _CAPPED)
             self.model.add_bending(own, rate, matrix)
-
-
-TOO_LARGE = "Use wider bins, a shorter stretch of the genome, or a prior with a longer length or duration."

@@ -1,4 +1,4 @@
-"""The Gaussian-process rate model: ln I = ln I₀ + B_t Zᵀ B_xᵀ, with Z [space function, time function] standard normal."""
+"""The Gaussian-process rate model: ln I = ln I₀ + B_t Zᵀ B_xᵀ, where Z holds independent normal coefficients."""
 
 import math
 from typing import NamedTuple
@@ -15,20 +15,21 @@ from ..theory.lattice import Lattice
 from .bases import TimeBasis, space_basis
 from .domain import Domain
 from .jacobian import cone_jacobian
-from .prior import Prior
+from .prior import AdditivePrior, Prior
 from .rate_model import CEILING
 from .skyline import Skyline
 
 
 class FieldKernel(NamedTuple):
     log_rate: float
+    scale: Array  # The prior SD of each coefficient, flattened from [space function, time function].
     time: Array  # [row, time function]
     space: Rows  # [cell, space function]
     dense: Array  # The same as an array if it is small, and otherwise empty.
 
     @kernel_method
     def rate(self, z: Array) -> Array:
-        Z, space = z.reshape(-1, self.time.shape[1]), self.space
+        Z, space = (self.scale * z).reshape(-1, self.time.shape[1]), self.space
         if self.dense.size:
             by_cell = self.dense @ Z
         else:
@@ -43,15 +44,17 @@ class FieldKernel(NamedTuple):
 
     @kernel_method
     def pull_back(self, z: Array, log_pull: Array, gradient: Array) -> None:
-        out, space = gradient.reshape(-1, self.time.shape[1]), self.space
-        by_cell = log_pull.T @ self.time
+        by_cell, space = log_pull.T @ self.time, self.space
         if self.dense.size:
-            out += self.dense.T @ by_cell
-            return
-        for i in range(len(by_cell)):
-            for entry in range(space.starts[i], space.starts[i + 1]):
-                for a in range(out.shape[1]):
-                    out[space.columns[entry], a] += space.values[entry] * by_cell[i, a]
+            out = self.dense.T @ by_cell
+        else:
+            out = np.zeros((len(z) // by_cell.shape[1], by_cell.shape[1]))
+            for i in range(len(by_cell)):
+                for entry in range(space.starts[i], space.starts[i + 1]):
+                    for a in range(out.shape[1]):
+                        out[space.columns[entry], a] += space.values[entry] * by_cell[i, a]
+        for j, value in enumerate(out.ravel()):
+            gradient[j] += self.scale[j] * value
 
 
 @kernel
@@ -63,11 +66,11 @@ def _add_bending(field: FieldKernel, log_pull: Array, matrix: Skyline) -> None:
         for one in range(space.starts[i], space.starts[i + 1]):
             for other in range(space.starts[i], one + np.uint64(1)):
                 j, other_j = np.int64(space.columns[one]), np.int64(space.columns[other])
-                weight = space.values[one] * space.values[other]
                 for a in range(r):
+                    weight = space.values[one] * space.values[other] * field.scale[j * r + a]
                     at = np.uint64(matrix.origin[j * r + a] + other_j * r)
                     for b in range(np.uint64(a + 1 if j == other_j else r)):
-                        matrix.values[at + b] += weight * block[a, b]
+                        matrix.values[at + b] += weight * field.scale[np.uint64(other_j * r) + b] * block[a, b]
 
 
 class Expansion(NamedTuple):
@@ -88,14 +91,30 @@ class Field:
 
     def __init__(self, prior: Prior, domain: Domain, lattice: Lattice, last: float) -> None:
         self.lattice = lattice
-        times, scale = TimeBasis(prior.duration, last, domain.t[-1]), prior.decades * math.log(10)
-        self.space = space_basis(domain.cells, prior.length / domain.dx, lattice.periodic)
-        self.shape = self.space.shape[1], times.seen
+        self.space = self.local = space_basis(domain.cells, prior.length / domain.dx, lattice.periodic)
+        t = np.r_[lattice.t, domain.t]
+        if isinstance(prior, AdditivePrior):
+            # A constant in time carries a(x), and a constant in space b(t). The data resolve less of c than of a field.
+            basis = TimeBasis(prior.duration, last, domain.t[-1], minor=1e-3)
+            time, seen = np.c_[np.ones(len(t)), basis.at(t)], basis.seen + 1
+            self.space = sparse.hstack([self.local, sparse.csr_array(np.ones((domain.cells, 1)))], format="csr")
+            decades = np.full((self.space.shape[1], time.shape[1]), prior.interaction)
+            decades[:, 0], decades[-1], decades[-1, 0] = prior.decades, prior.trend, 0
+        else:
+            basis = TimeBasis(prior.duration, last, domain.t[-1])
+            time, seen = basis.at(t), basis.seen
+            decades = np.full((self.space.shape[1], time.shape[1]), prior.decades)
+        self.scale = math.log(10) * decades
+        self.shape = self.space.shape[1], seen
         self.size = math.prod(self.shape)
-        self.expansion = Expansion(math.log(prior.rate), scale * times.at(domain.t), self.space)
-        dense = self.space.toarray() if self.space.nnz > 0.5 * math.prod(self.space.shape) else np.empty((0, 0))
-        on_lattice = np.ascontiguousarray(scale * times.at(lattice.t)[:, : times.seen])
-        self.kernel = FieldKernel(self.expansion.log_rate, on_lattice, Rows.of(self.space), dense)
+        self.expansion = Expansion(math.log(prior.rate), time[lattice.rows :], self.space)
+        self.kernel = FieldKernel(
+            math.log(prior.rate),
+            self.scale[:, :seen].flatten(),
+            time[: lattice.rows, :seen].copy(),
+            Rows.of(self.space),
+            self.space.toarray() if self.space.nnz > 0.5 * math.prod(self.space.shape) else np.empty((0, 0)),
+        )
 
     def _functions(self, sources: Indices) -> Indices:
         used, starts = np.zeros(self.shape[0], bool), self.space.indptr
@@ -113,23 +132,29 @@ class Field:
         functions, slots = self._functions(sources), np.zeros(self.shape[0], np.int64)
         slots[functions] = np.arange(len(functions))
         kernel = self.kernel
-        return cone_jacobian(self.lattice, rate, kernel.time, kernel.space, sources, reach, slots, len(functions))
+        jacobian = cone_jacobian(self.lattice, rate, kernel.time, kernel.space, sources, reach, slots, len(functions))
+        jacobian *= self.scale[functions, : self.shape[1]].ravel()
+        return jacobian
 
     def add_bending(self, z: Array, log_pull: Array, matrix: Skyline) -> None:
         _add_bending(self.kernel, log_pull, matrix)
 
     def nearest(self, log_rate: Array) -> Array:
-        time, space = self.kernel.time, self.space
-        ridge = 1e-3
-        gram = time.T @ time
-        by_cell = np.linalg.solve(
-            gram + ridge * gram[0, 0] * np.eye(len(gram)), time.T @ (log_rate - self.kernel.log_rate)
-        )
-        overlap = sparse.csc_array(space.T @ space)
-        overlap += ridge * abs(overlap).sum(axis=0).max() * sparse.eye_array(self.shape[0], format="csc")
-        return np.ascontiguousarray(splu(overlap).solve(space.T @ by_cell.T)).ravel()
+        def in_time(values: Array, scale: Array) -> Array:
+            time = self.kernel.time * scale[: self.shape[1]]
+            return np.linalg.solve(
+                time.T @ time / len(time) + 0.01 * np.eye(self.shape[1]), time.T @ values / len(time)
+            )
+
+        local, rest = self.local, log_rate - self.kernel.log_rate
+        shared = rest.mean(axis=1, keepdims=True) if local is not self.space else np.zeros((len(rest), 1))
+        overlap = sparse.csc_array(local.T @ local)
+        overlap += 1e-3 * abs(overlap).sum(axis=0).max() * sparse.eye_array(local.shape[1], format="csc")
+        own = splu(overlap).solve(local.T @ in_time(rest - shared, self.scale[0]).T)
+        return np.r_[own.ravel(), in_time(shared, self.scale[-1]).ravel()][: self.size]
 
     def coefficients(self, z: Array, rng: np.random.Generator | None) -> Array:
         shape = (*z.shape[:-1], self.shape[0], self.expansion.time.shape[1] - self.shape[1])
         unseen = np.zeros(shape) if rng is None else rng.standard_normal(shape)
-        return np.concatenate([z.reshape(*z.shape[:-1], *self.shape), unseen], axis=-1).reshape(*z.shape[:-1], -1)
+        whole = np.concatenate([z.reshape(*z.shape[:-1], *self.shape), unseen], axis=-1)
+        return (whole * self.scale).reshape(*z.shape[:-1], self.scale.size)

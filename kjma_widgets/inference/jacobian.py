@@ -54,7 +54,7 @@ def cone_jacobian(
     r, cells, nx = time.shape[1], len(sources) - 2 * reach, lattice.cells
     widest = 1
     for source in sources[sources >= 0]:
-        widest = max(widest, np.int64(space.starts[source + 1] - space.starts[source]))
+        widest = max(widest, np.int64(space.starts[source + 1] - space.starts[source]))  # type: ignore
     tiled = np.empty((lattice.rows, widest * r))
     for n in range(lattice.rows):
         for b in range(widest * r):

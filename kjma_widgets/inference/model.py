@@ -15,7 +15,7 @@ from .choose import choose, request
 from .evidence import laplace
 from .fit import Fit
 from .optimise import MOST_STEPS, Minimum, minimise
-from .prior import Prior
+from .prior import AdditivePrior, Prior
 from .problem import Problem
 from .settings import Settings
 
@@ -35,7 +35,8 @@ class Model:
         Fork speed in kb/min.
     noise : float, array or Noise, optional
         σ_d, the SD of independent Gaussian noise, or a `Noise`.
-    prior : Prior, optional
+    prior : Prior or AdditivePrior, optional
+        By default, `AdditivePrior` for a real culture and `Prior` otherwise.
     ends : {"closed", "periodic", "open"}
         With open ends, the rate is also inferred in a margin from which forks can enter.
     start, spread : float, optional
@@ -86,7 +87,7 @@ class Model:
             data,
             _optional("v", v),
             None if noise is None else as_noise(noise),
-            prior or Prior(),
+            prior or (AdditivePrior() if data.culture else Prior()),
             _checks.choice("ends", ends, _checks.ENDS),
             _optional("start", start, signed=True),
             _optional("spread", spread, zero=True),

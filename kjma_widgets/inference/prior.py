@@ -1,4 +1,4 @@
-"""The paper's prior on the initiation rate."""
+"""Gaussian-process priors on the initiation rate."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -38,3 +38,26 @@ class Prior:
         for name, value in vars(self).items():
             if value is not None:
                 object.__setattr__(self, name, _checks.number(name, value, zero=name == "length"))
+
+
+@dataclass(frozen=True)
+class AdditivePrior(Prior):
+    """log₁₀(I / I₀) = a(x) + b(t) + c(x, t): origins are strong or weak throughout, and share one course in time.
+
+    This suits real chromosomes better than the paper's prior. Each term is a Gaussian process as in `Prior`, and a
+    `Model` chooses any setting that is left out.
+
+    Parameters
+    ----------
+    rate, length, duration : float, optional
+        As in `Prior`.
+    decades : float, optional
+        The SD of a(x).
+    interaction : float, optional
+        The SD of c(x, t), in decades.
+    trend : float
+        The SD of b(t), in decades. The whole chromosome informs b, so its exact value matters little.
+    """
+
+    interaction: Any = None
+    trend: float = 1.5

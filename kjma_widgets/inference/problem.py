@@ -35,7 +35,7 @@ def domain_for(data: TimeCourse, settings: Settings) -> Domain:
     width, prior = float(data.x[1] - data.x[0]), settings.prior
     last = assay.span(data, settings.start) + assay.SPREADS * settings.spread
     longest_step = min(last / _LEAST_ROWS, prior.duration / _ROWS_PER_DURATION)
-    split = math.ceil(width / (settings.v * longest_step) - 1e-9)
+    split = max(1, math.ceil(width / (settings.v * longest_step) - 1e-9))
     dx = width / split
     rows = last * settings.v / dx + 2
     margin = math.ceil(rows) if settings.ends == "open" else 0

@@ -44,12 +44,16 @@ def value_of(settings: Settings, name: str) -> float:
     """A setting by its plain name, whether it belongs to the noise, the prior or neither."""
     if name == "noise":
         return level(settings.noise)
+    if name == "correlation":
+        return settings.noise.correlation
     return getattr(settings.prior if _in_prior(settings, name) else settings, name)
 
 
 def changed(settings: Settings, name: str, value: Any) -> Settings:
     if name == "noise":
         return replace(settings, noise=at_level(settings.noise, value))
+    if name == "correlation":
+        return replace(settings, noise=replace(settings.noise, correlation=value))
     if _in_prior(settings, name):
         return replace(settings, prior=replace(settings.prior, **{name: value}))
     return replace(settings, **{name: value})

@@ -23,16 +23,13 @@ def explain(error: Exception) -> str:
 
 
 class _Relay(logging.Handler):
-    heard = ""
-
     def __init__(self, show: Callable[[str], None]) -> None:
         super().__init__()
         self._show, self._thread = show, threading.get_ident()
 
     def emit(self, record: logging.LogRecord) -> None:
-        _Relay.heard = record.getMessage()
         if record.thread == self._thread:
-            self._show(_Relay.heard)
+            self._show(record.getMessage())
 
 
 @contextmanager
@@ -68,7 +65,6 @@ class Job(HasTraits):
         self._cancel = threading.Event()
         self._thread: threading.Thread | None = None
         self._notice = ""
-        self._warm = False
 
     def start(self, work: Callable[[Report, threading.Event], Any], keep: Callable[[Any], None]) -> None:
         """Call ``keep(work(report, cancel))`` in the background, unless a call is already running."""
@@ -76,9 +72,8 @@ class Job(HasTraits):
             if self.status.busy:
                 return
             self._cancel = threading.Event()
-            # The warning comes once in a process, yet the first call of each kind has its own kernels to compile.
-            self._notice = "" if self._warm else _Relay.heard
-            self.status = Status("running", 0.0, self._notice or "Starting…")
+            self._notice = ""
+            self.status = Status("running", 0.0, "Starting…")
             self._thread = threading.Thread(target=self._run, args=(work, keep), name="kjma-job", daemon=True)
             self._thread.start()
 
@@ -115,7 +110,7 @@ class Job(HasTraits):
                     self.status = Status("cancelled", 0.0, "Stopped before the end.")
                 else:
                     keep(result)
-                    self._warm, self.status = True, Status("done", 1.0)
+                    self.status = Status("done", 1.0)
         except Exception as error:
             with self._lock:
                 self.status = Status("failed", 0.0, explain(error))

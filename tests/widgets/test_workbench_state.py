@@ -171,8 +171,7 @@ def test_a_job_runs_once_reports_and_keeps_nothing_when_cancelled():
     assert job.status.phase == "done" and kept == ["whole"]
 
 
-def test_a_job_shows_the_compile_notice_until_there_is_progress(monkeypatch):
-    monkeypatch.setattr(jobs._Relay, "heard", "")
+def test_a_job_shows_the_compile_notice_until_there_is_progress():
     job, said = jobs.Job(threading.RLock()), []
     job.observe(lambda change: said.append(change.new.text), "status")
 

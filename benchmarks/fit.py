@@ -1,0 +1,69 @@
+"""The MAP fit beside the baseline's, and how it scales with length. One core, after compilation."""
+
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+import kjma_widgets as kjma
+
+sys.path.insert(0, str(Path(__file__).with_name("baseline")))
+import plain
+
+PRIOR = kjma.Prior(rate=1e-4, decades=3, length=15, duration=10)
+
+
+def fit(data):
+    result = kjma.Model(data, v=2.0, noise=0.05, prior=PRIOR).fit(progress=False)
+    assert result.converged
+    return result
+
+
+def seconds(call, *args, repeats=3):
+    """The least CPU time of a few runs, which sheds compilation and other programs' interference."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        call(*args)
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def baseline_fit(values, times):
+    return plain.Problem(values, times).fit()
+
+
+def beside_the_baseline():
+    rows = []
+    for seed in range(10):
+        values, times, exact = plain.paper_data(seed)
+        data = kjma.TimeCourse(values, times, np.arange(100) + 0.5)
+        error = np.sqrt(np.mean((fit(data).program.unreplicated.sel(t=times).values - exact) ** 2))
+        rows.append((seconds(baseline_fit, values, times), seconds(fit, data), error))
+    theirs, ours, errors = np.array(rows).T
+    print(f"The paper's problem, ten seeds: baseline {1e3 * theirs.mean():.0f} ms, ours {1e3 * ours.mean():.1f} ms")
+    print(f"  {theirs.sum() / ours.sum():.1f} times as fast; worst RMS error in s {errors.max():.4f}")
+
+
+def scaling():
+    zones, rows = kjma.examples.two_zones(), []
+    for kb in (500, 5000):
+        rate = xr.DataArray(np.tile(zones, kb // 100), {"t": zones.t, "x": np.arange(kb) + 0.5}, ("t", "x"))
+        sets = [kjma.observe(kjma.forward(rate), range(10, 55, 5), 0.05, seed=seed) for seed in range(3)]
+        took = np.mean([seconds(fit, data) for data in sets])
+        tracemalloc.start()
+        fit(sets[0])
+        rows.append((took, tracemalloc.get_traced_memory()[1]))
+        tracemalloc.stop()
+        print(f"{kb:,} kb: {took:.2f} s, {rows[-1][1] / 1e6:.0f} MB at the peak")
+    print("  time grows {:.1f} times, memory {:.1f} times".format(*np.divide(rows[1], rows[0])))
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        beside_the_baseline()
+        scaling()
