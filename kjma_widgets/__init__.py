@@ -12,9 +12,14 @@ from .assays.noise import Noise
 from .assays.time_course import TimeCourse, observe
 from .inference.fit import Fit
 from .inference.model import Model
+from .inference.posterior import Posterior
 from .inference.prior import AdditivePrior, Prior
+from .inference.scanning import compare_models, scan
 from .inference.settings import Settings
+from .inference.zones import Zones
+from .io.netcdf import load
 from .io.reading import read
+from .theory.inverse import exact_inverse
 from .theory.program import forward
 
 if TYPE_CHECKING:
@@ -26,15 +31,21 @@ __all__ = [
     "InferenceWarning",
     "Model",
     "Noise",
+    "Posterior",
     "Prior",
     "Settings",
     "TimeCourse",
     "Workbench",
+    "Zones",
     "__version__",
+    "compare_models",
+    "exact_inverse",
     "examples",
     "forward",
+    "load",
     "observe",
     "read",
+    "scan",
 ]
 
 _WIDGETS = ("Workbench",)

@@ -27,6 +27,7 @@ class Task:
         self.title, self.progress, self.cancel = title, progress, cancel or threading.Event()
         self._started, self._reported, self._done = time.monotonic(), float("-inf"), 0.0
         self._bar: Any = None
+        self.stopped = False  # Set by a call that returns early, so that its bar does not jump to the end.
         self._lock = threading.Lock()  # Chains and chromosomes report from their own threads.
 
     @property
@@ -68,7 +69,7 @@ class Task:
         return self
 
     def __exit__(self, kind: object, *_: object) -> None:
-        if kind is None and not self.cancelled:
+        if kind is None and not self.cancelled and not self.stopped:
             self.report(1.0)
         if self._bar is not None:
             self._bar.close()

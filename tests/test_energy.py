@@ -76,6 +76,9 @@ CASES = {
     "long circle": lambda: model(gappy(), prior=prior(1.2), ends="periodic", v=0.7),
     "window": lambda: model(gappy(), prior=prior(6), ends="open"),
     "additive": lambda: model(gappy(), prior=kjma.AdditivePrior(1e-3, 1, 2, 12, 0.3), v=0.7),
+    "zones": lambda: model(gappy(True), prior=kjma.Zones(3), start=1, spread=0),
+    "zones on a circle": lambda: model(gappy(), prior=kjma.Zones(2), ends="periodic"),
+    "split independent bins": lambda: model(gappy(), prior=prior(0), v=0.3, ends="open"),
     "split bins": lambda: model(gappy(), prior=prior(8), v=0.3),
     "gains": lambda: model(gappy(True), noise=kjma.Noise(0.05, shared=0.03, correlation=2, tails=4), start=2, spread=3),
     "relative": lambda: model(gappy(True), noise=kjma.Noise(0.03, relative=True, shared=0.02), start=11, spread=0),
@@ -85,7 +88,7 @@ CASES = {
 @pytest.mark.parametrize("case", CASES)
 def test_gradient_and_hessian_match_finite_differences(case):
     problem, rng, h = CASES[case]()._problem, np.random.default_rng(1), 1e-5
-    z = problem.start() + 0.1 * rng.standard_normal(problem.size)
+    z = problem.starts()[0] + 0.1 * rng.standard_normal(problem.size)
     lower = dense(problem.curvature(z, exact=True))
     for direction in rng.standard_normal((3, problem.size)):
         (above, slope_above), (below, slope_below) = problem(z + h * direction), problem(z - h * direction)
@@ -97,7 +100,7 @@ def test_gradient_and_hessian_match_finite_differences(case):
 @pytest.mark.parametrize("case", ["paper", "long circle", "gains"])
 def test_factor_solves_like_a_dense_one(case):
     problem = CASES[case]()._problem
-    matrix = problem.curvature(problem.start())
+    matrix = problem.curvature(problem.starts()[0])
     root = np.linalg.cholesky(dense(matrix))
     assert skyline.factorise(matrix)
     np.testing.assert_allclose(dense(matrix), root, atol=1e-8)
@@ -115,8 +118,8 @@ def test_an_indefinite_matrix_is_not_factorised():
 
 def test_energy_is_the_papers_with_its_constants():
     problem = model(gappy())._problem
-    z = problem.start()
-    predicted = problem.as_data(problem.predicted(z)[0])
+    z = problem.starts()[0]
+    predicted = 2 - problem.on_grid(problem.predicted(z)[0])
     expected = np.nansum(stats.norm.logpdf(problem.data.unreplicated.values, predicted, 0.05)) - z @ z / 2
     assert problem.likelihood.constant - problem(z)[0] == pytest.approx(expected)
 

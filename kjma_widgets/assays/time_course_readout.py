@@ -101,6 +101,15 @@ def uniform_rate(data: TimeCourse, v: float, start: float) -> float:
     return float(products[np.argmin(misses)] / v)
 
 
+def earliness(data: TimeCourse, x: Array) -> Array:
+    """How much more replicated than its sample's mean each place is, on average."""
+    values = data.unreplicated.values
+    seen = np.isfinite(values)
+    ahead = np.nansum(values, axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1) - values
+    used = seen.any(axis=0)
+    return np.interp(x, data.x[used], np.nanmean(ahead[:, used], axis=0))
+
+
 def apparent_start(data: TimeCourse) -> float:
     """A little before S phase would have started at a constant rate, since real rates begin low."""
     times = data.times[running_times(data)]

@@ -13,6 +13,7 @@ from .evidence import Laplace, weigh
 from .prior import AdditivePrior, Prior
 from .problem import Problem
 from .settings import Settings, changed, value_of
+from .zones import Zones
 
 _ROUND = np.array([1, 1.5, 2, 3, 5, 7])
 _SPEEDS = np.r_[3:30, 30:61:3] / 10
@@ -47,7 +48,7 @@ def request(
     data: TimeCourse,
     v: float | None,
     noise: Noise | None,
-    prior: Prior,
+    prior: Prior | Zones,
     ends: str,
     start: float | None,
     spread: float | None,
@@ -73,15 +74,16 @@ def request(
         spread = given_or("spread", spread, step * np.array([0, 2, 3, 4, 5, 6, 8, 10, 12]), (last - start) / 10)
     start, spread = start or 0.0, spread or 0.0
     span, dx = assay.span(data, start), float(data.x[1] - data.x[0])
-    lengths = np.r_[0, _round_numbers(0.999 * dx, dx * len(data.x))]
     speed = v or 2.0
-    typical = assay.uniform_rate(data, speed, start)
-    rates = _round_numbers(typical / 1e5, typical * 30, np.array([1, 3]))
-    length = given_or("length", prior.length, lengths, max(3 * dx, speed * span / 10))
-    duration = given_or("duration", prior.duration, _round_numbers(span / 10, span * 10), span / 2)
-    decades = given_or("decades", prior.decades, _DECADES, 1.0)
-    rate = given_or("rate", prior.rate, rates, typical / 3)
-    prior = replace(prior, rate=rate, decades=decades, length=length, duration=duration)
+    if isinstance(prior, Prior):
+        lengths = np.r_[0, _round_numbers(0.999 * dx, dx * len(data.x))]
+        typical = assay.uniform_rate(data, speed, start)
+        rates = _round_numbers(typical / 1e5, typical * 30, np.array([1, 3]))
+        length = given_or("length", prior.length, lengths, max(3 * dx, speed * span / 10))
+        duration = given_or("duration", prior.duration, _round_numbers(span / 10, span * 10), span / 2)
+        decades = given_or("decades", prior.decades, _DECADES, 1.0)
+        rate = given_or("rate", prior.rate, rates, typical / 3)
+        prior = replace(prior, rate=rate, decades=decades, length=length, duration=duration)
     if isinstance(prior, AdditivePrior):
         prior = replace(prior, interaction=given_or("interaction", prior.interaction, _DECADES, 0.25))
     v = given_or("v", v, _SPEEDS, speed)
@@ -92,7 +94,7 @@ def request(
 def _window(data: TimeCourse, settings: Settings) -> tuple[TimeCourse, Settings]:
     """The middle of a long chromosome."""
     used = np.flatnonzero(np.isfinite(data.unreplicated.values).any(axis=0))
-    if len(used) <= 1.5 * _WINDOW:
+    if len(used) <= 1.5 * _WINDOW or isinstance(settings.prior, Zones):
         return data, settings
     part = slice(used[(len(used) - _WINDOW) // 2], used[(len(used) + _WINDOW) // 2])
     noise = settings.noise

@@ -33,7 +33,6 @@ class Domain:
     def fields(self, rate: Array, v: float) -> Fields:
         return Fields(rate, self.dx, float(self.t[1]), v, self.ends)
 
-    def binned(self, values: Array) -> Array:
-        """From cells to the data's bins, along the last axis."""
-        inside = values[..., self.margin : self.cells - self.margin]
-        return inside if self.split == 1 else inside.reshape(*values.shape[:-1], -1, self.split).mean(axis=-1)
+    def merged(self, values: Array) -> Array:
+        """From cells to bins, along the last axis."""
+        return values if self.split == 1 else values.reshape(*values.shape[:-1], -1, self.split).mean(axis=-1)

@@ -80,9 +80,13 @@ class Energy:
         self.gains = likelihood.readout.gains
         self.size = model.size + self.gains
         all_in_reach = len(model.reached(0, 1)) == model.size
-        self._step = max(8, (1024 if all_in_reach else 512) // len(lattice.tip))  # Cells in a stretch.
+        self._step = max(8, (2**21 // model.size if all_in_reach else 512) // len(lattice.tip))  # Cells in a stretch.
+        self.calls_between_pauses = max(
+            1, 3_000_000 // (lattice.rows * lattice.cells + 100 * self.size)
+        )  # About 30 ms.
         self.target = Target(model.kernel, model.size, lattice, likelihood.misfit)
-        _checks.memory(f"A fit of {self.size:,} parameters", 3 * skyline.storage(self._first), TOO_LARGE)
+        self.storage = skyline.storage(self._first)  # Of one curvature matrix.
+        _checks.memory(f"A fit of {self.size:,} parameters", 3 * self.storage, TOO_LARGE)
 
     def __call__(self, z: Array) -> tuple[float, Array]:
         gradient = np.empty(self.size)

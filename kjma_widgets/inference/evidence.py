@@ -26,7 +26,9 @@ def laplace(energy: Energy, minimum: Minimum, task: Task) -> Laplace:
             task.pause()
         hessian = energy.curvature(minimum.z, attempt < 2, task.pause)
         if skyline.factorise(hessian, task.pause):
-            log_evidence = energy.likelihood.constant - minimum.energy - skyline.half_log_det(hessian)
+            log_evidence = (
+                energy.likelihood.constant + energy.model.log_symmetry - minimum.energy - skyline.half_log_det(hessian)
+            )
             return Laplace(replace(minimum, factor=skyline.packed(hessian)), float(log_evidence), attempt < 2)
     return Laplace(replace(minimum, failure="its curvature is too extreme to work with"), float("nan"), False)
 
@@ -34,7 +36,7 @@ def laplace(energy: Energy, minimum: Minimum, task: Task) -> Laplace:
 def weigh(problem: Problem, task: Task, near: tuple[Problem, Laplace] | None = None) -> Laplace:
     """Fit and take the evidence, starting from the solution of a similar problem if there is one."""
     if near is None:
-        minimum = minimise(problem, problem.start(), task)
+        minimum = problem.solve(task)
     else:
         other, solved = near[0], near[1].minimum
         factor = solved.factor if other.size == problem.size else None

@@ -80,8 +80,12 @@ class Expansion(NamedTuple):
     time: Array
     space: sparse.csr_array
 
-    def rate(self, coefficients: Array) -> Array:
-        rate = self.time @ (self.space @ coefficients.reshape(self.space.shape[1], -1)).T
+    @property
+    def size(self) -> int:
+        return self.space.shape[1] * self.time.shape[1]
+
+    def rate(self, coefficients: Array, cells: slice = slice(None)) -> Array:
+        rate = self.time @ (self.space @ coefficients[: self.size].reshape(self.space.shape[1], -1))[cells].T
         exp_in_place(rate.ravel(), self.log_rate, CEILING)
         return rate
 
@@ -89,9 +93,16 @@ class Expansion(NamedTuple):
 class Field:
     """See `RateModel`."""
 
+    log_symmetry = 0.0
+
     def __init__(self, prior: Prior, domain: Domain, lattice: Lattice, last: float) -> None:
         self.lattice = lattice
-        self.space = self.local = space_basis(domain.cells, prior.length / domain.dx, lattice.periodic)
+        self.space = space_basis(domain.cells, prior.length / domain.dx, lattice.periodic)
+        if prior.length == 0:  # It is the bins that are independent, however finely they are split.
+            self.space = sparse.eye_array(domain.cells // domain.split, format="csr")[
+                np.arange(domain.cells) // domain.split
+            ]
+        self.local = self.space
         t = np.r_[lattice.t, domain.t]
         if isinstance(prior, AdditivePrior):
             # A constant in time carries a(x), and a constant in space b(t). The data resolve less of c than of a field.
@@ -139,7 +150,15 @@ class Field:
     def add_bending(self, z: Array, log_pull: Array, matrix: Skyline) -> None:
         _add_bending(self.kernel, log_pull, matrix)
 
-    def nearest(self, log_rate: Array) -> Array:
+    def guesses(self, rate: float, earliness: Array) -> list[Array]:
+        return [self._nearest(np.full((self.lattice.rows, self.lattice.cells), math.log(rate)))]
+
+    def carried(self, z: Array, log_rate: Array) -> Array:
+        return self._nearest(log_rate)
+
+    def _nearest(self, log_rate: Array) -> Array:
+        """Plausible parameters for about this ln I, by ridge regression on each axis in turn."""
+
         def in_time(values: Array, scale: Array) -> Array:
             time = self.kernel.time * scale[: self.shape[1]]
             return np.linalg.solve(

@@ -1,8 +1,11 @@
 """The front door to inference."""
 
+import secrets
 import threading
-from functools import cache
+from collections.abc import Callable, Iterable
 from typing import Any
+
+import xarray as xr
 
 from .. import _checks
 from .._blas import one_thread
@@ -10,14 +13,17 @@ from .._progress import Cancelled, Progress, Task
 from .._warn import warn
 from ..assays.noise import as_noise
 from ..assays.time_course import TimeCourse
-from ..theory.program import VARIABLES, as_program
 from .choose import choose, request
-from .evidence import laplace
-from .fit import Fit
-from .optimise import MOST_STEPS, Minimum, minimise
+from .fit import Fit, as_fit
+from .mixing import shares
+from .optimise import CANCELLED, MOST_STEPS, Minimum
+from .posterior import Posterior
 from .prior import AdditivePrior, Prior
 from .problem import Problem
-from .settings import Settings
+from .samplers.running import METHODS
+from .sampling import Sampling
+from .settings import Settings, all_changed
+from .zones import Zones
 
 
 def _optional(name: str, value: Any, **allowed: bool) -> float | None:
@@ -35,7 +41,7 @@ class Model:
         Fork speed in kb/min.
     noise : float, array or Noise, optional
         σ_d, the SD of independent Gaussian noise, or a `Noise`.
-    prior : Prior or AdditivePrior, optional
+    prior : Prior, AdditivePrior or Zones, optional
         By default, `AdditivePrior` for a real culture and `Prior` otherwise.
     ends : {"closed", "periodic", "open"}
         With open ends, the rate is also inferred in a margin from which forks can enter.
@@ -80,8 +86,8 @@ class Model:
             if isinstance(data, dict) and data:
                 raise ValueError(f"data holds {len(data)} chromosomes. Pick one, as in data[{next(iter(data))!r}].")
             raise ValueError(f"data must be a TimeCourse, from kjma.observe or kjma.read, not {type(data).__name__}.")
-        if prior is not None and not isinstance(prior, Prior):
-            raise ValueError(f"prior must be a kjma.Prior, not {prior!r}.")
+        if prior is not None and not isinstance(prior, Prior | Zones):
+            raise ValueError(f"prior must be a kjma.Prior, kjma.AdditivePrior or kjma.Zones, not {prior!r}.")
         self.data = data
         self._request = request(
             data,
@@ -113,14 +119,9 @@ class Model:
             settings, self._doubts = choose(self.data, self._request, task)
             self._problem, self._settled = Problem(self.data, settings), True
 
-    def _minimise(self, task: Task, max_steps: int = MOST_STEPS) -> Minimum:
-        choosing = 0.0 if self._settled else 0.9
-        try:
-            self._settle(task.part("choosing settings", 0, choosing))
-        except Cancelled:
-            start = self._problem.start()
-            return Minimum(start, self._problem(start)[0], failure="it was cancelled")
-        return minimise(self._problem, self._problem.start(), task.part("", choosing, 1), most_steps=max_steps)
+    def _unfitted(self) -> Minimum:
+        start = self._problem.starts()[0]
+        return Minimum(start, self._problem(start)[0], failure=CANCELLED)
 
     def fit(
         self, *, progress: Progress = True, cancel: threading.Event | None = None, max_steps: int = MOST_STEPS
@@ -143,44 +144,101 @@ class Model:
         """
         max_steps = _checks.count("max_steps", max_steps)
         with one_thread(), Task("Fitting", progress, cancel) as task:
-            fit = self._as_fit(self._minimise(task, max_steps))
+            try:
+                choosing = 0.0 if self._settled else 0.9
+                self._settle(task.part("choosing settings", 0, choosing))
+                minimum = self._problem.solve(task.part("", choosing, 1), max_steps)
+            except Cancelled:
+                minimum = self._unfitted()
+            fit = as_fit(self._problem, minimum, self.chosen, self._doubts)
         if not task.cancelled:
             warn(fit.warnings)
         return fit
 
-    def _as_fit(self, minimum: Minimum) -> Fit:
-        problem, z = self._problem, minimum.z
-        settings, domain, model = problem.settings, problem.domain, problem.model
-        fields = domain.fields(model.expansion.rate(model.coefficients(z[: model.size], None)), settings.v)
-        arrays = {name: domain.binned(getattr(fields, name)) for name in VARIABLES}
-        predicted = self.data.unreplicated.copy(data=problem.as_data(problem.predicted(z)[0]))
-        message, doubts = f"The fit converged in {minimum.steps} steps.", self._doubts
-        if minimum.failure:
-            message = f"The fit did not converge: {minimum.failure}."
-            if "cancelled" not in message:
-                message += " Raise max_steps, check that the noise is not set too low, or narrow the prior's decades."
-            doubts += (message,)
-        minimum.factor = None  # It is large, and fits are kept.
+    def sample(
+        self,
+        draws: int = 1000,
+        chains: int = 2,
+        seed: int | None = None,
+        *,
+        method: str = "hmc",
+        warmup: int = 300,
+        over: xr.DataArray | None = None,
+        on_draws: Callable[[Posterior], object] | None = None,
+        progress: Progress = True,
+        cancel: threading.Event | None = None,
+    ) -> Posterior:
+        """Draw replication programs from the posterior.
 
-        @cache
-        def evidence() -> float:
-            if minimum.failure:
-                return float("nan")
-            with one_thread():
-                result = laplace(problem, minimum, Task(""))
-            warn([] if result.exact else ["The posterior is too flat at the fit for its log_evidence to be exact."])
-            return result.log_evidence
+        Parameters
+        ----------
+        draws : int
+            How many to keep in each chain.
+        chains : int
+            They start from the MAP and run in parallel.
+        seed : int, optional
+            The same seed gives the same draws.
+        method : {"hmc", "laplace", "metropolis"}
+            Hamiltonian Monte Carlo; a Gaussian about the MAP, which is quick but often poor; or a random walk, which
+            is slow and only for comparison.
+        warmup : int
+            Draws that each chain spends on tuning first.
+        over : xarray.DataArray, optional
+            What `scan` returned. The settings in it are then averaged over, by their evidence, rather than held fixed.
+        on_draws : callable
+            Called now and then, in the caller's thread, with a `Posterior` of the draws so far; last with the result.
+        progress, cancel
+            As in `fit`. A run that is cancelled or interrupted returns the draws that it has.
 
-        return Fit(
-            self,
-            settings,
-            as_program(arrays, domain.t, domain.x, settings.v, settings.ends),
-            predicted.assign_attrs(long_name="predicted unreplicated fraction"),
-            not minimum.failure,
-            message,
-            doubts,
-            evidence,
+        Warns
+        -----
+        InferenceWarning
+            If the chains have not mixed, or the model does not fit the data.
+        """
+        draws, chains = _checks.count("draws", draws), _checks.count("chains", chains)
+        seed = secrets.randbits(32) if seed is None else _checks.count("seed", seed, 0)
+        if seed >= 2**63:
+            raise ValueError(f"seed must be below 2**63, so that it can be saved, not {seed}.")
+        if on_draws is not None and not callable(on_draws):
+            raise ValueError(f"on_draws must be a function of one Posterior, not {on_draws!r}.")
+        method, warmup = _checks.choice("method", method, tuple(METHODS)), _checks.count("warmup", warmup, 0)
+        _checks.memory(
+            f"A run of {chains:,} chains of {draws:,} draws",
+            chains * ((4 * draws + 3 * warmup) * (self._problem.size + 200) + 3 * self._problem.storage),
+            "Ask for fewer draws or chains.",
         )
+        mixture = [({}, draws)] if over is None else shares(over, self._problem.settings, draws)
+        sampling = Sampling(method, chains, warmup, seed, on_draws)
+        with one_thread(), Task("Sampling", progress, cancel) as task:
+            try:
+                self._sample(sampling, mixture, task)
+            except (Cancelled, KeyboardInterrupt):
+                task.stopped = True
+            if sampling.fit is None:
+                sampling.begin(self._problem, as_fit(self._problem, self._unfitted(), self.chosen, ()))
+            posterior = sampling.result(draws, task)
+        if on_draws and posterior.sizes["draw"]:
+            on_draws(posterior)
+        if not task.cancelled:
+            warn(posterior.warnings)
+        return posterior
+
+    def _sample(self, sampling: Sampling, mixture: list[tuple[dict[str, float], int]], task: Task) -> None:
+        done = self._settle_others(mixture[0][0], task)
+        per_draw = (0.95 - done) / sum(draws + sampling.warmup for _, draws in mixture)
+        for changes, draws in mixture:
+            problem = Problem(self.data, all_changed(self._problem.settings, changes)) if changes else self._problem
+            minimum = problem.solve(task.part("fitting", done, done))
+            task.pause()
+            sampling.begin(problem, sampling.fit or as_fit(problem, minimum, self.chosen, self._doubts))
+            sampling.run(minimum, draws, task.part("", done, done := done + per_draw * (draws + sampling.warmup)))
+
+    def _settle_others(self, scanned: Iterable[str], task: Task) -> float:
+        """Choose the settings left out, unless a scan covers them all. Gives the share of the task that it took."""
+        if self._settled or set(self.chosen) <= set(scanned):
+            return 0.0
+        self._settle(task.part("choosing settings", 0, 0.3))
+        return 0.3
 
     def __repr__(self) -> str:
         known = f"{self._problem.settings}." if self._settled else f"Still to choose: {', '.join(self.chosen)}."

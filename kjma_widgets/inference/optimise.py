@@ -16,6 +16,7 @@ _MEMORY = 16
 _TOLERANCE = 2e-6  # Per parameter, on the squared distance to the minimum, measured in posterior SDs.
 _PLAIN_STEPS, _EARLY_STEPS = 40, 25
 MOST_STEPS = 20_000
+CANCELLED = "it was cancelled"
 
 
 @dataclass
@@ -139,5 +140,5 @@ def minimise(
     try:
         search.best.failure = search.run(factor)
     except Cancelled:
-        search.best.failure = "it was cancelled"
+        search.best.failure = CANCELLED
     return search.best

@@ -1,12 +1,15 @@
 """From data and settings to an energy."""
 
 import math
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from .. import _checks
 from .._checks import Array
+from .._progress import Task
 from ..assays import time_course_readout as assay
 from ..assays.noise import whitening
 from ..assays.time_course import TimeCourse
@@ -16,7 +19,9 @@ from .domain import Domain
 from .energy import TOO_LARGE, Energy
 from .field import Field
 from .likelihood import Likelihood
+from .optimise import CANCELLED, MOST_STEPS, Minimum, minimise
 from .settings import Settings
+from .zones import Zones, ZonesModel
 
 _LEAST_ROWS = 20  # Time steps up to the last sample.
 _ROWS_PER_DURATION = 4
@@ -34,18 +39,21 @@ def domain_for(data: TimeCourse, settings: Settings) -> Domain:
     """Cells fine enough for the settings. Refuses a grid that would not fit in memory."""
     width, prior = float(data.x[1] - data.x[0]), settings.prior
     last = assay.span(data, settings.start) + assay.SPREADS * settings.spread
-    longest_step = min(last / _LEAST_ROWS, prior.duration / _ROWS_PER_DURATION)
+    # Zones have no set scales. These stand in for them, and ask for nothing.
+    duration, length = getattr(prior, "duration", math.inf), getattr(prior, "length", math.inf)
+    longest_step = min(last / _LEAST_ROWS, duration / _ROWS_PER_DURATION)
     split = max(1, math.ceil(width / (settings.v * longest_step) - 1e-9))
     dx = width / split
     rows = last * settings.v / dx + 2
-    margin = math.ceil(rows) if settings.ends == "open" else 0
+    margin = split * math.ceil(rows / split) if settings.ends == "open" else 0
     cells = len(data.x) * split + 2 * margin
-    in_time = 2 * settings.until / prior.duration + 9
-    in_space = cells * functions_per_cell(prior.length / dx) + 9
+    in_time = 2 * settings.until / duration + 9
+    in_space = cells * functions_per_cell(length / dx) + 9
+    zones = 10 * getattr(prior, "count", 0) * (rows + cells + 10 * getattr(prior, "count", 0))
     reported = max(_REPORTED_STEPS * 2, rows)
     _checks.memory(
         f"A grid of {rows:,.0f} time steps × {cells:,} cells",
-        cells * reported * 14 + in_time * (rows + 8 * in_time) + in_space * in_time * 50,
+        cells * reported * 14 + in_time * (rows + 8 * in_time) + in_space * in_time * 50 + zones,
         f"Check that x is in kb and v in kb/min. {TOO_LARGE}",
     )
     return Domain(data.x, _reported_times(settings.until), settings.ends, split, margin)
@@ -54,21 +62,30 @@ def domain_for(data: TimeCourse, settings: Settings) -> Domain:
 class Problem(Energy):
     """The energy of one data set under one choice of settings."""
 
-    def __init__(self, data: TimeCourse, settings: Settings, domain: Domain | None = None) -> None:
+    def __init__(self, data: TimeCourse, settings: Settings) -> None:
         self.data, self.settings = data, settings
-        self.domain = domain = domain or domain_for(data, settings)
+        self.domain = domain = domain_for(data, settings)
         self.seen = assay.seen_points(data, settings.noise)
         readout = assay.readout(data, self.seen, settings.start, settings.spread, domain.split, domain.margin)
         likelihood = Likelihood(readout, settings.noise, *whitening(settings.noise, self.seen, data.x))
         lattice = Lattice.at(readout.times, domain.cells, domain.dx, settings.v, settings.ends == "periodic")
-        model = Field(settings.prior, domain, lattice, readout.times[-1])
+        kind: Any = ZonesModel if isinstance(settings.prior, Zones) else Field
+        model = kind(settings.prior, domain, lattice, readout.times[-1])
         super().__init__(model, lattice, likelihood)
 
-    def start(self) -> Array:
-        """A uniform rate that suits the data. At the prior's centre, s might be flat at 0 or 1 and show no way."""
+    def starts(self) -> list[Array]:
+        """Rates that roughly suit the data. At the prior's centre, s might be flat at 0 or 1 and show no way."""
         rate = assay.uniform_rate(self.data, self.settings.v, self.settings.start)
-        uniform = np.full((self.lattice.rows, self.lattice.cells), math.log(rate))
-        return np.r_[self.model.nearest(uniform), np.zeros(self.gains)]
+        guesses = self.model.guesses(rate, assay.earliness(self.data, self.domain.centres))
+        return [np.r_[z, np.zeros(self.gains)] for z in guesses]
+
+    def solve(self, task: Task, most_steps: int = MOST_STEPS) -> Minimum:
+        """The lowest minimum that any start leads to."""
+        starts = self.starts()
+        parts = (task.part("", i / len(starts), (i + 1) / len(starts)) for i in range(len(starts)))
+        found = [minimise(self, z, part, most_steps=most_steps) for z, part in zip(starts, parts, strict=True)]
+        best = min(found, key=lambda minimum: minimum.energy + (1.0 if minimum.failure else 0.0))
+        return replace(best, failure=CANCELLED) if any(one.failure == CANCELLED for one in found) else best
 
     def same_parameters(self, other: "Problem") -> bool:
         """Whether z means the same rate in both."""
@@ -84,10 +101,10 @@ class Problem(Energy):
         shifted = self.lattice.t + self.settings.start - other.settings.start
         for axis, old, new in ((0, other.lattice.t, shifted), (1, other.domain.centres, self.domain.centres)):
             log_rate = make_interp_spline(old, log_rate, k=1, axis=axis)(new.clip(old[0], old[-1]))
-        return np.r_[self.model.nearest(log_rate), z[other.model.size :]]
+        return np.r_[self.model.carried(z[: other.model.size], log_rate), z[other.model.size :]]
 
-    def as_data(self, signal: Array) -> Array:
-        """Signals, in the likelihood's order, as unreplicated fractions [time, x]."""
-        values = np.full(self.seen.shape, np.nan)
-        values.T[self.seen.T] = 2 - signal
-        return values
+    def on_grid(self, values: Array) -> Array:
+        """From the likelihood's order to [time, x]."""
+        grid = np.full(self.seen.shape, np.nan)
+        grid.T[self.seen.T] = values
+        return grid

@@ -15,6 +15,7 @@ class RateModel(Protocol):
     """Its `size` parameters z are standard normal under the prior."""
 
     size: int
+    log_symmetry: float  # The log of the number of z that give each rate, which the evidence must count.
 
     @property
     def kernel(self) -> Any:
@@ -26,7 +27,10 @@ class RateModel(Protocol):
 
     @property
     def expansion(self) -> Any:
-        """A named tuple of arrays, whose ``rate(coefficients)`` is I on the domain's times. Results keep this."""
+        """What results keep: a named tuple whose ``rate(coefficients, cells)`` is I on the domain's times.
+
+        Its ``size`` counts the coefficients.
+        """
 
     def reached(self, first: int, last: int) -> Indices:
         """The parameters, ascending, on which the cones of cells first to last − 1 depend."""
@@ -37,8 +41,11 @@ class RateModel(Protocol):
     def add_bending(self, z: Array, log_pull: Array, matrix: Skyline) -> None:
         """Add Σ ∂E/∂I · ∂²I/∂z², the rate model's own part of the Hessian."""
 
-    def nearest(self, log_rate: Array) -> Array:
-        """Plausible parameters whose ln I on the lattice is close to this."""
+    def guesses(self, rate: float, earliness: Array) -> list[Array]:
+        """Where a fit might start, given a uniform rate that suits the data and how early each cell replicates."""
+
+    def carried(self, z: Array, log_rate: Array) -> Array:
+        """Parameters for about the rate that `z` gave under other settings, which was `log_rate` on this lattice."""
 
     def coefficients(self, z: Array, rng: np.random.Generator | None) -> Array:
         """What the expansion takes. Those that the data cannot see are drawn from the prior, or 0 without `rng`."""

@@ -5,6 +5,19 @@ from typing import Any
 
 from ..assays.noise import Noise, at_level, level
 
+UNITS = {
+    "v": "kb/min",
+    "noise": "1",
+    "rate": "1/(kb min)",
+    "decades": "decades",
+    "length": "kb",
+    "duration": "min",
+    "interaction": "decades",
+    "trend": "decades",
+    "start": "min",
+    "spread": "min",
+}
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -15,7 +28,7 @@ class Settings:
     v : float
         Fork speed in kb/min.
     noise : Noise
-    prior : Prior
+    prior : Prior, AdditivePrior or Zones
     ends : str
     start, spread : float
         The mean and SD, in the data's minutes, of the time at which cells enter S phase.
@@ -38,6 +51,16 @@ class Settings:
 
 def _in_prior(settings: Settings, name: str) -> bool:
     return name in {field.name for field in fields(settings.prior)}
+
+
+def scannable(settings: Settings) -> tuple[str, ...]:
+    return tuple(name for name in UNITS if name in ("v", "noise", "start", "spread") or _in_prior(settings, name))
+
+
+def all_changed(settings: Settings, values: dict[str, float]) -> Settings:
+    for name, value in values.items():
+        settings = changed(settings, name, float(value))
+    return settings
 
 
 def value_of(settings: Settings, name: str) -> float:

@@ -144,3 +144,14 @@ def solve_upper(factor: Factor, vector: Array) -> Array:
         for j in range(np.uint64(factor.first[i]), np.uint64(i)):
             vector[j] -= value * factor.values[at + j]
     return vector
+
+
+@kernel
+def times_upper(factor: Factor, vector: Array) -> Array:
+    """Lᵀ vector."""
+    out = vector / factor.inverse_diagonal
+    for i in range(len(vector)):
+        at = np.uint64(factor.origin[i])
+        for j in range(np.uint64(factor.first[i]), np.uint64(i)):
+            out[j] += vector[i] * factor.values[at + j]
+    return out

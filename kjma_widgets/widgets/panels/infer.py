@@ -23,7 +23,7 @@ _LEGEND = {"truth": GREY, "inferred": ORANGE}
 
 def _verdict(fit: Fit, latest: bool) -> str:
     notes = [fit.message if latest else "The plots show the previous result."] if fit.converged or not latest else []
-    if fit.model.chosen:
+    if fit.chosen:
         notes.append(f"It used {fit.settings}.")
     return "".join([*(paragraph(doubt, "kjma-stale") for doubt in fit.warnings), *map(paragraph, notes)])
 

@@ -1,0 +1,91 @@
+"""Posterior draws, kept as coefficients and turned into program variables only when those are asked for."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._blas import one_thread
+from .._checks import Array, Indices
+from ..theory.program import VARIABLES
+from .domain import Domain
+from .settings import Settings
+
+_BLOCK = 4e6  # Values held at once while a quantile is taken.
+
+
+@dataclass(frozen=True)
+class Component:
+    """What turns coefficients into a program. A posterior over several settings has one for each."""
+
+    settings: Settings
+    domain: Domain
+    expansion: Any
+
+    def evaluate(self, coefficients: Array, names: Sequence[str], bins: slice) -> list[Array]:
+        """The variables on some bins. Only cells within a fork's reach of those are worked out."""
+        domain, v = self.domain, self.settings.v
+        low, high = (domain.margin + domain.split * edge for edge in (bins.start, bins.stop))
+        reach = math.ceil(v * domain.t[-1] / domain.dx) + 2 if domain.ends != "periodic" else domain.cells
+        first = max(low - reach, 0)
+        fields = domain.fields(self.expansion.rate(coefficients, slice(first, high + reach)), v)
+        return [domain.merged(getattr(fields, name)[..., low - first : high - first]) for name in names]
+
+
+@dataclass(frozen=True)
+class Draws:
+    components: tuple[Component, ...]
+    which: Indices  # [chain, draw]: each draw's component.
+    coefficients: Array  # [chain, draw, coefficient], padded with zeros to the largest component's size.
+    statistics: dict[str, Array]  # The sampler's, each [chain, draw].
+
+    @property
+    def t(self) -> Array:
+        return self.components[0].domain.t
+
+    @property
+    def x(self) -> Array:
+        return self.components[0].domain.x
+
+    def thinned(self, most: int) -> "Draws":
+        """At most this many draws a chain, evenly spread."""
+        kept = np.linspace(0, self.which.shape[1], min(most, self.which.shape[1]), endpoint=False).astype(int)
+        statistics = {name: values[:, kept] for name, values in self.statistics.items()}
+        return replace(self, which=self.which[:, kept], coefficients=self.coefficients[:, kept], statistics=statistics)
+
+    def rows(self, names: Sequence[str], t: Array | None) -> int:
+        """How many values one bin of one draw has."""
+        return sum(len(self.t if t is None else t) if "t" in VARIABLES[name][0] else 1 for name in names)
+
+    def blocks(self, names: Sequence[str], t: Array | None) -> Iterator[list[Array]]:
+        """The variables of all draws, a few bins at a time."""
+        width = max(1, int(_BLOCK / (self.which.size * self.rows(names, t))))
+        for start in range(0, len(self.x), width):
+            yield self.values(names, t, slice(start, min(start + width, len(self.x))))
+
+    def values(
+        self,
+        names: Sequence[str],
+        t: Array | None,
+        bins: slice,
+        stride: int = 1,
+        pause: Callable[[], None] = lambda: None,
+    ) -> list[Array]:
+        """Each variable as [chain, draw, t, x] or [chain, draw, x]. Chosen times are interpolated."""
+        place = np.interp([] if t is None else t, self.t, np.arange(len(self.t)))
+        rows = np.minimum(place.astype(int), len(self.t) - 2)
+        later = (place - rows)[:, None]
+        out: list[Array] = []
+        with one_thread():
+            for index in np.ndindex(self.which.shape):
+                pause()
+                found = self.components[self.which[index]].evaluate(self.coefficients[index], names, bins)
+                found = [values[..., ::stride] for values in found]
+                if t is not None:
+                    found = [a if a.ndim == 1 else (1 - later) * a[rows] + later * a[rows + 1] for a in found]
+                out = out or [np.empty(self.which.shape + values.shape) for values in found]
+                for whole, values in zip(out, found, strict=True):
+                    whole[index] = values
+        return out

@@ -1,0 +1,72 @@
+"""The metric of a sampler: coordinates in which the posterior is nearly round."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import Array, Indices
+from ..._jit import kernel
+from ..skyline import Factor, solve_lower, solve_upper, times_upper
+
+_PIECE = 400  # Whitened coordinates are local, so a long chromosome is widened piece by piece.
+_DIRECTIONS = 60
+# A direction in which draws vary λ times as much as the curvature says is widened by (λ / _SLACK) ** _POWER. The full
+# square root does worse: such a direction ends in a wall, and a wide one meets it too fast.
+_SLACK, _POWER = 1.5, 0.38
+
+
+class Metric(NamedTuple):
+    """A step u moves z by L⁻ᵀ W u. L Lᵀ is a curvature matrix, and W widens a few directions."""
+
+    factor: Factor
+    cuts: Indices
+    directions: NDArray[np.float32]  # [direction, coordinate], orthonormal within each piece.
+    gains: Array  # [piece, direction]
+
+
+def plain(factor: Factor) -> Metric:
+    return Metric(factor, np.zeros(1, np.int64), np.empty((0, 0), np.float32), np.empty((0, 0)))
+
+
+def widened(factor: Factor, draws: Array) -> Metric:
+    white = np.array([times_upper(factor, z) for z in draws - draws.mean(axis=0)])
+    size = white.shape[1]
+    cuts = np.linspace(0, size, -(-size // _PIECE) + 1).astype(np.int64)
+    kept = min(_DIRECTIONS, len(draws) - 1, int(np.diff(cuts).min()))
+    directions, gains = np.empty((kept, size), np.float32), np.empty((len(cuts) - 1, kept))
+    for piece, (low, high) in enumerate(pairwise(cuts)):
+        _, spreads, axes = np.linalg.svd(white[:, low:high], full_matrices=False)
+        directions[:, low:high] = axes[:kept]
+        gains[piece] = np.maximum(spreads[:kept] ** 2 / (len(draws) - 1) / _SLACK, 1) ** _POWER - 1
+    return Metric(factor, cuts, directions, gains)
+
+
+@kernel
+def _widen(metric: Metric, vector: Array) -> Array:
+    out = vector.copy()
+    for piece in range(len(metric.gains)):
+        low, high = np.uint64(metric.cuts[piece]), np.uint64(metric.cuts[piece + 1])
+        for k in range(len(metric.directions)):
+            if metric.gains[piece, k] == 0:
+                break
+            amount = 0.0
+            for j in range(low, high):
+                amount += metric.directions[k, j] * vector[j]
+            amount *= metric.gains[piece, k]
+            for j in range(low, high):
+                out[j] += amount * metric.directions[k, j]
+    return out
+
+
+@kernel
+def move(metric: Metric, step: Array) -> Array:
+    """The change in z."""
+    return solve_upper(metric.factor, _widen(metric, step))
+
+
+@kernel
+def force(metric: Metric, gradient: Array) -> Array:
+    """A gradient in z, as one in the steps' coordinates."""
+    return _widen(metric, solve_lower(metric.factor, gradient))

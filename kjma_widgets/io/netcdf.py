@@ -1,0 +1,186 @@
+"""Fits and posteriors as NetCDF. docs/saved-files.md gives the format.
+
+A posterior is saved with the functions that its coefficients multiply, so it opens the same however later releases
+build theirs.
+"""
+
+import json
+import math
+import os
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import sparse
+
+from .._version import __version__
+from ..assays.noise import Noise
+from ..assays.time_course import TimeCourse
+from ..inference.domain import Domain
+from ..inference.draws import Component, Draws
+from ..inference.field import Expansion
+from ..inference.fit import Fit
+from ..inference.posterior import Posterior
+from ..inference.prior import AdditivePrior, Prior
+from ..inference.settings import Settings
+from ..inference.zones import Zones, ZonesExpansion
+from ..theory.program import VARIABLES, as_program
+from .atomic import replacing
+
+FORMAT, VERSION = "kjma-widgets", 1
+_PRIORS: dict[str, Any] = {"Prior": Prior, "AdditivePrior": AdditivePrior, "Zones": Zones}
+_DRAWS = ("chain", "draw")
+
+
+class _Writer:
+    def __init__(self, fit: Fit) -> None:
+        self.file = fit.program[list(VARIABLES)].assign(observed=fit.data.unreplicated, predicted=fit.predicted)
+        self.file.attrs = {
+            "format": FORMAT,
+            "format_version": VERSION,
+            "written_by": f"kjma-widgets {__version__}",
+            "kind": "fit",
+            "v": fit.settings.v,
+            "ends": fit.settings.ends,
+            "log_evidence": fit.log_evidence,
+        }
+        self.record("settings", self.settings(fit.settings, "noise_sd"))
+        self.record("data", {"culture": fit.data.culture, "notes": fit.data.notes, "until": fit.data._until})
+        summary = {name: getattr(fit, name) for name in ("converged", "message", "warnings", "chosen")}
+        self.record("fit", summary | {"zones": _plain(fit.zones)})
+
+    def record(self, name: str, value: Any) -> None:
+        self.file.attrs[name] = json.dumps(value)
+
+    def array(self, name: str, values: Any) -> None:
+        self.file[name] = [f"{name}_{axis}" for axis in range(np.ndim(values))], values
+
+    def settings(self, settings: Settings, sd_name: str) -> dict[str, Any]:
+        plain = asdict(settings)
+        plain["prior"]["kind"] = type(settings.prior).__name__
+        if np.ndim(settings.noise.sd):
+            self.array(sd_name, settings.noise.sd)
+            plain["noise"]["sd"] = sd_name
+        return plain
+
+    def component(self, k: int, component: Component) -> dict[str, Any]:
+        expansion, domain = component.expansion, component.domain
+        plain = {"settings": self.settings(component.settings, f"noise_sd{k}")}
+        if isinstance(expansion, Expansion):
+            self.array(f"time_basis{k}", expansion.time)
+            for part in ("data", "indices", "indptr"):
+                self.array(f"space_basis{k}_{part}", getattr(expansion.space, part))
+        return plain | {"split": domain.split, "margin": domain.margin, "size": expansion.size}
+
+    def posterior(self, posterior: Posterior) -> None:
+        draws = posterior._draws
+        self.file["coefficients"] = (*_DRAWS, "coefficient"), draws.coefficients
+        self.file["component"] = _DRAWS, draws.which
+        self.file.update({name: (_DRAWS, values) for name, values in draws.statistics.items()})
+        self.file.attrs.update(kind="posterior", seed=posterior.seed)
+        self.record("components", [self.component(k, component) for k, component in enumerate(draws.components)])
+        summary = {name: getattr(posterior, name) for name in ("method", "complete", "warnings")}
+        self.record("posterior", summary | {"check": _plain(posterior._check), "statistics": list(draws.statistics)})
+
+
+def _plain(table: pd.DataFrame | None) -> Any:
+    return None if table is None else table.to_dict("split")
+
+
+def _path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path must be a file name, not {path!r}.")
+    return Path(path).expanduser()
+
+
+def save(result: Fit | Posterior, path: str | os.PathLike[str]) -> None:
+    path = _path(path)
+    writer = _Writer(result.fit if isinstance(result, Posterior) else result)
+    if isinstance(result, Posterior):
+        writer.posterior(result)
+    checksums = {name: {"fletcher32": True} for name, variable in writer.file.variables.items() if variable.size}
+    with replacing(path) as temporary:
+        writer.file.to_netcdf(temporary, engine="h5netcdf", encoding=checksums)
+
+
+def _settings(file: xr.Dataset, plain: dict[str, Any]) -> Settings:
+    noise, prior = dict(plain["noise"]), dict(plain["prior"])
+    if isinstance(noise["sd"], str):
+        noise["sd"] = file[noise["sd"]].values
+    return Settings(**plain | {"noise": Noise(**noise), "prior": _PRIORS[prior.pop("kind")](**prior)})
+
+
+def _fit(file: xr.Dataset) -> Fit:
+    about, plain = json.loads(file.attrs["data"]), json.loads(file.attrs["fit"])
+    settings, evidence = _settings(file, json.loads(file.attrs["settings"])), float(file.attrs["log_evidence"])
+    data = TimeCourse(file.observed, file["time"], file.x, culture=about["culture"], notes=about["notes"])
+    data._until = about["until"]
+    arrays = {name: file[name].values for name in VARIABLES}
+    return Fit(
+        data=data,
+        settings=settings,
+        chosen=tuple(plain["chosen"]),
+        program=as_program(arrays, file.t.values, file.x.values, settings.v, settings.ends),
+        predicted=data.unreplicated.copy(data=file.predicted.values).assign_attrs(file.predicted.attrs),
+        zones=plain["zones"] and pd.DataFrame(**plain["zones"]),
+        converged=plain["converged"],
+        message=plain["message"],
+        warnings=tuple(plain["warnings"]),
+        _evidence=partial(float, evidence),
+    )
+
+
+def _component(file: xr.Dataset, k: int, plain: dict[str, Any]) -> Component:
+    settings = _settings(file, plain["settings"])
+    domain = Domain(file.x.values, file.t.values, settings.ends, plain["split"], plain["margin"])
+    if isinstance(settings.prior, Zones):
+        circle = domain.cells * domain.dx if settings.ends == "periodic" else 0.0
+        return Component(settings, domain, ZonesExpansion(domain.t, domain.centres, circle, plain["size"]))
+    time = file[f"time_basis{k}"].values
+    parts = tuple(file[f"space_basis{k}_{part}"].values for part in ("data", "indices", "indptr"))
+    space = sparse.csr_array(parts, shape=(domain.cells, plain["size"] // time.shape[1]))
+    space.check_format()  # Products with it trust its indices.
+    return Component(settings, domain, Expansion(math.log(settings.prior.rate), time, space))
+
+
+def _posterior(file: xr.Dataset) -> Posterior:
+    plain = json.loads(file.attrs["posterior"])
+    components = tuple(_component(file, k, one) for k, one in enumerate(json.loads(file.attrs["components"])))
+    statistics = {name: file[name].values for name in plain["statistics"]}
+    draws = Draws(components, file.component.values, file.coefficients.values, statistics)
+    about = plain["method"], int(file.attrs["seed"]), plain["complete"], tuple(plain["warnings"])
+    return Posterior(_fit(file), *about, draws, pd.DataFrame(**plain["check"]))
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Open a file written by `Fit.save` or `Posterior.save`, by this release or any earlier one.
+
+    Returns
+    -------
+    Fit or Posterior
+    """
+    path = _path(path)
+    if not path.is_file():
+        raise ValueError(f"{path}: there is no such file. Check the name and the folder.")
+    damaged = f"{path} is cut short, damaged or not a saved result. Copy it again, or save it anew"
+    try:
+        file = xr.load_dataset(path, engine="h5netcdf", decode_times=False, decode_timedelta=False)
+    except PermissionError:
+        raise ValueError(f"{path} cannot be read. Check its permissions.") from None
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        raise ValueError(f"{damaged} ({str(error).splitlines()[0]}).") from None
+    if file.attrs.get("format") != FORMAT:
+        raise ValueError(f"{path} is NetCDF, but not a saved fit or posterior. Open it with xarray.open_dataset.")
+    try:
+        version = int(file.attrs["format_version"])
+        if version <= VERSION:
+            return {"fit": _fit, "posterior": _posterior}[file.attrs["kind"]](file)
+    except (AttributeError, KeyError, IndexError, TypeError, ValueError) as error:
+        raise ValueError(f"{damaged} ({type(error).__name__}: {error}).") from None
+    raise ValueError(
+        f"{path} has format version {version}, which is newer than this release's {VERSION}. Upgrade kjma-widgets."
+    )

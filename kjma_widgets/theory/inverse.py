@@ -1,0 +1,77 @@
+"""The exact inverse of the forward model, which noise defeats."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy.ndimage import gaussian_filter1d
+
+from .. import _checks
+from .._checks import Array
+from .rates import as_rate
+
+
+def _smoothed(s: Array, t: Array, x: Array, minutes: float, kb: float) -> Array:
+    """A Gaussian-weighted mean that passes over gaps."""
+    both = np.stack([np.nan_to_num(s), np.isfinite(s)])
+    if minutes:
+        both = np.exp(-(((t[:, None] - t) / minutes) ** 2) / 2) @ both
+    if kb:
+        both = gaussian_filter1d(both, min(kb / (x[1] - x[0]), len(x)), mode="constant")
+    return both[0] / both[1]
+
+
+def _second_derivative(values: Array, points: Array) -> Array:
+    """Along the first axis, at any spacing. The two ends repeat their neighbours."""
+    steps = np.diff(points)[:, None]
+    return np.pad(2 * np.diff(np.diff(values, axis=0) / steps, axis=0) / (steps[1:] + steps[:-1]), [(1,), (0,)], "edge")
+
+
+def exact_inverse(
+    unreplicated: Any, v: float = 2.0, *, smooth_kb: float = 0.0, smooth_minutes: float = 0.0
+) -> xr.DataArray:
+    """The rate from the formula I = −½ v □ ln s.
+
+    Two derivatives amplify noise so much that real data give nonsense. It is returned as it comes, negative rates
+    included. Use `Model` for anything but a comparison.
+
+    Parameters
+    ----------
+    unreplicated : xarray.DataArray or TimeCourse
+        s, with dims (t, x) or (time, x).
+    v : float
+        Fork speed in kb/min.
+    smooth_kb, smooth_minutes : float
+        The SDs of a Gaussian with which to smooth s first.
+
+    Returns
+    -------
+    xarray.DataArray
+        I (t, x), per kb per minute. It is NaN next to gaps, and where s is zero or below.
+
+    Examples
+    --------
+    >>> import kjma_widgets as kjma
+    >>> rate = kjma.examples.two_zones()
+    >>> found = kjma.exact_inverse(kjma.forward(rate, v=2.0).unreplicated, v=2.0)
+    >>> bool(abs(found - rate).max() < 0.02 * rate.max())
+    True
+    """
+    v = _checks.number("v", v)
+    kb, minutes = (
+        _checks.number("smooth_kb", smooth_kb, zero=True),
+        _checks.number("smooth_minutes", smooth_minutes, zero=True),
+    )
+    field = getattr(unreplicated, "unreplicated", unreplicated)
+    if isinstance(field, xr.DataArray) and "time" in field.dims:
+        field = field.rename(time="t")
+    if not isinstance(field, xr.DataArray) or set(field.dims) != {"t", "x"} or not {"t", "x"} <= set(field.coords):
+        raise ValueError("unreplicated must be a TimeCourse, or a DataArray with dims and coordinates t and x.")
+    field = field.groupby("t").mean() if len(np.unique(field.t)) < field.sizes["t"] else field.sortby("t")
+    t, x = _checks.axis("The times", field.t.values, 3), _checks.axis("x", field.x.values, 3)
+    _checks.even_step("x", x, "Keep every bin, with NaN where there is no measurement.")
+    s = _checks.floats("unreplicated", field.transpose("t", "x").values)
+    with np.errstate(all="ignore"):
+        s = _smoothed(s, t, x, minutes, kb)
+        cones = -np.log(np.where(s > 0, s, np.nan))
+        return as_rate(_second_derivative(cones, t) / (2 * v) - v / 2 * _second_derivative(cones.T, x).T, t, x)
