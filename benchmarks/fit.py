@@ -1,36 +1,21 @@
 """The MAP fit beside the baseline's, and how it scales with length. One core, after compilation."""
 
-import sys
-import time
 import tracemalloc
-from pathlib import Path
 
+from common import seconds  # isort: skip
 import numpy as np
+import plain
 import xarray as xr
+from problems import model
 from threadpoolctl import threadpool_limits
 
 import kjma_widgets as kjma
 
-sys.path.insert(0, str(Path(__file__).with_name("baseline")))
-import plain
-
-PRIOR = kjma.Prior(rate=1e-4, decades=3, length=15, duration=10)
-
 
 def fit(data):
-    result = kjma.Model(data, v=2.0, noise=0.05, prior=PRIOR).fit(progress=False)
+    result = model(data).fit(progress=False)
     assert result.converged
     return result
-
-
-def seconds(call, *args, repeats=3):
-    """The least CPU time of a few runs, which sheds compilation and other programs' interference."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        call(*args)
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def baseline_fit(values, times):

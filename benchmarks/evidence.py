@@ -1,0 +1,59 @@
+"""The evidence: what the paper's scan costs, whether it finds true settings, and how good Laplace's value is."""
+
+import warnings
+
+from common import seconds, timed  # isort: skip
+import numpy as np
+import plain
+from problems import model, paper
+from scipy.special import logsumexp
+from scipy.stats import norm
+from studies import drawn, summed_evidence
+from threadpoolctl import threadpool_limits
+
+import kjma_widgets as kjma
+
+GRID = {"v": np.arange(10, 31) / 10, "length": [0, 5, 10, 15, 20]}
+
+
+def cost():
+    values, times, _ = plain.paper_data(0)
+    single = seconds(lambda: plain.Problem(values, times).fit())
+    kjma.scan(model(), v=[1.9, 2], length=[5], progress=False)
+    for lengths in (GRID["length"], GRID["length"][1:]):
+        took = timed(kjma.scan, model(), v=GRID["v"], length=lengths, progress=False)[1]
+        print(
+            f"The paper's scan over lengths {lengths}: {took:.1f} CPU s, or {took / single:.0f} of the baseline's fits"
+        )
+
+
+def recovery():
+    total = summed_evidence(range(100, 110), **GRID)
+    best = total.isel(total.argmax(...))
+    print(f"Summed over ten draws with v = 2 and length 10, the peak is at v = {best.v:g}, length {best.length:g}")
+    print((total.max("v") - total.max()).round(1).to_series().to_string(), flush=True)
+
+
+def stepping_stones(data, settings, seed, stones=48):
+    """ln Z = Σ ln E[L^Δβ] under the posterior for L^β, which is that of noise widened by 1 / √β."""
+    powers, total = np.geomspace(1e-7, 1, stones), 0.0
+    for power, gap in zip(powers, np.diff(powers, prepend=0)[1:], strict=False):
+        tempered = kjma.Model(data, **vars(settings) | {"noise": 0.05 / np.sqrt(power)})
+        s = tempered.sample(300, 1, seed, warmup=150, progress=False).draws("unreplicated", t=data.times).values[0]
+        log_likelihood = norm.logpdf(data.unreplicated.values, s, 0.05).sum(axis=(1, 2))
+        total += logsumexp(gap * log_likelihood) - np.log(len(s))
+    return total  # Below the first power lies about 0.01 nats.
+
+
+def against_sampling():
+    for title, one in {"decades=1, from the prior": drawn(100)[1], "the paper's problem": model(paper()[0])}.items():
+        estimates = [stepping_stones(one.data, one.settings, seed) for seed in range(2)]
+        print(f"{title}: Laplace {one.fit().log_evidence:.1f}, stepping stones {np.round(estimates, 1)}", flush=True)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", kjma.InferenceWarning)
+    with threadpool_limits(1):
+        cost()
+        recovery()
+        against_sampling()

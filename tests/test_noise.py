@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from problems import miss, model, paper
+from scipy import stats
+from studies import TIMES, with_outliers
+
+import kjma_widgets as kjma
+from kjma_widgets.assays.noise import perturbation, whitening
+
+TRUTH = kjma.forward(kjma.examples.two_zones())
+EXACT = kjma.observe(TRUTH, TIMES, 0).unreplicated.values
+KINDS = {
+    "per time": kjma.Noise(np.linspace(0.01, 0.1, 9)),
+    "per point": kjma.Noise(np.random.default_rng(0).uniform(0.01, 0.1, (9, 100))),
+    "relative": kjma.Noise(0.03, relative=True),
+    "correlated": kjma.Noise(0.03, correlation=4),
+    "partly correlated": kjma.Noise(0.04, correlation=8, white=0.5),
+    "shared": kjma.Noise(0.03, shared=0.04),
+    "heavy": kjma.Noise(0.03, tails=3),
+}
+
+
+def covariance(noise, times, x):
+    """The noise's definition, for points at these times and places."""
+    along = np.exp(-abs(x[:, None] - x) / (noise.correlation or 1e-9)) * (1 - noise.white) + noise.white * (
+        x[:, None] == x
+    )
+    sd = np.broadcast_to(noise.sd, 3)[times]
+    return along * (np.outer(sd, sd) * (times[:, None] == times) + noise.shared**2)
+
+
+@pytest.mark.parametrize(
+    ("noise", "gaps"),
+    [
+        (kjma.Noise([0.1, 0.2, 0.3], shared=0.2), True),
+        (kjma.Noise([0.1, 0.2, 0.3], correlation=5), True),
+        (kjma.Noise(0.2, correlation=9, white=0.6), True),
+        (kjma.Noise(0.2, correlation=3, shared=0.3), False),
+    ],
+)
+def test_whitening_and_draws_have_the_stated_covariance(noise, gaps):
+    rng, x = np.random.default_rng(0), 2.0 * np.arange(12)
+    seen = rng.random((3, 12)) > 0.3 * gaps
+    bins, times = np.nonzero(seen.T)
+    wanted, (matrix, log_det) = covariance(noise, times, x[bins]), whitening(noise, seen, x)
+    np.testing.assert_allclose(matrix @ wanted @ matrix.T, np.eye(len(bins)), atol=1e-6)
+    assert log_det == pytest.approx(-np.linalg.slogdet(wanted)[1] / 2)
+    drawn = [perturbation(noise, seen, x, rng).T[seen.T] for _ in range(600)]
+    np.testing.assert_allclose(np.cov(np.transpose(drawn)), wanted, atol=0.2 * wanted.max())
+
+
+def test_relative_and_heavy_tailed_data_have_their_distributions():
+    relative, heavy = (
+        kjma.observe(TRUTH, TIMES, KINDS[kind], seed=0).unreplicated.values for kind in ("relative", "heavy")
+    )
+    assert stats.kstest(np.log((2 - relative) / (2 - EXACT)).ravel(), stats.norm(0, 0.03).cdf).pvalue > 0.01
+    assert stats.kstest((heavy - EXACT).ravel(), stats.t(3, 0, 0.03).cdf).pvalue > 0.01
+
+
+@pytest.mark.parametrize("kind", ["relative", "heavy"])
+def test_likelihoods_are_densities_of_the_data(kind):
+    problem = model(noise=KINDS[kind])._problem
+    z, copies = problem.starts()[0], 2 - paper()[0].unreplicated.values
+    predicted = problem.on_grid(problem.predicted(z)[0])
+    density = stats.lognorm(0.03, scale=predicted) if kind == "relative" else stats.t(3, predicted, 0.03)
+    assert problem.likelihood.constant - problem(z)[0] + z @ z / 2 == pytest.approx(density.logpdf(copies).sum())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_fits_its_own_data_better_than_plain_noise(kind):
+    data = kjma.observe(TRUTH, TIMES, KINDS[kind], seed=1)
+    own, plain = model(data, noise=KINDS[kind]).fit(), model(data, noise=np.std(data.unreplicated.values - EXACT)).fit()
+    assert own.converged and miss(own, EXACT) < 0.02 and own.log_evidence > plain.log_evidence + 10
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_heavy_tails_shrug_off_outliers(seed):
+    clean, exact = paper(seed)
+    spoilt, usual = with_outliers(clean, seed), miss(model(clean).fit(), exact)
+    assert miss(model(spoilt, noise=kjma.Noise(0.05, tails=4)).fit(), exact) < 1.3 * usual
+    assert miss(model(spoilt).fit(progress=False), exact) > 2 * usual
+
+
+def test_the_seed_decides_the_data():
+    first, again, other = (kjma.observe(TRUTH, TIMES, KINDS["shared"], seed=seed).unreplicated for seed in (3, 3, 4))
+    assert first.equals(again) and not first.equals(other)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"sd": -1}, {"sd": "a"}, {"sd": [0.1, -0.1]}, {"tails": 0}, {"white": 1}, {"relative": 0.1}, {"shared": -1}],
+)
+def test_silly_noise(options):
+    with pytest.raises(ValueError, match="must"):
+        kjma.Noise(**{"sd": 0.1} | options)
