@@ -131,6 +131,16 @@ def test_wild_parameters_do_not_overflow(ends):
     assert np.isfinite(value) and np.isfinite(gradient).all()
 
 
+def test_draws_from_a_prior_have_its_mean_and_covariance():
+    t, x = np.arange(0, 30, 5), np.arange(0, 40, 5)
+    m = np.array([np.log10(kjma.Prior(1e-8, 2, 15, 10).draw(t, x, seed)).values.ravel() for seed in range(500)])
+    wanted = 4 * np.kron(np.exp(-(((t[:, None] - t) / 10) ** 2)), np.exp(-(((x[:, None] - x) / 15) ** 2)))
+    np.testing.assert_allclose(np.cov(m.T), wanted, atol=0.8)
+    assert m.mean() == pytest.approx(-8, abs=0.15)
+    with pytest.raises(ValueError, match="lacks rate, duration"):
+        kjma.Prior(decades=1, length=2).draw(t, x)
+
+
 def test_additive_prior_has_its_three_terms():
     problem = model(prior=kjma.AdditivePrior(1e-3, 2, 9, 12, interaction=0.5, trend=1), until=70)._problem
     field, t, x = problem.model, problem.domain.t[::20], X[::9]

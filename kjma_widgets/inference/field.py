@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from .. import _checks
 from .._checks import Array, Indices
 from .._exp import exp_in_place
 from .._jit import kernel, kernel_method
@@ -177,3 +178,11 @@ class Field:
         unseen = np.zeros(shape) if rng is None else rng.standard_normal(shape)
         whole = np.concatenate([z.reshape(*z.shape[:-1], *self.shape), unseen], axis=-1)
         return (whole * self.scale).reshape(*z.shape[:-1], self.scale.size)
+
+
+def random_rate(prior: Prior, t: Array, x: Array, rng: np.random.Generator) -> Array:
+    functions = 2 * t[-1] / prior.duration + 9
+    _checks.memory(f"A prior with duration={prior.duration:g}", functions * (8 * functions + len(x)), "Lengthen it.")
+    domain = Domain(x, t, "closed", 1, 0)
+    field = Field(prior, domain, Lattice.at(t[-1:], len(x), 1.0, 1 / t[-1], False), t[-1])
+    return field.expansion.rate(field.coefficients(rng.standard_normal(field.size), rng))

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+import xarray as xr
+
 from .. import _checks
+from ..theory.rates import as_rate, check_grid
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,21 @@ class Prior:
         for name, value in vars(self).items():
             if value is not None:
                 object.__setattr__(self, name, _checks.number(name, value, zero=name == "length"))
+
+    def draw(self, t: Any, x: Any, seed: int | None = None) -> xr.DataArray:
+        """A random rate from this prior, on even times from 0 and even bin centres.
+
+        Examples
+        --------
+        >>> Prior(1e-4, 1, 15, 10).draw(t=range(51), x=range(100), seed=0).dims
+        ('t', 'x')
+        """
+        from .field import random_rate
+
+        if missing := [name for name, value in vars(self).items() if value is None]:
+            raise ValueError(f"To draw from a prior, give it all its settings. It lacks {', '.join(missing)}.")
+        t, x = check_grid("", t, x)
+        return as_rate(random_rate(self, t, x, _checks.generator(seed)), t, x)
 
 
 @dataclass(frozen=True)

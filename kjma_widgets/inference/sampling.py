@@ -58,8 +58,10 @@ class Sampling:
             self._next_hand_out = time.monotonic() + max(_HAND_OUT, time.monotonic() - began)
 
     def _aligned(self) -> list[list[list[Draw]]]:
-        """[run][chain][draw], as long in every chain. Chains that were stopped before their first draw are dropped."""
-        live = [chain for chain in range(self.chains) if self._runs[0].kept[chain]] or range(self.chains)
+        """[run][chain][draw], as long in every chain. A chain that is far behind is left out, if that keeps more."""
+        counts = [sum(len(one.kept[chain]) for one in self._runs) for chain in range(self.chains)]
+        least = max(sorted(counts), key=lambda least: least * sum(count >= least for count in counts))
+        live = [chain for chain, count in enumerate(counts) if count >= least]
         lengths = [min(len(one.kept[chain]) for chain in live) for one in self._runs]
         return [[one.kept[chain][:n] for chain in live] for one, n in zip(self._runs, lengths, strict=True)]
 

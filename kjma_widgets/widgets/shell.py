@@ -59,7 +59,7 @@ class Shell:
         )
         self.closed = False
         self._draw_header()
-        for source in state, state.fitting:
+        for source in state, *state.jobs:
             source.observe(self._frames.request, All)
         self._frames.request()
 
@@ -72,7 +72,7 @@ class Shell:
         with self._state.lock:
             if not self.closed:
                 self.closed = True
-                for source in self._state, self._state.fitting:
+                for source in self._state, *self._state.jobs:
                     source.unobserve(self._frames.request, All)
                 close_all(self.box)
 

@@ -10,8 +10,8 @@ import xarray as xr
 import kjma_widgets as kjma
 from kjma_widgets.widgets import jobs
 from kjma_widgets.widgets.guide import advise
-from kjma_widgets.widgets.records import PRESETS
 from kjma_widgets.widgets.state import State
+from kjma_widgets.widgets.state.records import PRESETS
 
 
 def stroke(state, *points):

@@ -9,8 +9,8 @@ from ..drawing.axes import Scales
 from ..drawing.elements import box, mark
 from ..drawing.figures import MapFigure
 from ..drawing.pointer import Pointer
-from ..records import PRESETS
 from ..state import State
+from ..state.records import PRESETS
 from .base import Panel, button
 
 RATE_UNITS = "per kb per min"

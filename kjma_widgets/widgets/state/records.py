@@ -7,13 +7,10 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from .. import _checks, examples
-from .._checks import Array
-from ..assays.time_course import TimeCourse
-from ..inference.fit import Fit
-from ..inference.prior import Prior
-from ..theory.program import forward
-from ..theory.rates import as_rate, check_rate
+from ... import _checks, examples
+from ..._checks import Array
+from ...theory.program import forward
+from ...theory.rates import as_rate, check_rate
 
 DEFAULT_SPEED = 2.0
 
@@ -41,25 +38,6 @@ class Design:
 
     def matches(self, other: "Design") -> bool:
         return self.rate is other.rate and self.v == other.v
-
-
-@dataclass(frozen=True, eq=False)
-class Measurement:
-    """Data, with the design and settings that made them. Data that the user brought have neither."""
-
-    data: TimeCourse
-    truth: Design | None = None
-    noise: float | None = None
-    seed: int | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Reconstruction:
-    """A fit, with the measurement it was made from and the prior asked for, if any."""
-
-    fit: Fit
-    measurement: Measurement
-    prior: Prior | None
 
 
 def blank(t: Array, x: Array) -> xr.DataArray:
