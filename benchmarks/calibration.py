@@ -26,9 +26,8 @@ if __name__ == "__main__":
         errors.append([miss(one.fit(progress=False), exact) for one in fits])
     ratios = np.array(errors)[:, 1:] / np.array(errors)[:, :1]
     print("Error in s with 2% outliers, over that of the Gaussian fit to clean data (mean, worst of ten seeds):")
-    print(
-        f"  heavy tails {ratios[:, 0].mean():.2f}, {ratios[:, 0].max():.2f}; Gaussian {ratios[:, 1].mean():.2f}, {ratios[:, 1].max():.2f}"
-    )
+    for name, column in zip(("heavy tails", "Gaussian"), ratios.T, strict=True):
+        print(f"  {name} {column.mean():.2f}, {column.max():.2f}")
     report("120 data sets:", coverage(range(1000, 1120), draws=400, warmup=200))
     report(
         "Control, 20 data sets, noise stated at a third:", coverage(range(1000, 1020), 400, 200, stated_noise=0.05 / 3)

@@ -5,7 +5,7 @@ import warnings
 from common import seconds, timed  # isort: skip
 import numpy as np
 import plain
-from problems import model, paper
+from problems import PRIOR, model, paper
 from scipy.special import logsumexp
 from scipy.stats import norm
 from studies import drawn, summed_evidence
@@ -27,10 +27,10 @@ def cost():
         )
 
 
-def recovery():
-    total = summed_evidence(range(100, 110), **GRID)
+def recovery(prior, grid):
+    total = summed_evidence(range(100, 110), vars(prior), **grid)
     best = total.isel(total.argmax(...))
-    print(f"Summed over ten draws with v = 2 and length 10, the peak is at v = {best.v:g}, length {best.length:g}")
+    print(f"Ten draws with v = 2 and {prior} peak at v = {best.v:g}, length {best.length:g}")
     print((total.max("v") - total.max()).round(1).to_series().to_string(), flush=True)
 
 
@@ -55,5 +55,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", kjma.InferenceWarning)
     with threadpool_limits(1):
         cost()
-        recovery()
+        recovery(PRIOR, GRID)
+        for rate, decades in ((1e-3, 1), (1e-4, 1), (1e-4, 3)):
+            recovery(kjma.Prior(rate, decades, 10, 10), {"v": GRID["v"][::2], "length": GRID["length"][1:]})
         against_sampling()

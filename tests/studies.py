@@ -34,8 +34,8 @@ def coverage(seeds, draws, warmup, **options):
     return pd.DataFrame(rows)
 
 
-def summed_evidence(seeds, **axes):
-    return sum(kjma.scan(drawn(seed)[1], progress=False, **axes) for seed in seeds)
+def summed_evidence(seeds, settings, **axes):
+    return sum(kjma.scan(drawn(seed, **settings)[1], progress=False, **axes) for seed in seeds)
 
 
 def with_outliers(data, seed):

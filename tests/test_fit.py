@@ -8,6 +8,7 @@ import plain
 import pytest
 from oracles import grid, two_zones
 from problems import PRIOR, X, miss, model, paper
+from studies import drawn
 
 import kjma_widgets as kjma
 
@@ -76,6 +77,11 @@ def test_profiles_continue_past_data_that_stop_early():
 @pytest.mark.parametrize("rate", [1e-9, 10.0])
 def test_a_prior_centred_far_from_the_truth_still_fits(rate):
     assert miss(model(prior=kjma.Prior(rate, 3, 15, 10)).fit(), paper()[1]) < 0.016
+
+
+def test_a_search_caught_in_a_local_minimum_tries_again():
+    fit = model(drawn(2, decades=3)[1].data).fit(progress=False)
+    assert (fit.predicted - fit.data.unreplicated).std() < 0.055
 
 
 def test_a_culture_has_gains_and_a_late_blurred_start():

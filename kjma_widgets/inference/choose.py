@@ -20,6 +20,7 @@ _SPEEDS = np.r_[3:30, 30:61:3] / 10
 _DECADES = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4])
 # Nats that a move must gain, and more per parameter that it adds. The Laplace value is no more exact than this.
 _WORTH, _WORTH_PER_PARAMETER = 0.3, 1 / 150
+_ROUGHNESS = 3.0  # Nats by which the evidence can wobble from one speed to the next. A longer stride sees past that.
 _SWEEPS = 6
 # The speed shapes a fit most. The noise goes last, or it would grow to cover the other guesses' misfit.
 _ORDER = ("v", "start", "spread", "decades", "interaction", "rate", "length", "duration", "correlation", "noise")
@@ -132,7 +133,7 @@ class _Climb:
         # The loser is tried again only once other moves have gained more than it lost by.
         if gain <= worth:
             self.retry_above[name, rung] = now + worth - gain
-            return False
+            return abs(by) == 1 and name == "v" and gain > -_ROUGHNESS and self.step(name, 3 * by)
         self.retry_above[name, rung - by] = trial.log_evidence + gain
         self.rungs[name], self.problem, self.best = rung, problem, trial
         return True

@@ -34,13 +34,9 @@ _FAULTS = {
 }
 
 
-def _normal(white: Array, tails: float | None) -> Array:
-    return white if tails is None else -np.sign(white) * special.ndtri(special.stdtr(tails, -np.abs(white)) + 1e-300)
-
-
 def statistics(problem: Problem, z: Array) -> Array:
     """[statistic, (value, mean of replicates, share of replicates that exceed the value)] for one draw."""
-    white = _normal(problem.predicted(z)[1], problem.settings.noise.tails)
+    white = problem.normal_residuals(z)
     n, square = len(white), float(white @ white)
     far = int((np.abs(white) > _OUTLYING).sum())
     exceeded = (special.bdtrc(far, n, 0.01) + (special.bdtrc(far - 1, n, 0.01) if far else 1)) / 2

@@ -5,13 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 from scipy.interpolate import make_interp_spline
 
 from .. import _checks
 from .._checks import Array
 from .._progress import Task
 from ..assays import time_course_readout as assay
-from ..assays.noise import whitening
+from ..assays.noise import level, whitening
 from ..assays.time_course import TimeCourse
 from ..theory.lattice import Lattice
 from .bases import functions_per_cell
@@ -20,12 +21,13 @@ from .energy import TOO_LARGE, Energy
 from .field import Field
 from .likelihood import Likelihood
 from .optimise import CANCELLED, MOST_STEPS, Minimum, minimise
-from .settings import Settings
+from .settings import Settings, changed
 from .zones import Zones, ZonesModel
 
 _LEAST_ROWS = 20  # Time steps up to the last sample.
 _ROWS_PER_DURATION = 4
 _REPORTED_STEPS = 100
+_STRETCH = 300  # Measurements whose misfit is judged together.
 
 
 def _reported_times(until: float) -> Array:
@@ -82,10 +84,30 @@ class Problem(Energy):
     def solve(self, task: Task, most_steps: int = MOST_STEPS) -> Minimum:
         """The lowest minimum that any start leads to."""
         starts = self.starts()
-        parts = (task.part("", i / len(starts), (i + 1) / len(starts)) for i in range(len(starts)))
+        parts = (task.part("", 0.8 * i / len(starts), 0.8 * (i + 1) / len(starts)) for i in range(len(starts)))
         found = [minimise(self, z, part, most_steps=most_steps) for z, part in zip(starts, parts, strict=True)]
+        if len(found) == 1 and not found[0].failure and self._misses_badly(found[0].z):
+            found.append(self._annealed(starts[0], task.part("second try", 0.8, 1), most_steps))
         best = min(found, key=lambda minimum: minimum.energy + (1.0 if minimum.failure else 0.0))
         return replace(best, failure=CANCELLED) if any(one.failure == CANCELLED for one in found) else best
+
+    def normal_residuals(self, z: Array) -> Array:
+        """The residuals, transformed so that under the model they are independent and standard normal."""
+        white, tails = self.predicted(z)[1], self.settings.noise.tails
+        return -np.sign(white) * special.ndtri(special.stdtr(tails, -np.abs(white)) + 1e-300) if tails else white
+
+    def _misses_badly(self, z: Array) -> bool:
+        """Whether some stretch is too far from the data for chance, as when the search is caught in a local minimum."""
+        squares = self.normal_residuals(z) ** 2
+        stretches = np.array_split(squares, -(-len(squares) // _STRETCH))
+        return any(special.chdtrc(len(stretch), stretch.sum()) < 1e-6 for stretch in stretches)
+
+    def _annealed(self, z: Array, task: Task, most_steps: int) -> Minimum:
+        """Overstating the noise smooths the energy, so that a search finds the broad outline before the detail."""
+        for factor in (30, 5):
+            blurred = Problem(self.data, changed(self.settings, "noise", factor * level(self.settings.noise)))
+            z = minimise(blurred, z, task.part("", 0, 0), most_steps=most_steps, strictness=0.01).z
+        return minimise(self, z, task, most_steps=most_steps)
 
     def same_parameters(self, other: "Problem") -> bool:
         """Whether z means the same rate in both."""
