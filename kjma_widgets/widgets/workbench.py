@@ -5,6 +5,7 @@ from IPython.display import display
 
 from ..assays.time_course import TimeCourse
 from ..inference.fit import Fit
+from ..inference.posterior import Posterior
 from .shell import Shell
 from .state import State
 
@@ -66,9 +67,9 @@ class Workbench:
         return made.fit if made else None
 
     @property
-    def posterior(self) -> None:
-        """Always None: the workbench finds the most probable rate and draws no samples."""
-        return None
+    def posterior(self) -> Posterior | None:
+        """The latest posterior, even if marked out of date, or None before there is one."""
+        return getattr(self._state, "posterior", None)
 
     def close(self) -> None:
         """Stop any running fit and free the widgets. The rate and the results can still be read."""

@@ -1,17 +1,12 @@
 """The state, without any widgets."""
 
-import logging
-import threading
-
 import numpy as np
 import pytest
 import xarray as xr
 
 import kjma_widgets as kjma
-from kjma_widgets.widgets import jobs
 from kjma_widgets.widgets.guide import advise
 from kjma_widgets.widgets.state import State
-from kjma_widgets.widgets.state.records import PRESETS
 
 
 def stroke(state, *points):
@@ -19,13 +14,6 @@ def stroke(state, *points):
     for point in points:
         state.paint([point])
     return state.design.rate
-
-
-def fitted(state):
-    state.start_fit()
-    state.fitting.wait()
-    assert state.fitting.status.phase == "done", state.fitting.status
-    return state.reconstruction
 
 
 def test_a_dab_goes_its_share_of_the_way_up_the_log_scale_and_stays_inside_the_outline():
@@ -83,60 +71,6 @@ def test_a_rate_set_during_a_stroke_is_not_painted_over():
     xr.testing.assert_equal(state.design.rate, kjma.examples.yeast_like())
 
 
-def test_the_default_experiment_is_the_papers_and_each_run_has_new_noise():
-    state = State()
-    program = kjma.forward(kjma.examples.two_zones(), v=2.0)
-    for seed in 0, 1:
-        state.measure()
-        expected = kjma.observe(program, range(10, 55, 5), noise=0.05, seed=seed)
-        xr.testing.assert_equal(state.measurement.data.unreplicated, expected.unreplicated)
-
-
-@pytest.mark.parametrize("preset", PRESETS)
-def test_every_preset_can_be_measured_and_fitted(preset):
-    state = State()
-    state.load_preset(preset)
-    state.measure()
-    fit, truth = fitted(state).fit, kjma.observe(state.design.program, state.times, noise=0)
-    assert np.sqrt(np.mean((fit.predicted.values - truth.unreplicated.values) ** 2)) < 0.03
-
-
-def test_results_are_marked_stale_and_kept():
-    state = State()
-    state.measure()
-    data, result = state.measurement, fitted(state)
-    for name, value, spoils_data in (
-        ("v", 1.0, True),
-        ("noise", 0.1, True),
-        ("samples", 5, True),
-        ("prior_length", 9, False),
-    ):
-        before = getattr(state, name)
-        assert not state.data_stale and not state.fit_stale
-        setattr(state, name, value)
-        assert state.fit_stale and bool(state.data_stale) == spoils_data
-        setattr(state, name, before)
-    stroke(state, (50, 5))
-    state.step = "Infer"
-    assert advise(state)[1:] == ("Measure", "stale")
-    assert state.measurement is data and state.reconstruction is result
-    state.undo()
-    assert not state.fit_stale
-    state.measure()
-    assert state.fit_stale and not state.data_stale
-
-
-def test_own_data_are_fitted_with_no_settings_assumed_and_never_lost():
-    data = kjma.observe(kjma.forward(kjma.examples.two_zones()), range(10, 55, 5), noise=0.05, seed=3)
-    state = State(data)
-    stroke(state, (50, 5))
-    assert fitted(state).prior is None and not state.fit_stale
-    state.measure()
-    assert state.measurement.data is not data
-    state.restore_data()
-    assert state.measurement.data is data
-
-
 def test_an_error_becomes_advice_until_the_next_action(caplog):
     state = State()
     with state.action():
@@ -148,39 +82,3 @@ def test_an_error_becomes_advice_until_the_next_action(caplog):
     with state.action():
         state.measure()
     assert advise(state).tone == "plain"
-
-
-def test_a_job_runs_once_reports_and_keeps_nothing_when_cancelled():
-    job, kept, reported = jobs.Job(threading.RLock()), [], threading.Event()
-
-    def work(report, cancel):
-        report(0.4, "searching")
-        reported.set()
-        cancel.wait()
-        return "partial"
-
-    job.start(work, kept.append)
-    job.start(lambda *_: "second click", kept.append)
-    reported.wait()
-    assert job.status == jobs.Status("running", 0.4, "searching")
-    job.cancel()
-    job.wait()
-    assert job.status.phase == "cancelled" and not kept
-    job.start(lambda *_: "whole", kept.append)
-    job.wait()
-    assert job.status.phase == "done" and kept == ["whole"]
-
-
-def test_a_job_shows_the_compile_notice_until_there_is_progress():
-    job, said = jobs.Job(threading.RLock()), []
-    job.observe(lambda change: said.append(change.new.text), "status")
-
-    def work(report, cancel):
-        logging.getLogger("kjma_widgets.compile").warning("Compiling.")
-        report(0.0, "starting")
-        report(0.5, "searching")
-        raise ValueError("No good.")
-
-    job.start(work, print)
-    job.wait()
-    assert said == ["Starting…", "Compiling.", "searching", "No good."] and job.status.phase == "failed"

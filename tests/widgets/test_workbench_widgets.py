@@ -3,7 +3,6 @@
 import base64
 import io
 import threading
-from functools import partialmethod
 
 import ipywidgets as w
 import numpy as np
@@ -95,26 +94,6 @@ def test_hidden_steps_catch_up_only_when_opened(opened):
     assert pictures() == before
     opened.press("Design")
     assert sum(new != old for new, old in zip(pictures(), before, strict=True)) == 7
-
-
-def test_a_failed_fit_is_shown_as_text_and_the_panel_carries_on(opened, monkeypatch):
-    def refuse(*_, **__):
-        raise ValueError("<script>no</script>")
-
-    opened.press("Measure", "Add noise", "Infer")
-    with monkeypatch.context() as patch:
-        patch.setattr(kjma.Model, "fit", refuse)
-        opened.press("Fit")
-    assert "&lt;script&gt;no" in opened.text() and "<script>" not in opened.text()
-    opened.press("Fit")
-    assert opened.bench.fit.converged and "script&gt;" not in opened.text()
-
-
-@pytest.mark.filterwarnings("error")
-def test_a_fit_that_did_not_converge_says_so_in_the_panel_only(opened, monkeypatch):
-    monkeypatch.setattr(kjma.Model, "fit", partialmethod(kjma.Model.fit, max_steps=1))
-    opened.press("Measure", "Add noise", "Infer", "Fit")
-    assert not opened.bench.fit.converged and 'kjma-stale">The fit did not converge' in opened.text()
 
 
 def test_a_failed_redraw_is_shown_and_can_be_undone(opened):

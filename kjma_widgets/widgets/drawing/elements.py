@@ -13,7 +13,9 @@ def box(classes: str, *children: w.Widget) -> w.Box:
 
 def stylesheet() -> w.HTML:
     # Inline, so that it applies before bqplot first measures its figures.
-    css = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+    base = Path(__file__).with_name("style.css")
+    others = sorted(set(base.parent.parent.rglob("*.css")) - {base})
+    css = "\n".join(path.read_text(encoding="utf-8") for path in (base, *others))
     return w.HTML(f"<style>{css}</style>", _dom_classes=["kjma-absent"])
 
 

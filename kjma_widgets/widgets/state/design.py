@@ -57,7 +57,15 @@ class DesignState(HasTraits):
 
     @v.setter
     def v(self, v: float) -> None:
-        self.design = Design(self.design.rate, v)
+        self.design = Design(self.design.rate, v, self.ends)
+
+    @property
+    def ends(self) -> str:
+        return self.design.ends
+
+    @ends.setter
+    def ends(self, ends: str) -> None:
+        self.design = Design(self.design.rate, self.v, ends)
 
     def load(self, rate: Any) -> None:
         """Replace the rate, in a way that can be undone."""

@@ -17,10 +17,11 @@ DEFAULT_SPEED = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A rate and a fork speed."""
+    """A rate and a fork speed, with the kind of ends that the chromosome has."""
 
     rate: xr.DataArray
     v: float
+    ends: str = "closed"
 
     @classmethod
     def of(cls, rate: Any, v: float = DEFAULT_SPEED) -> Self:
@@ -30,14 +31,14 @@ class Design:
 
     @cached_property
     def program(self) -> xr.Dataset:
-        return forward(self.rate, v=self.v)
+        return forward(self.rate, v=self.v, ends=self.ends)
 
     @property
     def duration(self) -> float:
         return float(self.rate.t.values[-1])
 
     def matches(self, other: "Design") -> bool:
-        return self.rate is other.rate and self.v == other.v
+        return self.rate is other.rate and (self.v, self.ends) == (other.v, other.ends)
 
 
 def blank(t: Array, x: Array) -> xr.DataArray:
