@@ -6,6 +6,7 @@ Units are kb and minutes. The names in ``__all__`` are the public interface; the
 from typing import TYPE_CHECKING, Any
 
 from . import examples
+from ._figures import plot
 from ._version import __version__
 from ._warn import InferenceWarning
 from .assays.noise import Noise
@@ -44,6 +45,7 @@ __all__ = [
     "forward",
     "load",
     "observe",
+    "plot",
     "read",
     "scan",
 ]

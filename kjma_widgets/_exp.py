@@ -1,10 +1,13 @@
 """An exponential that vectorises. The library's does not, and would take most of each gradient's time."""
 
+import math
+
 import numpy as np
 
 from ._checks import Array
 from ._jit import kernel
 
+CEILING = math.log(1e6)  # Rates stop here rather than overflow. A cell at this rate replicates at once anyway.
 FLOOR = -100.0  # Below this the result is exactly 0, which keeps slow subnormal numbers out of later products.
 
 

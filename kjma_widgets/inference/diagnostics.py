@@ -56,8 +56,8 @@ def summary(draws: Draws, pause: Callable[[], None] = lambda: None) -> pd.DataFr
         found = convergence(name, values[:, :, 1:3] if name == "unreplicated" else values)
         if not np.isnan(found["r_hat"]).all():
             worst = np.unravel_index(np.nanargmax(found["r_hat"]), found["r_hat"].shape)
-            rows[name] = found["r_hat"][worst], np.nanmin(found["ess_bulk"]), np.nanmin(found["ess_tail"])
-            rows[name] += (draws.x[::stride][worst[-1]],)
+            sizes = np.nanmin(found["ess_bulk"]), np.nanmin(found["ess_tail"])
+            rows[name] = found["r_hat"][worst], *sizes, draws.x[::stride][worst[-1]]
     return pd.DataFrame(list(rows.values()), list(rows), ["r_hat", "ess_bulk", "ess_tail", "worst_x"], dtype=float)
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array, Indices
+from .._exp import CEILING
 from .._jit import kernel, kernel_method
 from .._sparse import Rows
 from ..theory.lattice import Lattice, cone, pull_on_log_rate
 from . import skyline
 from .likelihood import Likelihood, Misfit, misfit_and_pull
-from .rate_model import CEILING, RateModel
+from .rate_model import RateModel
 from .skyline import Skyline
 
 TOO_LARGE = "Use wider bins, a shorter stretch of the genome, or a prior with a longer length or duration."

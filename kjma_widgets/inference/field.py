@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 
 from .. import _checks
 from .._checks import Array, Indices
-from .._exp import exp_in_place
+from .._exp import CEILING, exp_in_place
 from .._jit import kernel, kernel_method
 from .._sparse import Rows
 from ..theory.lattice import Lattice
@@ -17,7 +17,6 @@ from .bases import TimeBasis, space_basis
 from .domain import Domain
 from .jacobian import cone_jacobian
 from .prior import AdditivePrior, Prior
-from .rate_model import CEILING
 from .skyline import Skyline
 
 

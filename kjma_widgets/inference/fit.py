@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -68,6 +69,17 @@ class Fit:
         from ..io.netcdf import save
 
         save(self, path)
+
+    def plot(self, truth: xr.Dataset | None = None) -> Any:
+        """A figure of the data, the fit and its profiles. See `plot`."""
+        from .._figures import plot
+
+        return plot(self, truth)
+
+    def _repr_html_(self) -> str:
+        from .._figures import summary
+
+        return summary(self)
 
     def __repr__(self) -> str:
         chosen = f"Chosen from the data: {', '.join(self.chosen)}." if self.chosen else ""

@@ -185,6 +185,17 @@ class Posterior:
 
         save(self, path)
 
+    def plot(self, truth: xr.Dataset | None = None) -> Any:
+        """The paper's last figure: ten draws and a 90% band. See `plot`."""
+        from .._figures import plot
+
+        return plot(self, truth)
+
+    def _repr_html_(self) -> str:
+        from .._figures import summary
+
+        return summary(self)
+
     def __repr__(self) -> str:
         sizes, fit = self.sizes, self.fit
         lines = [f"Posterior of {fit.data}", f"{fit.settings}."]

@@ -1,14 +1,11 @@
 """What the energy asks of a rate model: the one place that knows how parameters become a rate."""
 
-import math
 from typing import Any, Protocol
 
 import numpy as np
 
 from .._checks import Array, Indices
 from .skyline import Skyline
-
-CEILING = math.log(1e6)  # Rates stop here rather than overflow. A cell at this rate replicates at once anyway.
 
 
 class RateModel(Protocol):

@@ -12,10 +12,10 @@ from scipy.signal import find_peaks
 
 from .. import _checks
 from .._checks import Array, Indices
+from .._exp import CEILING
 from .._jit import kernel, kernel_method
 from ..theory.lattice import Lattice, cone
 from .domain import Domain
-from .rate_model import CEILING
 from .skyline import Skyline, add_block
 
 # A zone's parameters. All but the position and the time are held as logarithms, and the background comes last.

@@ -111,7 +111,8 @@ def _settings(file: xr.Dataset, plain: dict[str, Any]) -> Settings:
     noise, prior = dict(plain["noise"]), dict(plain["prior"])
     if isinstance(noise["sd"], str):
         noise["sd"] = file[noise["sd"]].values
-    return Settings(**plain | {"noise": Noise(**noise), "prior": _PRIORS[prior.pop("kind")](**prior)})
+    built: dict[str, Any] = {"noise": Noise(**noise), "prior": _PRIORS[prior.pop("kind")](**prior)}
+    return Settings(**plain | built)
 
 
 def _fit(file: xr.Dataset) -> Fit:

@@ -99,9 +99,18 @@ class Fields:
         return self._over_time(self._terminations(blend=True))
 
 
+def _summary(arrays: dict[str, Array], t: Array, x: Array) -> str:
+    length, left = len(x) * (x[1] - x[0]), arrays["unreplicated"].mean(axis=1)
+    half = f" Half is copied by {np.interp(-0.5, -left, t):.3g} min." if left[-1] <= 0.5 else ""
+    return (
+        f"On {length:,g} kb, {arrays['initiation_profile'].mean() * length:.3g} origins fire per cell.{half} "
+        f"{1 - left[-1]:.1%} is copied by {t[-1]:g} min."
+    )
+
+
 def as_program(arrays: dict[str, Array], t: Array, x: Array, v: float, ends: str) -> xr.Dataset:
     variables = {name: (dims, arrays[name], attrs) for name, (dims, attrs) in VARIABLES.items()}
-    return xr.Dataset(variables, coords=coordinates(t, x), attrs={"v": v, "ends": ends})
+    return xr.Dataset(variables, coordinates(t, x), {"v": v, "ends": ends, "summary": _summary(arrays, t, x)})
 
 
 def forward(rate: xr.DataArray, v: float = 2.0, ends: str = "closed") -> xr.Dataset:

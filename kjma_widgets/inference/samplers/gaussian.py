@@ -17,4 +17,4 @@ class Gaussian(Chain):
         step = self.rng.standard_normal(len(self.z))
         z = self.z + move(self.metric, step)
         value = self.energy(z)[0]
-        return Draw(z, value, math.exp(min(self.value + step @ step / 2 - value, 0)))
+        return Draw(z, value, math.exp(min(self.value + float(step @ step) / 2 - value, 0)))

@@ -44,7 +44,7 @@ class Hamiltonian(Chain):
         step = self.step * math.exp(rng.uniform(-0.5, 0.3))
         steps = min(math.ceil(_LENGTH * rng.uniform(0.5, 1.5) / step), _MOST_STEPS)
         z, gradient, momentum = self.z.copy(), self.gradient.copy(), rng.standard_normal(len(self.z))
-        before, value, taken = self.value + momentum @ momentum / 2, 0.0, 0
+        before, value, taken = self.value + float(momentum @ momentum) / 2, 0.0, 0
         while taken < steps and value < math.inf:
             self.task.pause()
             piece = min(steps - taken, self.energy.calls_between_pauses)
@@ -53,7 +53,7 @@ class Hamiltonian(Chain):
             )
             taken += more
         diverged = value == math.inf
-        acceptance = 0.0 if diverged else math.exp(min(before - value - momentum @ momentum / 2, 0))
+        acceptance = 0.0 if diverged else math.exp(min(before - value - float(momentum @ momentum) / 2, 0))
         if rng.random() < acceptance:
             self.z, self.value, self.gradient = z, value, gradient
         return Draw(self.z, self.value, acceptance, taken, diverged)

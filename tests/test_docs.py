@@ -1,0 +1,15 @@
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/inference.md"])
+@pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")  # The runs are shortened.
+def test_the_code_runs(page):
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL):
+        exec(block.replace("draws=1000", "draws=200").replace("over=evidence", "20, warmup=20, over=evidence"), names)
+    assert names["fit"].converged and names["posterior"].complete
