@@ -97,6 +97,11 @@ def test_a_culture_has_gains_and_a_late_blurred_start():
     assert float((fit.program.mean_time + fit.settings.start - truth.mean_time).mean()) == pytest.approx(12, abs=1)
 
 
+def test_a_fit_far_from_the_data_says_so():
+    with pytest.warns(kjma.InferenceWarning, match=r"misses the data by 4\.\d times the noise"):
+        assert model(noise=0.01).fit(progress=False).converged
+
+
 def test_a_fit_that_stops_short_says_so():
     with pytest.warns(kjma.InferenceWarning, match="did not converge.*limit of 5 steps"):
         fit = model().fit(max_steps=5)
@@ -136,6 +141,7 @@ def test_progress_bar_and_silence(capsys, monkeypatch):
         (lambda: model(v=1e-9), "GB of memory"),
         (lambda: model(prior=kjma.Prior(1e-4, 3, 0, 1e-3)), "GB of memory"),
         (lambda: model(noise=0), "noise must be above zero"),
+        (lambda: model(kjma.TimeCourse([[3, 3]], [9], X[:2]), noise=kjma.Noise(1, relative=True)), "copy numbers"),
         (lambda: model(noise=np.nan), "noise must be"),
         (lambda: model(noise=[0.05, 0.05]), "9 times and 100 bins"),
         (lambda: model(prior=(1e-4, 3, 15, 10)), "kjma.Prior"),

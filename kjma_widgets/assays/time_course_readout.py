@@ -28,7 +28,10 @@ def mean_fractions(data: TimeCourse) -> tuple[Array, Array]:
 def seen_points(data: TimeCourse, noise: Noise) -> np.ndarray:
     """Which points [time, x] count. Under relative noise, a copy number of zero or less means no coverage."""
     values = data.unreplicated.values
-    return values < 2 if noise.relative else np.isfinite(values)
+    seen = values < 2 if noise.relative else np.isfinite(values)
+    if not seen.any():
+        raise ValueError("Relative noise needs copy numbers, 2 − s, above zero, and there are none. Check the data.")
+    return seen
 
 
 def running_times(data: TimeCourse) -> np.ndarray:

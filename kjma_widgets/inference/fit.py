@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -111,12 +112,18 @@ def as_fit(problem: Problem, minimum: Minimum, chosen: tuple[str, ...], doubts: 
     coefficients = model.coefficients(minimum.z[: model.size], None)
     arrays = Component(settings, domain, model.expansion).evaluate(coefficients, list(VARIABLES), slice(0, len(data.x)))
     predicted = data.unreplicated.copy(data=2 - problem.on_grid(problem.predicted(minimum.z)[0]))
+    white = problem.normal_residuals(minimum.z)
     message = f"The fit converged in {minimum.steps} steps."
     if minimum.failure:
         message = f"The fit did not converge: {minimum.failure}."
         if minimum.failure != CANCELLED:
             message += " Raise max_steps, check that the noise is not set too low, or narrow the prior's decades."
         doubts += (message,)
+    elif (scatter := float(np.mean(white**2))) > 2 + 10 / np.sqrt(len(white)):
+        doubts += (
+            f"The best fit misses the data by {np.sqrt(scatter):.2g} times the noise. Check that the data are "
+            "unreplicated fractions, then the noise, v and the prior.",
+        )
     return Fit(
         data=data,
         settings=settings,

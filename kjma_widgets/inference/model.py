@@ -140,7 +140,8 @@ class Model:
         Warns
         -----
         InferenceWarning
-            If the search does not converge, or a chosen setting lies at the edge of the range searched.
+            If the search does not converge, the fit is far from the data, or a chosen setting lies at the edge of the
+            range searched.
         """
         max_steps = _checks.count("max_steps", max_steps)
         with one_thread(), Task("Fitting", progress, cancel) as task:
