@@ -4,6 +4,13 @@ from typing import Literal, NamedTuple
 
 from .state import State
 
+_NEXT = {
+    "Fit": "Press the blue button to work back from the noisy data to the rate behind them.",
+    "Sample": "Other rates explain the data nearly as well as the best. Press the blue button to see their range.",
+    "Scan": "Could the data also tell the fork speed? Press the blue button to weigh the evidence.",
+    "": "Early, strong origins come out best. Where few fire, or no DNA is left, the data say little.",
+}
+
 
 class Advice(NamedTuple):
     text: str
@@ -29,7 +36,12 @@ def _watch(state: State) -> Advice:
 
 
 def _measure(state: State) -> Advice:
-    if state.measurement is None:
+    made = state.measurement
+    if made is not None and made.truth is None:
+        return Advice("Check below that your data were understood, and pick the stretch to work on.", "Infer")
+    if state.measure_view == "Your files":
+        return Advice("Type where your files are and press Read, or upload them.")
+    if made is None:
         return Advice("An experiment sees only noisy snapshots of these curves. Press the blue button to run one.")
     if state.data_stale:
         return Advice(f"These data are out of date: {state.data_stale}. Measure again.", tone="stale")
@@ -40,12 +52,11 @@ def _infer(state: State) -> Advice:
     if state.measurement is None:
         return Advice("There are no data to work from yet. Run an experiment first.", "Measure")
     if state.fitting.status.busy:
-        return Advice("Searching for the rate that best explains the data. The other steps still work meanwhile.")
+        return Advice("Working in the background. The other views and steps can be used meanwhile.")
     if state.data_stale:
         what = "This result is" if state.reconstruction else "The data are"
         return Advice(f"{what} out of date: {state.data_stale}. Measure again.", "Measure", "stale")
-    if state.reconstruction is None:
-        return Advice("Press the blue button to work back from the noisy data to the rate behind them.")
-    if state.fit_stale:
-        return Advice(f"This result is out of date: {state.fit_stale}. Press the blue button again.", tone="stale")
-    return Advice("Early, strong origins come out best. Where few fire, or no DNA is left, the data say little.")
+    shown = {"Bands": state.sampled, "Evidence": state.scanned}.get(state.infer_view, state.reconstruction)
+    if stale := state.stale(shown):
+        return Advice(f"This result is out of date: {stale}. Press the blue button again.", tone="stale")
+    return Advice(_NEXT[state.next_call])

@@ -2,16 +2,23 @@
 
 import logging
 import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from traitlets import HasTraits, Instance
 
+from .._warn import quietly
+
 log = logging.getLogger("kjma_widgets.widgets")
 
 Report = Callable[[float, str], None]
+Work = Callable[[Report, threading.Event], Any]
+
+_MEMORY = 10.0  # Seconds of progress from which the time left is judged.
 
 
 def explain(error: Exception) -> str:
@@ -43,19 +50,51 @@ def compile_notice(show: Callable[[str], None]) -> Iterator[None]:
         logger.removeHandler(relay)
 
 
+def stretch(report: Report, start: float, end: float, text: str = "") -> Report:
+    """The report of one part of a job, perhaps under words of its own."""
+    return lambda fraction, said: report(start + fraction * (end - start), text or said)
+
+
+class Pace:
+    """Judges the time left from recent progress, since the parts of a job go at different speeds."""
+
+    def __init__(self) -> None:
+        self._seen: deque[tuple[float, float]] = deque()
+
+    def left(self, fraction: float, now: float) -> float | None:
+        """Seconds, or None while there is too little to go on."""
+        if fraction <= 0:
+            return None
+        self._seen.append((now, fraction))
+        while len(self._seen) > 2 and now - self._seen[1][0] > _MEMORY and self._seen[1][1] < fraction:
+            self._seen.popleft()
+        then, before = self._seen[0]
+        return (1 - fraction) * (now - then) / (fraction - before) if fraction > before and now - then > 0.3 else None
+
+
 @dataclass(frozen=True)
 class Status:
-    phase: Literal["idle", "running", "cancelling", "cancelled", "failed", "done"] = "idle"
+    phase: Literal["idle", "running", "cancelled", "failed", "done"] = "idle"
     fraction: float = 0.0
     text: str = ""
+    left: float | None = field(default=None, compare=False)  # Seconds.
 
     @property
     def busy(self) -> bool:
-        return self.phase in ("running", "cancelling")
+        return self.phase == "running"
+
+    @property
+    def time_left(self) -> str:
+        if self.left is None:
+            return "Working out the time left…"
+        return f"About {max(self.left, 1):.0f} s left" if self.left < 90 else f"About {self.left / 60:.0f} min left"
 
 
 class Job(HasTraits):
-    """Runs one call at a time. `status` changes, and the result is handed over, with `lock` held."""
+    """Runs one call at a time. `status` changes, and the result is handed over, with `lock` held.
+
+    Cancelling frees the job at once. The call winds down at its next pause, and a new one waits behind it.
+    """
 
     status = Instance(Status, args=())
 
@@ -64,53 +103,60 @@ class Job(HasTraits):
         self._lock = lock
         self._cancel = threading.Event()
         self._thread: threading.Thread | None = None
-        self._notice = ""
 
-    def start(self, work: Callable[[Report, threading.Event], Any], keep: Callable[[Any], None]) -> None:
+    def start(self, work: Work, keep: Callable[[Any], object] = lambda _result: None) -> None:
         """Call ``keep(work(report, cancel))`` in the background, unless a call is already running."""
         with self._lock:
             if self.status.busy:
                 return
             self._cancel = threading.Event()
-            self._notice = ""
-            self.status = Status("running", 0.0, "Starting…")
-            self._thread = threading.Thread(target=self._run, args=(work, keep), name="kjma-job", daemon=True)
+            arguments = work, keep, self._cancel, self._thread
+            self._thread = threading.Thread(target=self._run, args=arguments, name="kjma-job", daemon=True)
             self._thread.start()
+            self.status = Status("running", 0.0, "Starting…")
 
     def cancel(self) -> None:
         with self._lock:
             if self.status.busy:
                 self._cancel.set()
-                self.status = Status("cancelling", self.status.fraction, f"Stopping… {self._notice}".strip())
+                self.status = Status("cancelled", 0.0, "Stopped before the end.")
 
     def wait(self) -> None:
         """Block until the call has ended. The caller must not hold the lock."""
         if self._thread is not None:
             self._thread.join()
 
-    def _report(self, fraction: float, text: str) -> None:
-        with self._lock:
-            if fraction > 0:
-                self._notice = ""
-            if not self._cancel.is_set():
-                self.status = Status("running", fraction, self._notice or text)
+    def _run(
+        self, work: Work, keep: Callable[[Any], object], cancel: threading.Event, earlier: threading.Thread | None
+    ) -> None:
+        pace, notice = Pace(), ""
 
-    def _compiling(self, notice: str) -> None:
-        self._notice = notice
-        with self._lock:
-            if not self._cancel.is_set():
-                self.status = Status("running", self.status.fraction, notice)
-
-    def _run(self, work: Callable[[Report, threading.Event], Any], keep: Callable[[Any], None]) -> None:
-        try:
-            with compile_notice(self._compiling):
-                result = work(self._report, self._cancel)
+        def show(status: Status) -> None:
             with self._lock:
-                if self._cancel.is_set():
-                    self.status = Status("cancelled", 0.0, "Stopped before the end.")
-                else:
+                if not cancel.is_set():
+                    self.status = status
+
+        def report(fraction: float, text: str) -> None:
+            nonlocal notice
+            notice = "" if fraction > 0 else notice
+            show(Status("running", fraction, notice or text, pace.left(fraction, time.monotonic())))
+
+        def compiling(text: str) -> None:
+            nonlocal notice
+            notice = text
+            show(Status("running", self.status.fraction, text))
+
+        if earlier is not None:
+            earlier.join()
+        with self._lock:  # Also waits for the action that started the call to finish.
+            if cancel.is_set():
+                return
+        try:
+            with compile_notice(compiling), quietly():  # The panels show the results' warnings.
+                result = work(report, cancel)
+            with self._lock:
+                if not cancel.is_set():
                     keep(result)
                     self.status = Status("done", 1.0)
         except Exception as error:
-            with self._lock:
-                self.status = Status("failed", 0.0, explain(error))
+            show(Status("failed", 0.0, explain(error)))

@@ -1,110 +1,91 @@
-"""The fit, beside the truth."""
+"""The Infer step: the buttons that start long calls, and the views of their results."""
 
 import ipywidgets as w
-import xarray as xr
 
-from ...inference.fit import Fit
-from ..brush import decades
-from ..drawing.axes import Scales, linear, set_range
-from ..drawing.colours import GREY, ORANGE
-from ..drawing.elements import box, paragraph
-from ..drawing.figures import CurveFigure, MapFigure
-from ..drawing.marks import ceiling
+from ..drawing.axes import Scales
+from ..drawing.elements import box, mark, paragraph
 from ..state import State
 from .base import Panel, button
-from .design import RATE_ABOUT, RATE_UNITS
+from .fields import said
+from .tabs import Tabs
+from .views.bands import BandsView
+from .views.base import View
+from .views.checks import ChecksView, doubts
+from .views.evidence import EvidenceView
+from .views.export import ExportView
+from .views.inverse import InverseView
+from .views.prior import PriorControls, PriorView
+from .views.rate import RateView
+from .views.residuals import ResidualsView
 
-_PROFILES = {
-    "initiation_profile": ("Origins fired", "per kb per cell", "Initiations along the genome, over all of S phase."),
-    "polarity": ("Fork direction", "left −1 … right +1", "Polarity p(x): right-moving minus left-moving forks."),
+_VIEWS: dict[str, tuple[type[View], str]] = {
+    "Rate": (RateView, "The reconstruction beside the truth"),
+    "Prior": (PriorView, "What is expected of the rate before any data are seen"),
+    "Residuals": (ResidualsView, "What the reconstruction leaves unexplained"),
+    "Bands": (BandsView, "The range of answers that the data allow"),
+    "Evidence": (EvidenceView, "Which fork speed and smoothness the data favour"),
+    "Exact inverse": (InverseView, "Why the exact formula is no use on noisy data"),
+    "Checks": (ChecksView, "Whether the results can be trusted"),
+    "Export": (ExportView, "The results as files"),
 }
-_LEGEND = {"truth": GREY, "inferred": ORANGE}
-
-
-def _verdict(fit: Fit, latest: bool) -> str:
-    notes = [fit.message if latest else "The plots show the previous result."] if fit.converged or not latest else []
-    if fit.chosen:
-        notes.append(f"It used {fit.settings}.")
-    return "".join([*(paragraph(doubt, "kjma-stale") for doubt in fit.warnings), *map(paragraph, notes)])
 
 
 class InferPanel(Panel):
     def __init__(self, state: State, scales: Scales) -> None:
         super().__init__(state)
-        self._t = linear()  # A fit has its own times, and may outlive the design it came from.
-        self._true_map = MapFigure(scales.x, self._t, "Truth", RATE_UNITS, RATE_ABOUT, rate=True)
-        self._fit_map = MapFigure(scales.x, self._t, "Reconstruction", RATE_UNITS, RATE_ABOUT, rate=True)
-        self._profiles = {name: CurveFigure(scales.x, *words[1:]) for name, words in _PROFILES.items()}
-        self._curves = {
-            name: (figure.curves(colors=[GREY], stroke_width=3.5), figure.curves(colors=[ORANGE]))
-            for name, figure in self._profiles.items()
-        }
-        self._figures = self._true_map, self._fit_map, *self._profiles.values()
-        self._sliders = (
-            self.slider("prior_length", "Smooth along the genome (kb)", "The prior's length", (1, 50, 1), ".0f"),
-            self.slider("prior_duration", "Smooth in time (min)", "The prior's duration", (1, 40, 1), ".0f"),
+        self._scales, self._views = scales, dict[str, View]()
+        self._starts = (
+            button(state, "Fit", "Find the most probable rate, given the data", state.start_fit),
+            button(state, "Sample", "Draw many rates that explain the data, for error bands", state.start_sampling),
+            button(state, "Scan", "Weigh the evidence for other fork speeds and lengths", state.start_scan),
         )
-        choose = w.Checkbox(description="Choose from the data", tooltip="Let the model set its prior", indent=False)
-        self._fit = button(state, "Fit", "Find the most probable rate, given the data", state.start_fit, primary=True)
-        self._cancel = button(state, "Cancel", "Stop the search", state.fitting.cancel)
-        self._progress, self._message = w.FloatProgress(max=1, tooltip="Progress of the search"), w.HTML()
-        controls = box(
+        self._cancel = button(state, "Cancel", "Stop. Draws made so far are kept.", state.fitting.cancel)
+        self._progress, self._message = w.FloatProgress(max=1, tooltip="Progress"), w.HTML()
+        self._message.add_class("kjma-status")
+        self._prior = PriorControls(state)
+        self._tabs = Tabs(state, "infer_view", {name: purpose for name, (_, purpose) in _VIEWS.items()})
+        self._side = box(
             "kjma-side",
-            w.HTML(
-                paragraph("What to expect", "kjma-heading")
-                + paragraph("Many rates could explain noisy data. A prior favours the smooth ones.")
-            ),
-            *self._sliders,
-            self.bind("choose_prior", choose),
-            box("kjma-row", self._fit, self._cancel),
-            self._progress,
+            box("kjma-row", *self._starts),
+            box("kjma-row kjma-running", self._progress, self._cancel),
             self._message,
+            self._prior.box,
         )
-        results = box("kjma-grid kjma-results", *(figure.box for figure in self._figures))
-        self.box = box("kjma-wide kjma-infer", controls, results)
+        self._stack = box("kjma-stack")
+        self.box = box("kjma-wide kjma-infer", self._side, box("kjma-main", self._tabs.box, self._stack))
+
+    def _view(self, name: str) -> View:
+        """Built when first opened, since every figure slows the workbench's start."""
+        if name not in self._views:
+            view = self._views[name] = _VIEWS[name][0](self.state, self._scales)
+            self._side.children += (view.controls,)
+            self._stack.children += (view.box,)
+        return self._views[name]
 
     def draw(self) -> None:
-        state, result = self.state, self.state.reconstruction
-        self._draw_controls()
-        for figure in self._figures:
-            figure.fade(bool(state.fit_stale))
-        # The truth shown is the one behind the data that were fitted, whatever has been painted since.
-        made = result.measurement if result else state.measurement
-        truth = made.truth if made else state.design
-        if self.changed("results", truth, result):
-            self._draw_results(truth.program if truth else None, result.fit.program if result else None)
+        state, shown = self.state, self._view(self.state.infer_view)
+        self._draw_job()
+        results = dict(zip(("Rate", "Bands", "Evidence"), state.results, strict=True), Residuals=state.reconstruction)
+        self._tabs.draw({name for name, result in results.items() if state.stale(result)})
+        for view in self._views.values():
+            mark(view.box, "kjma-hidden", view is not shown)
+            mark(view.controls, "kjma-absent", view is not shown)
+        mark(self._prior.box, "kjma-absent", state.infer_view not in ("Rate", "Prior"))
+        self._prior.refresh()
+        shown.refresh()
 
-    def _draw_controls(self) -> None:
-        state, status, result = self.state, self.state.fitting.status, self.state.reconstruction
-        for slider in self._sliders:
-            slider.disabled = state.choose_prior
-        self._fit.disabled = status.busy or state.measurement is None
-        self._cancel.disabled = status.phase != "running"
+    def _draw_job(self) -> None:
+        state, status = self.state, self.state.fitting.status
+        for start, name in zip(self._starts, ("Fit", "Sample", "Scan"), strict=True):
+            start.disabled = status.busy or state.measurement is None
+            start.button_style = "primary" if name == state.next_call else ""
+        self._cancel.disabled = not status.busy
         self._progress.value = status.fraction
-        tone = "kjma-error" if status.phase == "failed" else "kjma-note"
-        said = paragraph(status.text, tone) if status.text else ""
-        self._message.value = said + (_verdict(result.fit, not said) if result and not status.busy else "")
-
-    def _draw_results(self, truth: xr.Dataset | None, inferred: xr.Dataset | None) -> None:
-        known = [program for program in (truth, inferred) if program is not None]
-        rate = known[0].rate if known else self.state.design.rate
-        set_range(self._t, 0, rate.t.values[-1])
-        for figure, title, program, absent in (
-            (self._true_map, "Truth", truth, "not known for your own data"),
-            (self._fit_map, "Reconstruction", inferred, "will appear here"),
-        ):
-            figure.retitle(title, absent if program is None else f"initiation rate {RATE_UNITS}")
-            figure.show_log((rate if program is None else program.rate), decades(rate))
-            if program is None:
-                figure.clear()
-        for name, profile in self._profiles.items():
-            programs = dict(zip(_LEGEND, (truth, inferred), strict=True))
-            profile.retitle(_PROFILES[name][0], legend={key: _LEGEND[key] for key in _LEGEND if programs[key]})
-            if name == "polarity":
-                profile.cover(-1.05, 1.05)
-            else:
-                profile.cover(0, ceiling(max((program[name].values.max() for program in known), default=0)))
-            for curve, program in zip(self._curves[name], programs.values(), strict=True):
-                curve.visible = program is not None
-                if program is not None:
-                    curve.show(program.x.values, program[name].values)
+        words = said(status)
+        if status.busy:
+            words += paragraph(status.time_left)
+        elif status.phase != "failed" and (count := len(doubts(state))):
+            words += paragraph(f"See Checks for {count} warning{'s' * (count > 1)}.", "kjma-stale")
+        elif not words and state.reconstruction:
+            words = paragraph(state.reconstruction.fit.message)
+        self._message.value = words

@@ -1,27 +1,82 @@
-"""What the Measure and Infer steps produce."""
+"""What the Measure and Infer steps produce. Each record remembers its inputs, which is how staleness is known."""
 
 from dataclasses import dataclass
 
+import xarray as xr
+
+from ...assays.noise import Noise
 from ...assays.time_course import TimeCourse
 from ...inference.fit import Fit
+from ...inference.model import Model
+from ...inference.posterior import Posterior
 from ...inference.prior import Prior
+from .bands import Bands
+from .files import Source
 from .records import Design
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """The arguments of `observe`."""
+
+    times: tuple[float, ...]
+    noise: Noise
+    seed: int
+    resolution: float | None
 
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """Data, with the design and settings that made them. Data that the user brought have neither."""
+    """Data, with either the design and experiment that made them or the place that the user brought them from."""
 
     data: TimeCourse
     truth: Design | None = None
-    noise: float | None = None
-    seed: int | None = None
+    experiment: Experiment | None = None
+    source: Source | None = None
+    chromosome: str = ""
+    window: tuple[float, float] | None = None  # In kb, if these are only part of the chromosome.
+
+    @property
+    def ends(self) -> str:
+        return self.truth.ends if self.truth else "open" if self.window else "closed"
+
+
+@dataclass(frozen=True)
+class Question:
+    """The arguments of `Model`. None leaves a setting to be chosen from the data."""
+
+    measurement: Measurement
+    v: float | None
+    prior: Prior | None
+
+    def model(self) -> Model:
+        made = self.measurement
+        return Model(made.data, self.v, made.experiment.noise if made.experiment else None, self.prior, made.ends)
 
 
 @dataclass(frozen=True, eq=False)
 class Reconstruction:
-    """A fit, with the measurement it was made from and the prior asked for, if any."""
+    """A fit. Its model is kept so that later calls need not choose the settings again."""
 
+    question: Question
+    model: Model
     fit: Fit
-    measurement: Measurement
-    prior: Prior | None
+    vagueness: xr.DataArray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """A posterior, whole or in part, with the number of draws a chain that were asked for."""
+
+    question: Question
+    posterior: Posterior
+    asked: int
+    bands: Bands
+
+
+@dataclass(frozen=True, eq=False)
+class Scanned:
+    """The log evidence, with dims (v, length)."""
+
+    question: Question
+    evidence: xr.DataArray

@@ -1,0 +1,110 @@
+"""Loading the user's files, and saying how they were understood."""
+
+import math
+from html import escape
+from typing import Any
+
+import ipywidgets as w
+
+from ...io.summary import describe
+from ...io.values import KINDS
+from ..drawing.axes import edges
+from ..drawing.elements import box, mark, paragraph
+from ..state import State
+from ..state.files import Files
+from .base import Panel, button
+from .fields import said, text_box
+
+_UPLOAD_ABOUT = "Choose all the files together. Outside kjma lab, over 10 MB in all may not arrive: use a path instead."
+
+
+class FileControls(Panel):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._path = w.Text(
+            description="Path on the server",
+            tooltip="A folder, a pattern, or several files parted by semicolons: one wig or bedGraph for each time",
+            placeholder="data/*.wig",
+            continuous_update=False,
+        )
+        self.on_change(self._path, lambda text: text.strip() and self._read())
+        self._upload = w.FileUpload(multiple=True, description="Upload", icon="", tooltip=_UPLOAD_ABOUT)
+        self.on_change(self._upload, self._uploaded)
+        self._again = button(state, "Read", "Read the files, with the options below if any", self._read, primary=True)
+        self._times = text_box("Minute of each file", "In the order in which the files are listed", "25, 30, 35")
+        self._values = w.Dropdown(
+            options=[("Work it out", ""), *((kind.words.capitalize(), name) for name, kind in KINDS.items())],
+            description="The values are",
+            tooltip="What the numbers in the files mean",
+        )
+        self._chromosome = w.Dropdown(description="Chromosome", tooltip="The chromosome to show and work on")
+        self.on_change(self._chromosome, state.pick)
+        self._window = w.IntRangeSlider(
+            description="Window (kb)", tooltip="Work on part of it, which is quicker", continuous_update=False
+        )
+        self.on_change(self._window, lambda window: state.pick(self._chromosome.value, window))
+        self._restore = button(state, "Back to my data", "Return to the data that you loaded", state.restore_data)
+        self.box = box(
+            "kjma-controls",
+            self._path,
+            box("kjma-row", self._again, self._upload),
+            self.bind("file_times", self._times),
+            self.bind("file_values", self._values),
+            self._chromosome,
+            self._window,
+            self._restore,
+        )
+
+    def _read(self) -> None:
+        files, typed = self.state.files, self._path.value.strip()
+        self.state.open_files(files if files and files.contents and not typed else Files.at(typed))
+
+    def _uploaded(self, files: Any) -> None:
+        if files:
+            self._path.value = ""
+            self.state.open_files(Files.uploaded((file["name"], bytes(file["content"])) for file in files))
+
+    def draw(self) -> None:
+        state, status, own = self.state, self.state.reading.status, self.state.brought
+        self._again.disabled = self._upload.disabled = status.busy
+        asks = status.text if status.phase == "failed" else ""
+        mark(self._times, "kjma-absent", not (state.file_times or "times=" in asks))
+        mark(self._values, "kjma-absent", not (state.file_values or "values=" in asks))
+        mark(self._restore, "kjma-absent", own is None or own is state.measurement)
+        mark(self._chromosome, "kjma-absent", own is None or not own.chromosome)
+        mark(self._window, "kjma-absent", own is None)
+        self._again.button_style = "" if own and not asks else "primary"
+        if own and own.source and self.changed("picker", own, state.error):
+            start, stop = edges(own.source.chromosomes[own.chromosome].x)
+            if self._chromosome.options != tuple(own.source.chromosomes):
+                self._chromosome.options = tuple(own.source.chromosomes)
+            self._chromosome.value = own.chromosome
+            with self._window.hold_sync(), self._window.hold_trait_notifications():
+                self._window.min, self._window.max = math.floor(start), math.ceil(stop)
+                self._window.value = own.window or (math.floor(start), math.ceil(stop))
+
+
+class Understanding(Panel):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.box = box("kjma-understood", text := w.HTML())
+        self._text = text
+
+    def draw(self) -> None:
+        state, status = self.state, self.state.reading.status
+        if not self.changed("text", status, state.files, state.brought):
+            return
+        source = state.brought.source if state.brought else None
+        if status.phase == "failed" and state.files:
+            words = said(status) + paragraph(f"The files, in order: {', '.join(state.files.names)}.")
+            if "times=" in status.text or "values=" in status.text:
+                words += paragraph("Answer in the box on the left, then press Read.", "kjma-heading")
+        elif status.busy:
+            words = said(status)
+        elif source:
+            named = {name or "your data": data for name, data in source.chromosomes.items()}
+            words = paragraph("How your data were understood", "kjma-heading")
+            words += f'<pre tabindex="0">{escape(describe(named))}</pre>'
+        else:
+            words = paragraph("Give one wig or bedGraph file for each time, gzipped or not, named like wt_25min.wig.")
+        self._text.value = words

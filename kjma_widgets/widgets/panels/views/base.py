@@ -1,0 +1,42 @@
+"""What the views of the Infer step have in common."""
+
+from collections.abc import Iterable
+
+import ipywidgets as w
+
+from ...drawing.axes import Scales
+from ...drawing.elements import box, paragraph
+from ...drawing.figures import CurveFigure, MapFigure
+from ...state import State
+from ..base import Panel
+
+RATE_UNITS = "per kb per min"
+RATE_ABOUT = "I(x, t): how readily origins fire in DNA that is still uncopied. Brighter is more, on a log scale."
+
+# A title, an axis label and an explanation.
+PROFILES = {
+    "polarity": ("Fork direction", "left −1 … right +1", "Polarity p(x): right-moving minus left-moving forks."),
+    "initiation_profile": ("Origins fired", "per kb per cell", "Initiations along the genome, over all of S phase."),
+    "termination_profile": ("Forks met", "per kb per cell", "Terminations along the genome, over all of S phase."),
+}
+
+
+class View(Panel):
+    """`box` holds its figures above a caption, and `controls` goes in the step's side column."""
+
+    def __init__(self, state: State, scales: Scales) -> None:
+        super().__init__(state)
+        self.controls = box("kjma-controls")
+        self._caption = w.HTML(_dom_classes=["kjma-caption"])
+        self._figures: tuple[MapFigure | CurveFigure, ...] = ()
+
+    def arrange(self, classes: str, figures: Iterable[MapFigure | CurveFigure]) -> None:
+        self._figures = tuple(figures)
+        grid = box(f"kjma-grid {classes}", *(figure.box for figure in self._figures))
+        self.box = box("kjma-view", grid, self._caption)
+
+    def caption(self, text: str, stale: str = "") -> None:
+        """Say what is shown; or, given what has changed since, mark it as out of date."""
+        self._caption.value = paragraph(f"Out of date: {stale}.", "kjma-stale") if stale else paragraph(text)
+        for figure in self._figures:
+            figure.fade(bool(stale))

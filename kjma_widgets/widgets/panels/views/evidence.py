@@ -1,0 +1,78 @@
+"""The evidence over the fork speed and the prior's length."""
+
+import numpy as np
+import xarray as xr
+
+from ...drawing.axes import Scales, linear, set_range
+from ...drawing.colours import pick
+from ...drawing.figures import CurveFigure
+from ...drawing.marks import ceiling
+from ...state import State
+from ...state.results import Scanned
+from ..fields import note, text_box
+from .base import View
+
+_ABOUT = "ln P(data | settings), less that of the best. A drop of 3 makes the data 20 times less likely."
+_AXES = {"v": ("Fork speed", "fork speed (kb/min)", "kb/min"), "length": ("Length", "prior's length (kb)", "kb")}
+_CLOSE, _DEEPEST = 3.0, 60.0  # In nats.
+
+
+class _Slices:
+    """The evidence against one setting, with a line for each value of the other."""
+
+    def __init__(self, name: str, other: str) -> None:
+        self._name, self._other, self._x = name, other, linear()
+        self.figure = CurveFigure(self._x, "log evidence − best", _ABOUT)
+        self.figure.figure.axes[0].label = _AXES[name][1]
+        self.figure.retitle(_AXES[name][0])
+        self._lines = self.figure.curves(marker="circle", marker_size=30)
+
+    def show(self, evidence: xr.DataArray) -> None:
+        x, others = evidence[self._name].values, evidence[self._other].values
+        rows = evidence.transpose(self._other, self._name).values - evidence.fillna(-1e300).values.max()
+        colours, margin = pick("time", np.linspace(0, 1, len(others))), 0.04 * (np.ptp(x) or x[0] or 1)
+        depth = ceiling(np.clip(-np.nan_to_num(rows).min(), 2 * _CLOSE, _DEEPEST))
+        set_range(self._x, x.min() - margin, x.max() + margin)
+        self.figure.cover(-depth, 0.05 * depth)
+        legend = {f"{value:g}": colour for value, colour in zip(others, colours, strict=True)}
+        self.figure.retitle(_AXES[self._name][0], f"for {_AXES[self._other][1]}", legend)
+        # bqplot trips over a line that ends in a gap, so what is missing goes far out of sight.
+        self._lines.show(x, np.nan_to_num(rows, nan=-1e4 * depth).clip(-1e4 * depth), colours)
+
+
+def _verdict(scanned: Scanned) -> str:
+    evidence, truth = scanned.evidence, scanned.question.measurement.truth
+    if evidence.isnull().all():
+        return evidence.attrs["warnings"]
+    words = []
+    for name, (title, _, units) in _AXES.items():
+        best = evidence.fillna(-np.inf).max([dim for dim in evidence.dims if dim != name])
+        values, peak = best[name].values, float(best.idxmax())
+        close = values[best.values > float(best.max()) - _CLOSE]
+        said = f"{title}: the data favour {peak:g} {units}"
+        said += f", and allow {close.min():g} to {close.max():g}" if len(close) > 1 else ""
+        said += f" (the truth is {truth.v:g})" if truth and name == "v" else ""
+        words.append(said + (", at the edge of the scan." if len(values) > 1 and peak in values[[0, -1]] else "."))
+    return " ".join([*words, evidence.attrs["warnings"]]).strip()
+
+
+class EvidenceView(View):
+    def __init__(self, state: State, scales: Scales) -> None:
+        super().__init__(state, scales)
+        self._slices = _Slices("v", "length"), _Slices("length", "v")
+        self.arrange("kjma-single kjma-evidence", [slices.figure for slices in self._slices])
+        about = "Values to try, parted by commas or spaces. Every pair costs one fit."
+        self.controls.children = [
+            self.bind("scan_speeds", text_box("Fork speeds (kb/min)", about, "five around the fit's")),
+            self.bind("scan_lengths", text_box("Lengths (kb)", about, "four around the fit's")),
+            note("The evidence is how well a setting predicts the data. Higher is better; a gap under 3 means little."),
+        ]
+
+    def draw(self) -> None:
+        scanned = self.state.scanned
+        if scanned is None:
+            self.caption("Press Scan to weigh other fork speeds and lengths.")
+        elif self.changed("curves", scanned, self.state.stale(scanned)):
+            for slices in self._slices:
+                slices.show(scanned.evidence)
+            self.caption(_verdict(scanned), self.state.stale(scanned))

@@ -1,0 +1,82 @@
+"""The prior's controls, and a preview of what it means."""
+
+import ipywidgets as w
+import numpy as np
+
+from ...drawing.axes import Scales, linear, set_range
+from ...drawing.elements import box
+from ...drawing.figures import MapFigure
+from ...state import State
+from ..base import Panel, button
+from ..fields import text_box, tick_box
+from .base import RATE_ABOUT, RATE_UNITS, View
+
+_SHOWN = 4
+
+
+class PriorControls(Panel):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        rate = w.FloatLogSlider(
+            state.prior_rate,
+            min=-7,
+            max=0,
+            step=0.25,
+            description=f"Typical rate ({RATE_UNITS})",
+            tooltip="I₀: the rate expected where the data say nothing",
+            readout_format=".1e",
+        )
+        self._sliders = (
+            self.slider("prior_length", "Smooth along the genome (kb)", "ℓ₀, the prior's length", (1, 50, 1), ".0f"),
+            self.slider("prior_duration", "Smooth in time (min)", "τ₀, the prior's duration", (1, 40, 1), ".0f"),
+            self.bind("prior_rate", rate),
+            self.slider("prior_decades", "Spread (powers of ten)", "σ₀, the SD of log₁₀ I", (0.25, 4, 0.25), ".2f"),
+        )
+        self._speed = text_box("Assumed fork speed (kb/min)", "Leave it empty unless you know better", "")
+        self.box = box(
+            "kjma-controls",
+            self.bind("choose_prior", tick_box("Prior from the data", "Let the model choose its prior. It is slower.")),
+            *self._sliders,
+            self.bind("typed_speed", self._speed),
+        )
+
+    def draw(self) -> None:
+        state, made = self.state, self.state.measurement
+        for slider in self._sliders:
+            slider.disabled = state.choose_prior
+        truth = made.truth if made else state.design
+        self._speed.placeholder = f"the true one, {truth.v:g}" if truth else "chosen from the data"
+
+
+class PriorView(View):
+    def __init__(self, state: State, scales: Scales) -> None:
+        super().__init__(state, scales)
+        self._t = linear()
+        self._maps = [
+            MapFigure(scales.x, self._t, f"Possible rate {n + 1}", RATE_UNITS, RATE_ABOUT, rate=True)
+            for n in range(_SHOWN)
+        ]
+        self.arrange("", self._maps)
+        self.controls.children = [button(state, "Draw others", "Show other rates from the same prior", self._others)]
+
+    def _others(self) -> None:
+        self.state.preview_seed += _SHOWN
+
+    def draw(self) -> None:
+        state, found, made = self.state, self.state.reconstruction, self.state.measurement
+        chosen = found.fit.settings.prior if found and found.question.prior is None else None
+        prior = state.prior or chosen
+        if not self.changed("maps", prior, state.preview_seed, made or state.design):
+            return
+        x, end = (made.data.x, made.data.times.max()) if made else (state.design.rate.x.values, state.design.duration)
+        t = np.linspace(0, end or 1.0, 61)
+        set_range(self._t, 0, t[-1])
+        for n, figure in enumerate(self._maps):
+            figure.show_log(prior.draw(t, x, state.preview_seed + n) if prior else state.design.rate, (-6, 0))
+            if prior is None:
+                figure.clear()
+        if prior is None:
+            self.caption("The prior will be chosen from the data. Press Fit, then look here again.")
+        else:
+            which = "Random rates from the prior" + ("" if state.prior else f" that was chosen, {prior}")
+            self.caption(f"{which}. Many rates explain noisy data, and the fit favours those that look like these.")

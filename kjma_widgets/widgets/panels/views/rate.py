@@ -1,0 +1,78 @@
+"""The reconstruction, beside the truth."""
+
+import xarray as xr
+
+from ...brush import decades
+from ...drawing.axes import Scales, linear, set_range
+from ...drawing.colours import GREY, ORANGE
+from ...drawing.figures import CurveFigure, MapFigure
+from ...drawing.marks import ceiling
+from ...drawing.veil import VeiledMap
+from ...state import State
+from ..fields import tick_box
+from .base import PROFILES, RATE_ABOUT, RATE_UNITS, View
+
+_LEGEND = {"truth": GREY, "inferred": ORANGE}
+_CLEAR, _GREYED = 0.25, 0.75  # The band's width, as a share of the prior's, between which the map fades out.
+
+
+class RateView(View):
+    def __init__(self, state: State, scales: Scales) -> None:
+        super().__init__(state, scales)
+        self._t = linear()  # A fit has its own times, and may outlive the design it came from.
+        self._true_map = MapFigure(scales.x, self._t, "Truth", RATE_UNITS, RATE_ABOUT, rate=True)
+        self._fit_map = VeiledMap(scales.x, self._t, "Reconstruction", RATE_UNITS, RATE_ABOUT)
+        self._profiles = {
+            name: CurveFigure(scales.x, *PROFILES[name][1:]) for name in ("initiation_profile", "polarity")
+        }
+        self._curves = {
+            name: (figure.curves(colors=[GREY], stroke_width=3.5), figure.curves(colors=[ORANGE]))
+            for name, figure in self._profiles.items()
+        }
+        self.arrange("kjma-results", [self._true_map, self._fit_map, *self._profiles.values()])
+        fade = tick_box("Grey out the unknown", "Fade the reconstruction where the data say little")
+        self.controls.children = [self.bind("fade_vague", fade)]
+
+    def draw(self) -> None:
+        state, found = self.state, self.state.reconstruction
+        # The truth shown is the one behind the data that were fitted, whatever has been painted since.
+        made = found.question.measurement if found else state.measurement
+        truth = made.truth if made else state.design
+        if self.changed("results", truth, found and found.fit):
+            self._draw_results(truth.program if truth else None, found.fit.program if found else None)
+        vague = state.vagueness if state.fade_vague else None
+        if self.changed("veil", found, state.sampled, state.fade_vague):
+            self._fit_map.veil(None if vague is None else (vague - _CLEAR) / (_GREYED - _CLEAR))
+        words = "Press Fit to find the most probable rate." if found is None else "The most probable rate."
+        if vague is not None:
+            words += " Grey marks where the data say little, so that the prior decides."
+        if found and found.fit.chosen:
+            used = found.fit.settings
+            words += (
+                f" It used forks at {used.v:g} kb/min and a length of {used.prior.length:g} kb; Checks has the rest."
+            )
+        self.caption(words, state.fit_stale)
+
+    def _draw_results(self, truth: xr.Dataset | None, inferred: xr.Dataset | None) -> None:
+        known = [program for program in (truth, inferred) if program is not None]
+        rate = known[0].rate if known else self.state.design.rate
+        set_range(self._t, 0, rate.t.values[-1])
+        for figure, title, program, absent in (
+            (self._true_map, "Truth", truth, "not known for your own data"),
+            (self._fit_map, "Reconstruction", inferred, "will appear here"),
+        ):
+            figure.retitle(title, absent if program is None else f"initiation rate {RATE_UNITS}")
+            figure.show_log((rate if program is None else program.rate), decades(rate))
+            if program is None:
+                figure.clear()
+        programs = dict(zip(_LEGEND, (truth, inferred), strict=True))
+        for name, profile in self._profiles.items():
+            profile.retitle(PROFILES[name][0], legend={key: _LEGEND[key] for key in _LEGEND if programs[key]})
+            if name == "polarity":
+                profile.cover(-1.05, 1.05)
+            else:
+                profile.cover(0, ceiling(max((program[name].values.max() for program in known), default=0)))
+            for curve, program in zip(self._curves[name], programs.values(), strict=True):
+                curve.visible = program is not None
+                if program is not None:
+                    curve.show(program.x.values, program[name].values)

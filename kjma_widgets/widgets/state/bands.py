@@ -1,0 +1,46 @@
+"""A posterior boiled down to what is drawn, so that drawing costs nothing more."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import xarray as xr
+
+from ...inference.posterior import Posterior
+
+NAMES = ("rate", "unreplicated", "polarity", "initiation_profile", "termination_profile")
+LEVEL, SHOWN = 0.9, 10
+
+_NORMAL_WIDTH = 3.29  # Of a 90% band, in SDs.
+
+
+def affordable(posterior: Posterior) -> int:
+    """How many draws a chain to work bands out from. They are redone several times a second until the run ends."""
+    cells, fewest = (2.5e7, 200) if posterior.complete else (1e6, 15)
+    most = max(fewest, int(cells / (posterior.fit.program.rate.size * posterior.sizes["chain"])))
+    return min(most, posterior.sizes["draw"])
+
+
+def vagueness(posterior: Posterior, band: xr.DataArray) -> xr.DataArray:
+    """The width of a band of log I, as a share of the prior's: near 1 where the data have added nothing."""
+    prior = posterior.fit.settings.prior
+    low, _, high = np.log10(band.values.clip(1e-300, 1e300))
+    expected = _NORMAL_WIDTH * math.hypot(prior.decades, getattr(prior, "interaction", 0.0))
+    return band.isel(quantile=0, drop=True).copy(data=(high - low) / expected)
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    edges: xr.Dataset  # What `Posterior.band` gives.
+    examples: xr.Dataset  # A few draws, on a leading dim "example".
+    vagueness: xr.DataArray
+    each: int  # The draws a chain behind the edges.
+
+    @classmethod
+    def of(cls, posterior: Posterior) -> Self:
+        each = affordable(posterior)
+        edges = posterior.thinned(each).band(NAMES, LEVEL)
+        few = posterior.thinned(math.ceil(SHOWN / posterior.sizes["chain"])).draws(NAMES)
+        examples = few.stack(example=("chain", "draw")).transpose("example", ...).isel(example=slice(SHOWN))
+        return cls(edges, examples, vagueness(posterior, edges.rate), each)

@@ -1,0 +1,91 @@
+"""Results as files."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import xarray as xr
+from traitlets import Bool, Enum, Unicode
+
+from ...io.atomic import replacing
+from ..jobs import Job
+from .inferring import InferState
+
+Writer = Callable[[Path], None]
+
+EXPORTS = {
+    "fit.nc": "The fit, with its data and settings. kjma.load opens it.",
+    "posterior.nc": "Every draw, with the data and settings. kjma.load opens it.",
+    "profiles.csv": "The fit's mean time, polarity, initiations and terminations along the genome.",
+    "bands.csv": "The 5%, 50% and 95% points of polarity, initiations and terminations.",
+    "evidence.csv": "The log evidence at each fork speed and length scanned.",
+    "data.csv": "The measured unreplicated fraction at each time and place.",
+}
+
+
+def _table(values: xr.Dataset | xr.DataArray) -> Writer:
+    def write(path: Path) -> None:
+        with replacing(path) as temporary:
+            values.to_dataframe().to_csv(temporary)
+
+    return write
+
+
+class ExportState(InferState):
+    export_name = Enum(tuple(EXPORTS), "fit.nc")
+    export_path = Unicode(help="A file or a folder. By default, the kernel's folder.")
+    overwrite = Bool(False)
+    saved = Unicode(help="What the last export did, in words.")
+
+    def __init__(self, rate: xr.DataArray) -> None:
+        super().__init__(rate)
+        self.saving = Job(self.lock)
+
+    @property
+    def export_stale(self) -> str:
+        if self.export_name == "data.csv":
+            return self.data_stale
+        results = {"posterior.nc": self.sampled, "bands.csv": self.sampled, "evidence.csv": self.scanned}
+        return self.stale(results.get(self.export_name, self.reconstruction))
+
+    def _writer(self) -> Writer:
+        name = self.export_name
+        if name == "data.csv" and self.measurement:
+            return _table(self.measurement.data.unreplicated)
+        if name in ("fit.nc", "profiles.csv") and self.reconstruction:
+            fit = self.reconstruction.fit
+            return fit.save if name == "fit.nc" else _table(fit.program.drop_dims("t"))
+        if name in ("posterior.nc", "bands.csv") and self.sampled:
+            sampled = self.sampled
+            return sampled.posterior.save if name == "posterior.nc" else _table(sampled.bands.edges.drop_dims("t"))
+        if name == "evidence.csv" and self.scanned:
+            return _table(self.scanned.evidence)
+        press = {"data.csv": "Add noise", "evidence.csv": "Scan", "posterior.nc": "Sample", "bands.csv": "Sample"}
+        raise ValueError(f"There is nothing to put in {name} yet. Press {press.get(name, 'Fit')} first.")
+
+    def export(self) -> None:
+        """Write the chosen result on the server, in the background. Leave to overwrite lasts for one file."""
+        if self.saving.status.busy:
+            return
+        write, path = self._writer(), Path(os.path.expanduser(self.export_path.strip())).absolute()
+        path = path / self.export_name if path.is_dir() else path
+        if os.path.lexists(path) and not self.overwrite:
+            raise ValueError(f'{path} already exists. Choose another name, or tick "Replace an existing file".')
+        self.overwrite = False
+        self.saving.start(lambda *_: write(path), lambda _: setattr(self, "saved", f"Wrote {path}."))
+
+    def download(self, send: Callable[[str, bytes], None]) -> None:
+        """Hand the chosen result to ``send(name, content)``, in the background."""
+        write, name = self._writer(), self.export_name
+
+        def work(*_: object) -> bytes:
+            with tempfile.TemporaryDirectory(prefix="kjma-") as folder:
+                write(Path(folder, name))
+                return Path(folder, name).read_bytes()
+
+        def keep(content: bytes) -> None:
+            send(name, content)
+            self.saved = f"Sent {name} to your browser."
+
+        self.saving.start(work, keep)

@@ -1,0 +1,210 @@
+"""The state of the Infer step."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+
+import xarray as xr
+from traitlets import Bool, Enum, Float, Instance, Int, Unicode
+
+from ...inference.posterior import Posterior
+from ...inference.prior import Prior
+from ...inference.scanning import scan
+from ...theory.inverse import exact_inverse
+from ..jobs import Job, Report, stretch
+from .bands import LEVEL, Bands, vagueness
+from .measuring import MeasureState
+from .records import DEFAULT_SPEED
+from .results import Measurement, Question, Reconstruction, Sampled, Scanned
+from .typed import numbers
+
+VIEWS = ("Rate", "Prior", "Residuals", "Bands", "Evidence", "Exact inverse", "Checks", "Export")
+CHAINS, WARMUP = 2, 150
+
+_SPEEDS, _LENGTHS = (0.6, 0.8, 1, 1.2, 1.4), (0.5, 0.75, 1, 1.5)  # The default scan, as multiples of the fit's.
+
+
+class InferState(MeasureState):
+    infer_view = Enum(VIEWS, "Rate")
+
+    choose_prior = Bool(False, help="Whether to leave the prior for the model to choose.")
+    prior_rate = Float(1e-4, min=0)
+    prior_decades = Float(3.0, min=0)
+    prior_length = Float(15.0, min=0)
+    prior_duration = Float(10.0, min=0)
+    typed_speed = Unicode(help="The fork speed to assume, in place of the true one or one chosen from the data.")
+    preview_seed = Int(0, min=0)
+    fade_vague = Bool(True)
+
+    draws = Int(500, min=1, help="For each chain.")
+    draws_seed = Int(0, min=0)
+    early = Float(0.3, min=0, max=1, help="The first time at which bands are shown, as a share of the duration.")
+    late = Float(0.5, min=0, max=1)
+
+    scan_speeds = Unicode()
+    scan_lengths = Unicode()
+
+    inverse_smoothing = Float(0.0, min=0, help="In kb.")
+
+    reconstruction = Instance(Reconstruction, allow_none=True)
+    sampled = Instance(Sampled, allow_none=True)
+    scanned = Instance(Scanned, allow_none=True)
+
+    def __init__(self, rate: xr.DataArray) -> None:
+        super().__init__(rate)
+        self.fitting = Job(self.lock)  # Fits, sampling and scans take turns.
+
+    def _use(self, made: Measurement) -> None:
+        # The paper's prior suits the examples, and seldom the user's own data.
+        if (made.truth is None) != (self.measurement is not None and self.measurement.truth is None):
+            self.choose_prior = made.truth is None
+        super()._use(made)
+
+    @property
+    def prior(self) -> Prior | None:
+        if self.choose_prior:
+            return None
+        return Prior(self.prior_rate, self.prior_decades, self.prior_length, self.prior_duration)
+
+    @property
+    def question(self) -> Question:
+        made, typed = self.measurement, numbers(self.typed_speed, "Fork speed")
+        if made is None:
+            raise ValueError("There are no data yet. Make some in the third step.")
+        if len(typed) > 1:
+            raise ValueError("Fork speed: type one number, such as 1.5, or leave the box empty.")
+        return Question(made, typed[0] if typed else made.truth.v if made.truth else None, self.prior)
+
+    @property
+    def posterior(self) -> Posterior | None:
+        return self.sampled.posterior if self.sampled else None
+
+    @property
+    def results(self) -> tuple[Reconstruction | None, Sampled | None, Scanned | None]:
+        return self.reconstruction, self.sampled, self.scanned
+
+    @property
+    def vagueness(self) -> xr.DataArray | None:
+        """How little the data say about the reconstruction's rate: from real draws if it has them."""
+        found, sampled = self.reconstruction, self.sampled
+        if found and sampled and sampled.question == found.question and sampled.posterior.complete:
+            return sampled.bands.vagueness
+        return found.vagueness if found else None
+
+    @property
+    def next_call(self) -> str:
+        """The button to press next: that of the view in front if its result is wanting, or else the first such."""
+        wanting = [
+            name
+            for name, result in zip(("Fit", "Sample", "Scan"), self.results, strict=True)
+            if result is None or self.stale(result)
+        ]
+        own = {"Bands": "Sample", "Evidence": "Scan"}.get(self.infer_view, "Fit")
+        return own if own in wanting else next(iter(wanting), "")
+
+    def stale(self, result: Reconstruction | Sampled | Scanned | None) -> str:
+        """What has changed since a result was made, or nothing."""
+        if result is None:
+            return ""
+        if result.question.measurement is not self.measurement:
+            return "the data have changed"
+        if self.data_stale:
+            return self.data_stale
+        if result.question.prior != self.prior:
+            return "the prior has changed"
+        try:
+            same = result.question == self.question
+        except ValueError:
+            same = False
+        return "" if same else "the assumed fork speed has changed"
+
+    @property
+    def fit_stale(self) -> str:
+        return self.stale(self.reconstruction)
+
+    @property
+    def inverse_speed(self) -> float:
+        """The fork speed for the exact inverse: that assumed, or else that which a fit chose."""
+        question, found = self.question, self.reconstruction
+        fitted = found.fit.settings.v if found and found.question.measurement is question.measurement else None
+        return question.v or fitted or DEFAULT_SPEED
+
+    def exact_inverse(self) -> xr.DataArray:
+        return exact_inverse(self.question.measurement.data, self.inverse_speed, smooth_kb=self.inverse_smoothing)
+
+    def start_fit(self) -> None:
+        question = self.question
+
+        def work(report: Report, cancel: threading.Event) -> None:
+            if found := self._fit(question, stretch(report, 0, 0.9 if question.prior is None else 0.6), cancel):
+                self._shade(found, stretch(report, 0.9 if question.prior is None else 0.6, 0.99), cancel)
+
+        if not self.fitting.status.busy:
+            self.fitting.start(work)
+            self.infer_view = self.infer_view if self.infer_view in ("Residuals", "Exact inverse") else "Rate"
+
+    def start_sampling(self) -> None:
+        draws, seed = self.draws, self.draws_seed
+
+        def work(found: Reconstruction, report: Report, cancel: threading.Event) -> None:
+            def arrived(posterior: Posterior) -> None:
+                self._keep("sampled", Sampled(found.question, posterior, draws, Bands.of(posterior)))
+
+            found.model.sample(draws, CHAINS, seed, warmup=WARMUP, on_draws=arrived, progress=report, cancel=cancel)
+
+        self._after_fit("Bands", work)
+
+    def start_scan(self) -> None:
+        speeds, lengths = numbers(self.scan_speeds, "Fork speeds"), numbers(self.scan_lengths, "Lengths")
+
+        def work(found: Reconstruction, report: Report, cancel: threading.Event) -> None:
+            used, x = found.fit.settings, found.fit.data.x
+            v = speeds or _around(used.v, _SPEEDS)
+            length = lengths or _around(used.prior.length or 2 * (x[1] - x[0]), _LENGTHS)
+            evidence = scan(found.model, v=sorted(v), length=sorted(length), progress=report, cancel=cancel)
+            if not cancel.is_set() or evidence.notnull().any():
+                self._keep("scanned", Scanned(found.question, evidence))
+
+        self._after_fit("Evidence", work)
+
+    def _after_fit(self, view: str, then: Callable[[Reconstruction, Report, threading.Event], None]) -> None:
+        """Start a job that builds on the fit, making that first if there is none to these data and settings."""
+        question = self.question
+
+        def work(report: Report, cancel: threading.Event) -> None:
+            found, done = self.reconstruction, 0.0
+            if found is None or found.question != question:
+                done = 0.4 if question.prior is None else 0.1
+                if found := self._fit(question, stretch(report, 0, 0.8 * done), cancel):
+                    self._shade(found, stretch(report, 0.8 * done, done), cancel)
+            if found and not cancel.is_set():
+                then(found, stretch(report, done, 0.99), cancel)
+
+        if not self.fitting.status.busy:
+            self.fitting.start(work)
+            self.infer_view = view
+
+    def _fit(self, question: Question, report: Report, cancel: threading.Event) -> Reconstruction | None:
+        model = question.model()
+        found = Reconstruction(question, model, model.fit(progress=report, cancel=cancel))
+        with self.lock:
+            if cancel.is_set():
+                return None
+            self.reconstruction = found
+        return found
+
+    def _shade(self, found: Reconstruction, report: Report, cancel: threading.Event) -> None:
+        """Judge where the data say little from the curvature at the fit, which serves until there are real draws."""
+        if found.fit.converged:
+            report = stretch(report, 0, 1, "Finding where the data say little")
+            rough = found.model.sample(60, 1, 0, method="laplace", warmup=0, progress=report, cancel=cancel)
+            if not cancel.is_set():
+                self._keep("reconstruction", replace(found, vagueness=vagueness(rough, rough.band("rate", LEVEL))))
+
+    def _keep(self, name: str, result: object) -> None:
+        with self.lock:
+            setattr(self, name, result)
+
+
+def _around(value: float, multiples: tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(float(f"{value * multiple:.3g}") for multiple in multiples)

@@ -1,0 +1,55 @@
+"""Rates and arrays as Python source that gives them back exactly."""
+
+import base64
+import zlib
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+import xarray as xr
+
+from ... import examples
+from ..._checks import Array
+
+UNPACK = '''def unpack(text):
+    """The numbers packed into a line of text."""
+    return np.frombuffer(zlib.decompress(base64.b64decode(text)), "<f8")'''
+
+
+def packed(values: Array) -> str:
+    text = base64.b64encode(zlib.compress(values.astype("<f8").tobytes(), 1)).decode()
+    return f'unpack("{text}")' + (f".reshape{values.shape}" if values.ndim > 1 else "")
+
+
+def listed(values: Iterable[float]) -> str:
+    return f"[{', '.join(repr(float(value)).removesuffix('.0') for value in values)}]"
+
+
+def spaced(values: Array) -> str:
+    """An evenly spaced axis."""
+    first, last = float(values[0]), float(values[-1])
+    if np.array_equal(np.linspace(first, last, len(values)), values):
+        return f"np.linspace({first!r}, {last!r}, {len(values)})"
+    return packed(values)
+
+
+@cache
+def _examples() -> dict[str, xr.DataArray]:
+    return {name: getattr(examples, name)() for name in ("two_zones", "frog_embryo", "yeast_like")}
+
+
+def rate_lines(name: str, rate: xr.DataArray) -> list[str]:
+    """Statements that put a rate in a variable. Of an example, only what was painted over it is spelled out."""
+    t, x, values = rate.t.values, rate.x.values, rate.values
+    for example, start in _examples().items():
+        if np.array_equal(start.t, t) and np.array_equal(start.x, x) and (same := start.values == values).any():
+            lines = [f"{name} = kjma.examples.{example}()"]
+            if not same.all():
+                lines.append(f"painted = {packed(np.where(same, np.nan, values))}")
+                lines.append(f"{name} = {name}.where(np.isnan(painted), painted)")
+            return lines
+    return [
+        f"painted = {packed(values)}",
+        f"t, x = {spaced(t)}, {spaced(x)}",
+        f'{name} = xr.DataArray(painted.copy(), coords={{"t": t, "x": x}}, dims=("t", "x"))',
+    ]

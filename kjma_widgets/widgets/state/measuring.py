@@ -1,0 +1,135 @@
+"""The state of the Measure step: synthetic experiments, and the user's own data."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+import xarray as xr
+from traitlets import Enum, Float, Instance, Int, Unicode
+
+from ..._checks import Array
+from ...assays.noise import Noise
+from ...assays.time_course import TimeCourse, observe
+from ...io.values import KINDS
+from ..jobs import Job, Report
+from .design import DesignState
+from .files import Files, Source, cut
+from .results import Experiment, Measurement
+from .typed import numbers
+
+# From the level and the width of a measured bin.
+NOISE_MODELS: dict[str, Callable[[float, float], Noise]] = {
+    "Independent": lambda sd, _kb: Noise(sd),
+    "Correlated": lambda sd, kb: Noise(sd, correlation=5 * kb),
+    "Relative": lambda sd, _kb: Noise(sd, relative=True),
+    "With outliers": lambda sd, _kb: Noise(sd, tails=4),
+    "With a bias per bin": lambda sd, _kb: Noise(sd, shared=sd),
+}
+
+
+class MeasureState(DesignState):
+    measure_view = Enum(("Simulate", "Your files"), "Simulate")
+
+    samples = Int(9, min=2)
+    typed_times = Unicode(help="Minutes to sample at, in place of evenly spaced ones.")
+    merged_bins = Int(1, min=1, help="How many of the design's bins each measurement covers.")
+    noise_model = Enum(tuple(NOISE_MODELS), "Independent")
+    noise = Float(0.05, min=0)
+    noise_seed = Int(0, min=0)
+
+    files = Instance(Files, allow_none=True)
+    file_times = Unicode(help="The minute of each file, where the names do not say.")
+    file_values = Enum(("", *KINDS), "", help="What the files hold, where that cannot be told.")
+
+    measurement = Instance(Measurement, allow_none=True)
+    brought = Instance(Measurement, allow_none=True, help="The user's own data, kept while experiments are run.")
+
+    def __init__(self, rate: xr.DataArray) -> None:
+        super().__init__(rate)
+        self.reading = Job(self.lock)
+
+    @property
+    def times(self) -> Array:
+        if typed := numbers(self.typed_times, "Times"):
+            return np.sort(typed)
+        return np.linspace(self.design.duration / 5, self.design.duration, self.samples)
+
+    @property
+    def bin_width(self) -> float:
+        """Of the design, in kb."""
+        x = self.design.rate.x.values
+        return float(x[1] - x[0])
+
+    @property
+    def experiment(self) -> Experiment:
+        kb = self.merged_bins * self.bin_width
+        noise = NOISE_MODELS[self.noise_model](self.noise, kb)
+        return Experiment(tuple(self.times.tolist()), noise, self.noise_seed, kb if self.merged_bins > 1 else None)
+
+    def measure(self) -> None:
+        """Run the experiment. If that would only repeat the present data, move on to the next seed."""
+        if self.measurement and self.measurement.truth and not self.data_stale:
+            self.noise_seed += 1
+        asked = self.experiment
+        data = observe(self.design.program, asked.times, asked.noise, asked.seed, resolution=asked.resolution)
+        self._use(Measurement(data, self.design, asked))
+
+    @property
+    def data_stale(self) -> str:
+        """What has changed since the data were made, or nothing."""
+        made = self.measurement
+        if made is None or made.truth is None:
+            return ""
+        if not made.truth.matches(self.design):
+            return "the design has changed"
+        try:
+            same = made.experiment == self.experiment
+        except ValueError:
+            same = False
+        return "" if same else "the experiment has changed"
+
+    def set_data(self, data: TimeCourse) -> None:
+        """Work on the user's own data."""
+        if not isinstance(data, TimeCourse):
+            cure = 'Pick one chromosome, as in data["chrI"].' if isinstance(data, dict) else "See kjma.read."
+            raise ValueError(f"data must be a TimeCourse, not a {type(data).__name__}. {cure}")
+        with self.lock:
+            self._bring(Source({"": data}))
+
+    def open_files(self, files: Files) -> None:
+        """Read files in the background. Options typed for other files are dropped, since they would mislead."""
+        if self.reading.status.busy:
+            return
+        if files != self.files:
+            self.files, self.file_times, self.file_values = files, "", ""
+        times, values = numbers(self.file_times, "Minutes") or None, self.file_values or None
+
+        def work(report: Report, _cancel: threading.Event) -> Source:
+            report(0.0, f"Reading {len(files.paths)} file(s)…")
+            return files.read(times, values)
+
+        self.reading.start(work, self._bring)
+
+    def pick(self, chromosome: str, window: tuple[float, float] | None = None) -> None:
+        """Work on one chromosome of the user's data, or on a window of it in kb."""
+        source = self.brought.source if self.brought else None
+        if source is None or chromosome not in source.chromosomes:
+            raise ValueError(f"There is no chromosome called {chromosome!r} in your data.")
+        whole = source.chromosomes[chromosome]
+        if window and window[0] <= whole.x[0] and window[1] >= whole.x[-1]:
+            window = None
+        self._use(Measurement(cut(whole, window) if window else whole, None, None, source, chromosome, window))
+
+    def restore_data(self) -> None:
+        if self.brought is not None:
+            self._use(self.brought)
+
+    def _bring(self, source: Source) -> None:
+        name, data = next(iter(source.chromosomes.items()))
+        self._use(Measurement(data, source=source, chromosome=name))
+
+    def _use(self, made: Measurement) -> None:
+        with self.hold_trait_notifications():
+            self.measurement = made
+            if made.truth is None:
+                self.brought, self.measure_view = made, "Your files"

@@ -1,0 +1,131 @@
+"""The workbench's contents as a script of public calls."""
+
+from collections import Counter
+
+from .bands import LEVEL, NAMES
+from .inferring import CHAINS, WARMUP
+from .literals import UNPACK, listed, packed, rate_lines, spaced
+from .records import Design
+from .results import Measurement, Question, Reconstruction, Sampled, Scanned
+
+
+class _Script:
+    """Writes each thing once. The first of a kind gets the plain name, and out-of-date ones get a number."""
+
+    def __init__(self) -> None:
+        self.blocks: list[str] = []
+        self._designs: list[tuple[Design, str]] = []
+        self._data: dict[Measurement, str] = {}
+        self._models: dict[Question, str] = {}
+        self._counts: Counter[str] = Counter()
+
+    def _suffix(self, kind: str) -> str:
+        self._counts[kind] += 1
+        return "" if self._counts[kind] == 1 else f"_{self._counts[kind]}"
+
+    def _add(self, heading: str, *lines: str, suffix: str = "") -> None:
+        self.blocks.append("\n".join([f"# {heading}{', as it was for an earlier result' if suffix else ''}", *lines]))
+
+    def program(self, design: Design) -> str:
+        for known, name in self._designs:
+            if known.matches(design):
+                return name
+        n = self._suffix("design")
+        forward = f'program{n} = kjma.forward(rate{n}, v={float(design.v)!r}, ends="{design.ends}")'
+        self._add("Design", *rate_lines(f"rate{n}", design.rate), forward, suffix=n)
+        self._designs.append((design, f"program{n}"))
+        return f"program{n}"
+
+    def data(self, made: Measurement) -> str:
+        if made not in self._data:
+            n = self._suffix("data")
+            name = self._data[made] = f"data{n}"
+            if made.truth and (asked := made.experiment):
+                program = self.program(made.truth)
+                coarser = f", resolution={asked.resolution!r}" if asked.resolution else ""
+                lines = [
+                    f"times, noise{n} = {listed(asked.times)}, kjma.{asked.noise!r}",
+                    f"{name} = kjma.observe({program}, times, noise{n}, seed={asked.seed}{coarser})",
+                ]
+            else:
+                lines = _own_data(name, made)
+            self._add("Measure", *lines, suffix=n)
+        return self._data[made]
+
+    def model(self, question: Question) -> str:
+        if question not in self._models:
+            made, data, n = question.measurement, self.data(question.measurement), self._suffix("model")
+            given = [data]
+            given += [f"v={float(question.v)!r}"] if question.v is not None else []
+            given += [f"noise={data.replace('data', 'noise')}"] if made.experiment else []
+            given += [f"prior=prior{n}"] if question.prior else []
+            given += [f'ends="{made.ends}"']
+            # Data from `observe` remember where their program ended, and a copy of their numbers does not.
+            given += [f"until={made.data._until!r}"] if not made.truth and made.data._until else []
+            self._add(
+                "Infer",
+                *([f"prior{n} = kjma.{question.prior!r}"] if question.prior else []),
+                f"model{n} = kjma.Model({', '.join(given)})",
+                f"fit{n} = model{n}.fit()",
+                suffix=n,
+            )
+            self._models[question] = f"model{n}"
+        return self._models[question]
+
+    def posterior(self, sampled: Sampled) -> None:
+        model, posterior, each = self.model(sampled.question), sampled.posterior, sampled.bands.each
+        thinned = f".thinned({each})" if each < posterior.sizes["draw"] else ""
+        draws = posterior.sizes["draw"]
+        self._add(
+            "Bands" if posterior.complete else f"Bands, as far as the run got. It asked for {sampled.asked} draws.",
+            f"posterior = {model}.sample(draws={draws}, chains={CHAINS}, seed={posterior.seed}, warmup={WARMUP})",
+            f"names = {list(NAMES)!r}".replace("'", '"'),
+            f"bands = posterior{thinned}.band(names, {LEVEL})",
+        )
+
+    def evidence(self, scanned: Scanned) -> None:
+        model, grid = self.model(scanned.question), scanned.evidence
+        self._add("Evidence", f"evidence = kjma.scan({model}, v={listed(grid.v)}, length={listed(grid.length)})")
+
+
+def _own_data(name: str, made: Measurement) -> list[str]:
+    source, data = made.source, made.data
+    if source is None or not source.paths:
+        return [
+            f"measured = {packed(data.unreplicated.values)}",
+            f"{name} = kjma.TimeCourse(measured, {listed(data.times)}, {spaced(data.x)}, culture={data.culture})",
+        ]
+    options = f", times={listed(source.times)}" if source.times else ""
+    options += f', values="{source.values}"' if source.values else ""
+    lines = ["paths = [", *(f"    {path!r}," for path in source.paths), "]"]
+    lines.append(f"{name} = kjma.read(paths{options})[{made.chromosome!r}]")
+    if made.window:
+        lines.append(f"window = {name}.unreplicated.sel(x=slice({float(made.window[0])!r}, {float(made.window[1])!r}))")
+        lines.append(f"{name} = kjma.TimeCourse(window.values, {name}.times, window.x.values, culture={name}.culture)")
+    return lines
+
+
+def script(
+    design: Design,
+    made: Measurement | None,
+    found: Reconstruction | None,
+    sampled: Sampled | None,
+    scanned: Scanned | None,
+    *closing: str,
+) -> str:
+    """`closing` are further blocks, which may refer to the present `data`."""
+    written = _Script()
+    written.program(design)
+    if made:
+        written.data(made)
+    if found:
+        written.model(found.question)
+    if sampled:
+        written.posterior(sampled)
+    if scanned:
+        written.evidence(scanned)
+    body = "\n\n".join([*written.blocks, *closing])
+    if "unpack(" not in body:
+        return f"import kjma_widgets as kjma\n\n{body}\n"
+    libraries = "import numpy as np\n" + ("import xarray as xr\n" if "xr.DataArray(" in body else "")
+    return f"import base64\nimport zlib\n\n{libraries}\nimport kjma_widgets as kjma\n\n\n{UNPACK}\n\n\n{body}\n"

@@ -1,0 +1,16 @@
+"""Numbers that the user typed."""
+
+import math
+
+
+def numbers(text: str, what: str) -> tuple[float, ...]:
+    """Those in a list parted by commas or spaces. `what` names them in the error."""
+    found = []
+    for word in text.replace(",", " ").split():
+        try:
+            found.append(float(word))
+        except ValueError:
+            found.append(math.nan)
+        if not math.isfinite(found[-1]):
+            raise ValueError(f'{what}: "{word}" is not a number. Type numbers only, or leave the box empty.')
+    return tuple(found)
