@@ -5,12 +5,14 @@ from collections.abc import Iterable
 
 import numpy as np
 import xarray as xr
+from scipy.ndimage import gaussian_filter
 
 from .._checks import Array
 
 Point = tuple[float, float]  # kb, minutes
 
-TOOLS = ("raise", "lower")
+BRUSHES = ("raise", "lower", "smooth", "erase")
+BLANK = 1e-6  # The rate of unpainted ground, per kb per minute.
 
 
 def decades(rate: xr.DataArray) -> tuple[int, int]:
@@ -23,11 +25,12 @@ class Stroke:
     """One press, drag and release.
 
     Each cell keeps the heaviest touch it has had, so the result depends on the path and not on how often the browser
-    reports it. `radius` is in kb and minutes; `strength` is the share of the way to the end of the log scale.
+    reports it. `radius` is in kb and minutes; `strength` is the share of the way to the tool's goal: an end of
+    the log scale, or a blurred copy of the rate. The eraser always goes the whole way, and has a hard edge.
     """
 
     def __init__(self, rate: xr.DataArray, tool: str, radius: Point, strength: float) -> None:
-        self._before, self._strength, self._raising = rate, strength, tool == "raise"
+        self._before, self._strength, self._tool = rate, strength, tool
         self._low, self._high = decades(rate)
         x, t = rate.x.values, rate.t.values
         # A brush finer than the grid could pass between cells.
@@ -35,6 +38,12 @@ class Stroke:
         self._x, self._t = x / self._radius[0], t / self._radius[1]
         self._touch = np.zeros(rate.shape)
         self._last: Array | None = None
+        self._level = np.log10(np.maximum(rate.values, 10.0**self._low))
+        if tool == "smooth":
+            cells = 0.4 / (self._t[1] - self._t[0]), 0.4 / (self._x[1] - self._x[0])
+            self._goal = gaussian_filter(self._level, cells, mode="nearest", truncate=3)
+        else:
+            self._goal = np.broadcast_to(float(self._high if tool == "raise" else self._low), rate.shape)
 
     def extend(self, points: Iterable[Point]) -> xr.DataArray:
         """Carry on through these points, and return the rate as painted so far."""
@@ -44,10 +53,11 @@ class Stroke:
             self._last = here
         touched = self._touch > 0
         values = self._before.values.copy()
-        before = values[touched]
-        level = np.log10(np.maximum(before, 10.0**self._low))
-        level += self._strength * self._touch[touched] * ((self._high if self._raising else self._low) - level)
-        values[touched] = 10**level if self._raising else np.minimum(before, 10**level)
+        before, level = values[touched], self._level[touched]
+        painted = 10 ** (level + self._strength * self._touch[touched] * (self._goal[touched] - level))
+        if self._tool == "erase":
+            painted = np.full_like(before, BLANK)
+        values[touched] = np.minimum(before, painted) if self._tool in ("lower", "erase") else painted
         return self._before.copy(deep=False, data=values)
 
     def _sweep(self, start: Array, end: Array) -> None:

@@ -1,13 +1,17 @@
 """The workbench as seen from code."""
 
+import os
+
+import ipywidgets as w
 import xarray as xr
 from IPython.display import display
 
+from .. import _checks
 from ..assays.time_course import TimeCourse
 from ..inference.fit import Fit
 from ..inference.posterior import Posterior
 from .shell import Shell
-from .state import State
+from .state import STEPS, State, design_file
 
 
 class Workbench:
@@ -50,15 +54,40 @@ class Workbench:
             self._state.load(rate)
 
     @property
+    def v(self) -> float:
+        """The fork speed, in kb/min. Assign to change it."""
+        return self._state.v
+
+    @v.setter
+    def v(self, v: float) -> None:
+        with self._state.lock:
+            self._state.v = v
+
+    @property
+    def ends(self) -> str:
+        """The chromosome's ends, as in `forward`: "closed", "periodic" or "open". Assign to change them."""
+        return self._state.ends
+
+    @ends.setter
+    def ends(self, ends: str) -> None:
+        with self._state.lock:
+            self._state.ends = ends
+
+    @property
     def program(self) -> xr.Dataset:
-        """What `forward` gives for the present rate and fork speed."""
+        """What `forward` gives for the present rate, fork speed and ends."""
         return self._state.design.program.copy(deep=True)
 
     @property
     def data(self) -> TimeCourse | None:
-        """The latest data, even if marked out of date, or None before there are any."""
+        """The latest data, even if marked out of date, or None before there are any. Assign data to fit them."""
         made = self._state.measurement
         return made.data if made else None
+
+    @data.setter
+    def data(self, data: TimeCourse) -> None:
+        with self._state.lock:
+            self._state.set_data(data)
 
     @property
     def fit(self) -> Fit | None:
@@ -69,17 +98,41 @@ class Workbench:
     @property
     def posterior(self) -> Posterior | None:
         """The latest posterior, even if marked out of date, or None before there is one."""
-        return getattr(self._state, "posterior", None)
+        return self._state.posterior
+
+    def panel(self, step: str) -> w.Widget:
+        """One step by itself, to show in a cell: "Design", "Watch", "Measure" or "Infer".
+
+        It shares this workbench's state, so a stroke in one cell shows in all the others.
+        """
+        _checks.choice("step", step, STEPS)
+        if self._shell.closed:
+            raise ValueError("This workbench is closed. Carry on with kjma.Workbench(bench.rate).")
+        return self._shell.alone(step)
+
+    def code(self) -> str:
+        """A script that reproduces what is on screen, as Show code gives it."""
+        with self._state.lock:
+            return self._state.script()
+
+    def save_design(self, path: str | os.PathLike[str]) -> None:
+        """Write the painting, zones, fork speed and ends as JSON, replacing any file at `path`."""
+        design_file.write(self._state.design, path)
+
+    def open_design(self, path: str | os.PathLike[str]) -> None:
+        """Read what `save_design`, Save or Download wrote. Undo brings the old design back."""
+        design = design_file.read(path)
+        with self._state.lock:
+            self._state.adopt(design)
 
     def close(self) -> None:
-        """Stop any running fit and free the widgets. The rate and the results can still be read."""
+        """Stop any running job and free the widgets. The rate and the results can still be read."""
         self._state.close()
         self._shell.close()
 
     def __repr__(self) -> str:
         design = self._state.design
-        x = design.rate.x.values
-        return f"<Workbench: {len(x) * (x[1] - x[0]):,g} kb over {design.duration:g} min, forks at {design.v:g} kb/min>"
+        return f"<Workbench: {design.length:,g} kb over {design.duration:g} min, forks at {design.v:g} kb/min>"
 
     def _ipython_display_(self) -> None:
         if self._shell.closed:

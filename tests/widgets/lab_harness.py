@@ -67,13 +67,14 @@ def chromium():
 class Lab:
     """One browser tab. `faults` gathers console errors, and whatever the kernel raises or writes to stderr."""
 
-    def __init__(self, browser, server, size=(1366, 768)):
+    def __init__(self, browser, server, size=(1366, 768), overhear=True):
         self.server, self.faults = server, []
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         self.page.set_default_timeout(PATIENCE * 1000)
         self.page.on("pageerror", lambda error: self.faults.append(f"page: {error.stack}"))
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(f"console: {line}"))
-        self.page.on("websocket", lambda socket: socket.on("framereceived", self._overhear))
+        if overhear:  # It copies every message, which would slow a benchmark.
+            self.page.on("websocket", lambda socket: socket.on("framereceived", self._overhear))
 
     def _overhear(self, frame):
         # An exception in a callback or a thread shows nowhere on the page, but it does cross the socket.
@@ -105,8 +106,8 @@ class Lab:
         return cell.locator(".jp-OutputArea")
 
     def wait_for_workbench(self):
-        expect(self.page.locator(".kjma-paint")).to_be_visible()
-        self.until(lambda: len(self.images(".kjma-maps")) == 6 and self.frame() > 0)
+        expect(self.page.locator(".kjma-paint").first).to_be_visible()
+        self.until(lambda: len(self.images(".kjma-maps")) >= 6 and self.frame() > 0)
 
     def until(self, condition):
         deadline = time.monotonic() + PATIENCE
@@ -117,7 +118,7 @@ class Lab:
 
     def frame(self):
         """How many frames have been drawn."""
-        return int(self.page.locator(".kjma [data-frame]").get_attribute("data-frame"))
+        return int(self.page.locator(".kjma [data-frame]").first.get_attribute("data-frame"))
 
     def progress(self):
         return self.page.locator(".kjma .progress-bar").evaluate("bar => parseFloat(bar.style.width) / 100")
@@ -125,9 +126,9 @@ class Lab:
     def button(self, text):
         return self.page.locator(".kjma").get_by_role("button", name=text, exact=True)
 
-    def drag(self, *points, release=True):
-        """Paint through points given as shares of the canvas, from its bottom left."""
-        area = self.page.locator(".kjma-paint").bounding_box()
+    def drag(self, *points, release=True, on=".kjma-paint"):
+        """Drag through points given as shares of a plot, from its bottom left."""
+        area = self.page.locator(on).first.bounding_box()
         pixels = [(area["x"] + across * area["width"], area["y"] + (1 - up) * area["height"]) for across, up in points]
         self.page.mouse.move(*pixels[0])
         self.page.mouse.down()

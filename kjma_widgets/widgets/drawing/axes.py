@@ -5,8 +5,10 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ..._checks import Array
+from .batch import Batched
 from .marks import Picture
 
+_NARROWEST = 2.0  # kb in view at the deepest zoom.
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _POWERS = {str(power): "10" + str(power).translate(_SUPERSCRIPTS) for power in range(-100, 101)}
 
@@ -16,8 +18,16 @@ def edges(centres: Array) -> tuple[float, float]:
     return float(centres[0] - half), float(centres[-1] + half)
 
 
+class _Scale(Batched, bq.LinearScale):
+    pass
+
+
+class _Axis(Batched, bq.Axis):
+    pass
+
+
 def linear() -> bq.LinearScale:
-    return bq.LinearScale(min=0.0, max=1.0, allow_padding=False)
+    return _Scale(min=0.0, max=1.0, allow_padding=False)
 
 
 def set_range(scale: bq.LinearScale, low: float, high: float) -> None:
@@ -25,14 +35,51 @@ def set_range(scale: bq.LinearScale, low: float, high: float) -> None:
         scale.min, scale.max = float(low), float(high)
 
 
+class Genome(_Scale):
+    """The scale along the genome. Figures that share it zoom together."""
+
+    def __init__(self) -> None:
+        super().__init__(min=0.0, max=1.0, allow_padding=False)
+        self._whole = 0.0, 1.0
+
+    @property
+    def zoomed(self) -> bool:
+        return (self.min, self.max) != self._whole
+
+    def cover(self, whole: tuple[float, float]) -> None:
+        """Set how far the genome reaches. The zoom is kept unless that has changed."""
+        if not np.allclose(whole, self._whole, rtol=1e-12, atol=1e-9):
+            self._whole = float(whole[0]), float(whole[1])
+            self.show_all()
+
+    def show_all(self) -> None:
+        set_range(self, *self._whole)
+
+    def show(self, low: float, high: float) -> None:
+        """Zoom to this stretch, or to the nearest that lies within the genome."""
+        start, stop = self._whole
+        width = max(high - low, min(_NARROWEST, (stop - start) / 20))
+        if width >= (stop - start) * (1 - 1e-9):
+            self.show_all()
+        else:
+            low = min(max((low + high - width) / 2, start), stop - width)
+            set_range(self, low, low + width)
+
+    def move(self, factor: float = 1.0, shift: float = 0.0) -> None:
+        """Widen the view by a factor, and shift it by a share of its width."""
+        width = self.max - self.min
+        centre = self.min + (0.5 + shift) * width
+        self.show(centre - factor * width / 2, centre + factor * width / 2)
+
+
 class Scales:
     """Position and time, shared by the figures so that they line up."""
 
     def __init__(self) -> None:
-        self.x, self.t = linear(), linear()
+        self.x, self.t = Genome(), linear()
 
     def cover(self, x: tuple[float, float], duration: float) -> None:
-        set_range(self.x, *x)
+        self.x.cover(x)
         set_range(self.t, 0, duration)
 
 
@@ -40,11 +87,12 @@ def axis(scale: bq.LinearScale, side: str, label: str, offset: int) -> bq.Axis:
     """An axis with a few round ticks. Left to itself bqplot draws ten, which collide in a small figure."""
 
     def ticks() -> Array:
-        values = MaxNLocator(5, steps=(1, 2, 5, 10)).tick_values(scale.min, scale.max)
+        bins = 3 if side == "bottom" and scale.max >= 1000 else 5  # Longer numbers need more room.
+        values = MaxNLocator(bins, steps=(1, 2, 5, 10)).tick_values(scale.min, scale.max)
         slack = 1e-9 * (scale.max - scale.min)
         return values[(values >= scale.min - slack) & (values <= scale.max + slack)].round(12)
 
-    made = bq.Axis(
+    made = _Axis(
         scale=scale,
         side=side,
         label=label,
@@ -63,7 +111,7 @@ class ColourBar:
     def __init__(self, palette: str, label: str, margin: dict[str, int], log: bool) -> None:
         strip = Picture(palette, scales={"x": linear(), "y": linear()})
         strip.show(np.linspace(0, 1, 128)[:, None])
-        self._axis = bq.Axis(
+        self._axis = _Axis(
             scale=linear(),
             side="right",
             grid_lines="none",

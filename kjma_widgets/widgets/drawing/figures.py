@@ -4,24 +4,41 @@ from html import escape
 from typing import Any
 
 import bqplot as bq
-import ipywidgets as w
 import numpy as np
 import xarray as xr
 
 from ..._checks import Array
 from .axes import ColourBar, axis, edges, linear, set_range
+from .batch import Markup
 from .elements import box, mark
-from .marks import Curves, Picture, ceiling
+from .marks import OUT_OF_SIGHT, Curves, Picture, ceiling
+from .pointer import Point, Sheet
+
+
+def _points_near(drawn: bq.Mark, x: float) -> list[Point]:
+    """Of each row of a mark, the point that is nearest along the bottom axis."""
+    if not isinstance(drawn, bq.Lines | bq.Scatter) or not drawn.visible or not np.size(drawn.y):
+        return []
+    points = []
+    for xs, ys in zip(*np.broadcast_arrays(np.atleast_2d(drawn.x), np.atleast_2d(drawn.y)), strict=True):
+        shown = np.flatnonzero(np.isfinite(ys) & (ys != OUT_OF_SIGHT))
+        if shown.size:
+            nearest = shown[np.argmin(np.abs(xs[shown] - x))]
+            points.append((float(xs[nearest]), float(ys[nearest])))
+    return points
 
 
 class _Figure:
-    """A titled figure with position along the bottom. `box` is the widget to show."""
+    """A titled figure with position along the bottom. `box` is the widget to show.
+
+    Every figure has a readout under the pointer and can be exported. One whose `x` is a `Genome` also zooms.
+    """
 
     def __init__(self, x: bq.Scale, y: bq.Scale, label: str, left: int, right: int, about: str) -> None:
         self.scales = {"x": x, "y": y}
         self.margin = {"top": 6, "bottom": 32, "left": left, "right": right}
         self._about = about
-        self._title = w.HTML(_dom_classes=["kjma-title"])
+        self._title = Markup(_dom_classes=["kjma-title"])
         self.figure = bq.Figure(
             axes=[
                 axis(x, "bottom", "position (kb)", 27),
@@ -31,7 +48,8 @@ class _Figure:
             padding_y=0,
             display_toolbar=False,
         )
-        self.plot = box("kjma-plot", self.figure)
+        self.sheet = Sheet(self.scales, self.margin, self.describe)
+        self.plot = box("kjma-plot", self.figure, self.sheet)
         self.box = box("kjma-figure", self._title, self.plot)
 
     def retitle(self, title: str, detail: str = "", legend: dict[str, str] | None = None) -> None:
@@ -39,6 +57,20 @@ class _Figure:
             f'<i style="border-color:{colour}"></i>{escape(name)}' for name, colour in (legend or {}).items()
         )
         self._title.value = f'<p title="{escape(self._about)}"><b>{escape(title)}</b> {escape(detail)}{keys}</p>'
+
+    def describe(self, at: Point) -> str:
+        """The readout at a place: the nearest point of the nearest curve."""
+        found = [point for drawn in self.figure.marks for point in _points_near(drawn, at[0])]
+        if not found:
+            return self._reading(0, at[0])
+        width, height = self.sheet.view
+        x, y = min(found, key=lambda point: np.hypot((point[0] - at[0]) / width, (point[1] - at[1]) / height))
+        return f"{self._reading(0, x)} · {self._reading(1, y)}"
+
+    def _reading(self, which: int, value: float) -> str:
+        name, _, units = self.figure.axes[which].label.partition(" (")
+        number = f"{value:,.7g}" if which == 0 and abs(value) >= 1000 else f"{value:.{4 - which}g}"
+        return f"{name} {number} {units.removesuffix(')')}".strip()
 
     def fade(self, faded: bool) -> None:
         mark(self.plot, "kjma-faded", faded)
@@ -49,7 +81,7 @@ class _Figure:
 
     def _colour_bar(self, palette: str, label: str = "", log: bool = False) -> ColourBar:
         bar = ColourBar(palette, label, self.margin, log)
-        self.plot.children += (bar.figure,)
+        self.plot.children = (*self.plot.children[:-1], bar.figure, self.sheet)
         return bar
 
 
@@ -62,7 +94,24 @@ class MapFigure(_Figure):
         palette = "rate" if rate else "field"
         self._picture = self._add(Picture(palette, scales=self.scales))
         self._bar = self._colour_bar(palette, log=rate)
-        self._cursor = self._add(bq.Lines(scales=self.scales, colors=["white"], stroke_width=1.5, visible=False))
+        self._cursor = self._add(Curves(self.scales, colors=["white"], stroke_width=1.5, visible=False))
+        self._field: xr.DataArray | None = None
+        self._units = units.partition(" · ")[0]
+
+    def overlay(self, *marks: bq.Mark) -> None:
+        """Draw these over the map. Several maps may share one mark."""
+        self.figure.marks = [*self.figure.marks, *marks]
+
+    def describe(self, at: Point) -> str:
+        """The readout at a place: the value of the cell there."""
+        if self._field is not None:
+            x, t = self._field.x.values, self._field.t.values
+            if all(edges(axis)[0] <= value <= edges(axis)[1] for axis, value in zip((x, t), at, strict=True)):
+                column, row = np.argmin(np.abs(x - at[0])), np.argmin(np.abs(t - at[1]))
+                value = self._field.values[row, column]
+                said = "no value" if np.isnan(value) else f"{value:.3g} {self._units}"
+                return f"{x[column]:,.7g} kb · {t[row]:.4g} min · {said}"
+        return f"{at[0]:,.1f} kb · {at[1]:.1f} min"
 
     def show(self, field: xr.DataArray) -> None:
         """On a linear scale from zero."""
@@ -76,6 +125,7 @@ class MapFigure(_Figure):
         self._bar.in_decades(low, high)
 
     def clear(self) -> None:
+        self._field = None
         self._picture.show(np.full((1, 1), np.nan))
 
     def point_at(self, t: float | None) -> None:
@@ -86,6 +136,7 @@ class MapFigure(_Figure):
                 self._cursor.x, self._cursor.y = np.array(self._picture.x), np.array([t, t])
 
     def _draw(self, field: xr.DataArray, shares: Array) -> None:
+        self._field = field
         with self._picture.hold_sync():
             for name, extent in ("x", edges(field.x.values)), ("y", edges(field.t.values)):
                 if tuple(getattr(self._picture, name)) != extent:

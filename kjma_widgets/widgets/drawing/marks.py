@@ -8,11 +8,18 @@ import ipywidgets as w
 import numpy as np
 
 from ..._checks import Array
+from .batch import Batched
 from .colours import png_url
 from .elements import close_all
 
+OUT_OF_SIGHT = -1e3
 
-class Picture(bq.Image):
+
+class _Png(Batched, w.Image):
+    pass
+
+
+class Picture(Batched, bq.Image):
     """A field as one image, which draws several times faster than a HeatMap."""
 
     image: w.Image
@@ -20,8 +27,8 @@ class Picture(bq.Image):
     def __init__(self, palette: str, **options: Any) -> None:
         # URLs rather than bytes: bqplot revokes the blob of a frame that may still be loading.
         nothing = png_url(palette, np.full((1, 1), np.nan))
-        super().__init__(image=w.Image(value=nothing, format="url"), pixelated=False, **options)
-        self._palette, self._spare = palette, w.Image(value=nothing, format="url")
+        super().__init__(image=_Png(value=nothing, format="url"), pixelated=False, **options)
+        self._palette, self._spare = palette, _Png(value=nothing, format="url")
 
     def show(self, shares: Array) -> None:
         url = png_url(self._palette, shares)
@@ -35,7 +42,7 @@ class Picture(bq.Image):
         close_all(self._spare)
 
 
-class Curves(bq.Lines):
+class Curves(Batched, bq.Lines):
     """Rows of values along the genome, as lines or as dots."""
 
     colors: list[str]
@@ -57,7 +64,7 @@ def _broken(x: Array, y: Array) -> tuple[Array, Array]:
     rows = np.atleast_2d(y)
     gaps = np.stack([rows, np.full_like(rows, np.nan)], axis=-1).reshape(len(rows), -1)
     # bqplot trips over a line that ends in a gap, so each ends on a dot far out of sight.
-    return np.append(np.repeat(x, 2), x[-1]), np.pad(gaps, ((0, 0), (0, 1)), constant_values=-1e3)
+    return np.append(np.repeat(x, 2), x[-1]), np.pad(gaps, ((0, 0), (0, 1)), constant_values=OUT_OF_SIGHT)
 
 
 def ceiling(value: float) -> float:

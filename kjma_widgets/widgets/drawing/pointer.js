@@ -1,63 +1,109 @@
-// Reports strokes as shares of the plot area, from its bottom left. The outline is drawn here, so it never lags.
-export default {
-  render({ model, el }) {
-    const surface = el.appendChild(document.createElement("div"));
-    const outline = surface.appendChild(document.createElement("div"));
-    surface.className = "kjma-paint";
-    surface.setAttribute("role", "img");
-    surface.setAttribute("aria-label", "Initiation rate. Drag to paint.");
-    outline.className = "kjma-outline";
+// Mouse, pen and touch on every figure. Places are reported as shares of the plot area, from its bottom left.
+// The brush's outline and the zoom band are moved here, so that they never lag.
 
-    const restyle = () => {
-      outline.style.width = outline.style.height = `${100 * model.get("size")}%`;
-      outline.dataset.tool = model.get("tool");
-    };
-    model.on("change:size", restyle);
-    model.on("change:tool", restyle);
-    restyle();
+function followPointer(scope, report, signal) {
+  const readout = document.createElement("div");
+  readout.className = "kjma-readout";
+  signal.addEventListener("abort", () => readout.remove());
 
-    let held = null; // The pointer that is painting. A second finger is ignored.
-    let points = [];
-    let pending = null;
+  let over = null; // The surface that is being pointed at.
+  let held = null; // The drag in progress. A second finger is ignored.
 
-    const follow = (event) => {
-      const area = surface.getBoundingClientRect();
-      const across = (event.clientX - area.left) / area.width;
-      const down = (event.clientY - area.top) / area.height;
-      outline.style.left = `${100 * across}%`;
-      outline.style.top = `${100 * down}%`;
-      return [across, 1 - down];
-    };
-    const flush = () => {
-      cancelAnimationFrame(pending);
-      if (points.length) model.send({ begin: false, points });
-      points = [];
-      pending = null;
-    };
+  const listen = (type, handle) => window.addEventListener(type, handle, { signal, capture: true, passive: false });
+  const find = (event, selector) => event.composedPath()[0].closest?.(`.${scope} ${selector}`) ?? null;
+  const paints = (surface) => surface.classList.contains("kjma-paint");
+  const tell = (surface, event, urgent) => report({ figure: surface.dataset.figure, ...event }, urgent);
+  const place = (surface, event, area = surface.getBoundingClientRect()) => [
+    (event.clientX - area.left) / area.width,
+    (area.bottom - event.clientY) / area.height,
+  ];
 
-    surface.addEventListener("pointerdown", (event) => {
-      if (event.button !== 0 || held !== null) return;
-      event.preventDefault(); // Or the notebook takes the drag for a selection, and may scroll.
-      held = event.pointerId;
-      surface.setPointerCapture(held); // The stroke then ends properly even off the canvas.
-      model.send({ begin: true, points: [follow(event)] });
-    });
-    surface.addEventListener("pointermove", (event) => {
-      const point = follow(event);
-      if (event.pointerId !== held) return;
-      points.push(point);
-      pending ??= requestAnimationFrame(flush);
-    });
-    surface.addEventListener("lostpointercapture", (event) => {
-      if (event.pointerId !== held) return;
-      flush();
-      held = null;
-    });
+  const mark = (surface, [across, up]) => {
+    const outline = surface.querySelector(".kjma-outline");
+    if (outline) Object.assign(outline.style, { left: `${100 * across}%`, top: `${100 * (1 - up)}%` });
+  };
+  const leave = () => {
+    if (over) tell(over, { kind: "leave" });
+    over = null;
+    readout.remove();
+  };
+  const point = (surface, at) => {
+    if (surface !== over) {
+      leave();
+      over = surface;
+      readout.textContent = "";
+      document.body.append(readout); // The notebook would clip it.
+    }
+    const area = surface.getBoundingClientRect();
+    const left = area.left + at[0] * area.width;
+    const shift = left > innerWidth - 340 ? "calc(-100% - 12px)" : "12px";
+    readout.style.transform = `translate(${left}px, ${area.bottom - at[1] * area.height + 16}px) translateX(${shift})`;
+    mark(surface, at);
+    tell(surface, { kind: "point", at });
+  };
+  const band = (surface, from, to) => {
+    const style = surface.querySelector(".kjma-zoom-band").style;
+    Object.assign(style, { left: `${100 * Math.min(from, to)}%`, width: `${100 * Math.abs(to - from)}%` });
+  };
 
-    return () => {
-      cancelAnimationFrame(pending);
-      model.off("change:size", restyle);
-      model.off("change:tool", restyle);
-    };
-  },
-};
+  listen("pointerdown", (event) => {
+    const surface = find(event, ".kjma-surface");
+    if (!surface || event.button !== 0 || held || !(paints(surface) || "zooms" in surface.dataset)) return;
+    event.preventDefault(); // Or the notebook takes the drag for a selection, and may scroll.
+    surface.setPointerCapture(event.pointerId); // The drag then ends properly even outside the window.
+    const at = place(surface, event);
+    held = { surface, id: event.pointerId, area: surface.getBoundingClientRect(), from: at[0], at };
+    if (paints(surface)) {
+      leave();
+      tell(surface, { kind: "stroke", begin: true, points: [at] }, true);
+    }
+  });
+  listen("pointermove", (event) => {
+    if (!held) {
+      const surface = find(event, ".kjma-surface");
+      return surface ? point(surface, place(surface, event)) : leave();
+    }
+    if (event.pointerId !== held.id) return;
+    const { surface, area, from } = held;
+    held.at = place(surface, event, area);
+    if (!paints(surface)) return band(surface, from, held.at[0]);
+    mark(surface, held.at);
+    tell(surface, { kind: "stroke", begin: false, points: [held.at] });
+  });
+  const release = (event) => {
+    if (event.pointerId !== held?.id) return;
+    const { surface, area, from, at } = held;
+    held = null;
+    if (paints(surface)) return tell(surface, { kind: "stroke", begin: false, points: [at] }, true);
+    band(surface, 0, 0);
+    const span = [from, Math.min(Math.max(at[0], 0), 1)].sort((a, b) => a - b);
+    if (event.type === "pointerup" && (span[1] - span[0]) * area.width > 6) tell(surface, { kind: "span", span }, true);
+  };
+  listen("pointerup", release);
+  listen("pointercancel", release);
+  listen("pointerout", (event) => event.relatedTarget || leave());
+  listen("scroll", leave);
+  listen("dblclick", (event) => {
+    const surface = find(event, ".kjma-surface[data-zooms]");
+    if (surface && !paints(surface)) tell(surface, { kind: "whole" }, true);
+  });
+  listen("click", (event) => {
+    const button = find(event, "[data-export]");
+    if (button) exportFigure(button.closest(".kjma-figure"), button.dataset.export);
+  });
+
+  // A listener that may cancel the wheel slows all scrolling, so it is only on surfaces that have been pointed at.
+  const wheel = (event) => {
+    if (!(event.ctrlKey || event.metaKey) || held) return; // The plain wheel scrolls the notebook.
+    event.preventDefault();
+    const factor = Math.exp(Math.min(Math.max(event.deltaY, -40), 40) / 150);
+    const [about] = place(event.currentTarget, event);
+    tell(event.currentTarget, { kind: "span", span: [about * (1 - factor), about + (1 - about) * factor] });
+  };
+  listen("pointerover", (event) => {
+    find(event, ".kjma-surface[data-zooms]")?.addEventListener("wheel", wheel, { signal, passive: false });
+  });
+
+  const dab = (surface, at) => paints(surface) && tell(surface, { kind: "stroke", begin: true, points: [at] }, true);
+  return { point, leave, dab, say: (text) => over && readout.textContent !== text && (readout.textContent = text) };
+}

@@ -1,38 +1,77 @@
-"""Mouse, pen and touch strokes on a map."""
+"""What the pointer does on a figure: reading values, zooming and painting."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
-import anywidget
-from traitlets import Float, Unicode
+import bqplot as bq
 
-from .figures import MapFigure
+from .axes import Genome
+from .batch import Markup
+
+Point = tuple[float, float]
+
+_EXPORT = "".join(
+    f'<button data-export="{form.lower()}" title="Save this figure as {form}">{form}</button>'
+    for form in ("PNG", "SVG")
+)
+
+_sheets: WeakValueDictionary[str, "Sheet"] = WeakValueDictionary()
 
 
-class Pointer(anywidget.AnyWidget):
-    """A clear sheet over a map's plot area, which shows the brush's outline and reports strokes."""
+class Sheet(Markup):
+    """A clear sheet over a figure's plot area. pointer.js reports what happens on it, and `hear` acts on that.
 
-    _esm = Path(__file__).with_name("pointer.js").read_text(encoding="utf-8")
+    `describe` gives the readout at a place. `on_point` is told that place, or None once the pointer has left.
+    `on_stroke` gets whether a stroke has just begun, and its new points.
+    """
 
-    size = Float(0.1, help="The outline's diameter, as a share of the plot area.").tag(sync=True)
-    tool = Unicode("raise").tag(sync=True)
-
-    def attach(self, figure: MapFigure, on_stroke: Callable[[bool, list[tuple[float, float]]], None]) -> None:
-        """`on_stroke` gets whether the stroke has just begun, and its new points in kb and minutes."""
-        self.add_class("kjma-sheet")
-        for side, pixels in figure.margin.items():
-            setattr(self.layout, side, f"{pixels}px")
-        self._x, self._t, self._on_stroke = figure.scales["x"], figure.scales["y"], on_stroke
-        figure.plot.children += (self,)
-        self.on_msg(self._received)
+    def __init__(self, scales: dict[str, bq.Scale], margin: dict[str, int], describe: Callable[[Point], str]) -> None:
+        super().__init__(_dom_classes=["kjma-sheet"], layout={side: f"{size}px" for side, size in margin.items()})
+        self._x, self._y, self._describe = scales["x"], scales["y"], describe
+        self.on_point: Callable[[Point | None], None] = lambda _at: None
+        self.on_stroke: Callable[[bool, list[Point]], None] = lambda _begin, _points: None
+        _sheets[self.model_id] = self
+        self._fill("", "Plot. Arrow keys read values.", '<div class="kjma-zoom-band"></div>')
 
     @property
-    def view(self) -> tuple[float, float]:
-        """How many kb and minutes are in view."""
-        return self._x.max - self._x.min, self._t.max - self._t.min
+    def view(self) -> Point:
+        """The width and height of what is in view."""
+        return self._x.max - self._x.min, self._y.max - self._y.min
 
-    def _received(self, _widget: object, content: dict[str, Any], _buffers: object) -> None:
+    def hold_brush(self, tool: str, size: float) -> None:
+        """Make this a surface to paint on. `size` is the outline's diameter, as a share of the plot area."""
+        outline = f'<div class="kjma-outline" data-tool="{tool}" style="width:{size:.1%};height:{size:.1%}"></div>'
+        self._fill("kjma-paint", "Initiation rate. Drag to paint, or use the arrow keys and Space.", outline)
+
+    def _fill(self, css_class: str, label: str, inside: str) -> None:
+        zooms = "data-zooms" if isinstance(self._x, Genome) else ""
+        self.value = (
+            f'<div class="kjma-surface {css_class}" data-figure="{self.model_id}" {zooms} tabindex="0" '
+            f'role="application" aria-label="{label}">{inside}</div><div class="kjma-save-as">{_EXPORT}</div>'
+        )
+
+    def _place(self, shares: Point) -> Point:
         width, height = self.view
-        points = [(self._x.min + across * width, self._t.min + up * height) for across, up in content["points"]]
-        self._on_stroke(content["begin"], points)
+        return self._x.min + shares[0] * width, self._y.min + shares[1] * height
+
+    def _hear(self, event: dict[str, Any]) -> str:
+        match event["kind"]:
+            case "point":
+                self.on_point(self._place(event["at"]))
+                return self._describe(self._place(event["at"]))
+            case "leave":
+                self.on_point(None)
+            case "stroke":
+                self.on_stroke(event["begin"], [self._place(point) for point in event["points"]])
+            case "span":
+                self._x.show(*(self._place((across, 0))[0] for across in event["span"]))
+            case "whole":
+                self._x.show_all()
+        return ""
+
+
+def hear(event: dict[str, Any]) -> str:
+    """Act on an event from the browser, and return the readout to show."""
+    sheet = _sheets.get(event["figure"])
+    return "" if sheet is None else sheet._hear(event)

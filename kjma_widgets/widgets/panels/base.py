@@ -1,5 +1,6 @@
 """What all panels have in common."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
@@ -17,6 +18,30 @@ def button(state: State, text: str, tooltip: str, act: Callable[[], object], *, 
     made = w.Button(description=text, tooltip=tooltip, button_style="primary" if primary else "")
     made.on_click(clicked)
     return made
+
+
+def put(control: Any, value: Any, span: tuple[float, float] | None = None) -> None:
+    """Show a value on a control. A slider gets this span, stretched if code has gone beyond it."""
+    if not hasattr(control, "min") or isinstance(control, w.Play):
+        control.value = value
+        return
+    low, high = span or (control.min, control.max)
+    place = math.log10(value) if isinstance(control, w.FloatLogSlider) else value
+    wanted = min(low, place), max(high, place), value
+    if wanted != (control.min, control.max, control.value):
+        # While it updates continuously, a slider sends back what it is told, rounded and late, as if from the user.
+        continuous = control.continuous_update
+        with control.hold_sync(), control.hold_trait_notifications():
+            control.continuous_update = False
+            control.min, control.max, control.value = wanted
+        control.continuous_update = continuous
+
+
+def _only_rounded(control: w.ValueWidget, old: Any, new: Any) -> bool:
+    """Whether a slider has just snapped to its steps, as it does on first being shown."""
+    if isinstance(control, w.FloatLogSlider):
+        return abs(math.log10(new / old)) <= 0.501 * control.step
+    return isinstance(control, w.FloatSlider) and abs(new - old) <= 0.501 * control.step
 
 
 class Panel(ABC):
@@ -38,10 +63,7 @@ class Panel(ABC):
         self._refreshing = True
         try:
             for name, control in self._controls.items():
-                value = getattr(self.state, name)
-                if isinstance(control, w.FloatSlider):  # Code may go beyond what the slider offers.
-                    control.min, control.max = min(control.min, value), max(control.max, value)
-                control.value = value
+                put(control, getattr(self.state, name))
             self.draw()
         except Exception:
             self._drawn.clear()
@@ -59,7 +81,7 @@ class Panel(ABC):
 
         def moved(change: Any) -> None:
             with self.state.lock:
-                if not self._refreshing:
+                if not self._refreshing and not _only_rounded(control, change.old, change.new):
                     with self.state.action():
                         act(change.new)
 

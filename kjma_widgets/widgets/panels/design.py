@@ -1,37 +1,48 @@
 """The canvas and its brushes."""
 
+from collections.abc import Callable
 from functools import partial
 
+import bqplot as bq
 import ipywidgets as w
 
 from ..brush import Point, decades
 from ..drawing.axes import Scales
 from ..drawing.elements import box, mark
 from ..drawing.figures import MapFigure
-from ..drawing.pointer import Pointer
 from ..state import State
 from ..state.records import PRESETS
 from .base import Panel, button
+from .chromosome import ChromosomePanel
+from .zones import ZonesPanel
 
 RATE_UNITS = "per kb per min"
 RATE_ABOUT = "I(x, t): how readily origins fire in DNA that is still uncopied. Brighter is more, on a log scale."
 
-_TOOLS = {"raise": "Paint so that origins fire more often", "lower": "Paint so that origins fire less often"}
+_TOOLS = {
+    "raise": "Paint so that origins fire more often",
+    "lower": "Paint so that origins fire less often",
+    "smooth": "Blur what is painted",
+    "erase": "Wipe back to blank",
+    "zones": "Press on the map to add a zone, and drag one to move it",
+}
 
 
 class DesignPanel(Panel):
-    def __init__(self, state: State, scales: Scales, pointer: Pointer) -> None:
+    def __init__(
+        self, state: State, scales: Scales, cone: tuple[bq.Mark, ...], download: Callable[[str, bytes], None]
+    ) -> None:
         super().__init__(state)
-        self._map = MapFigure(
-            scales.x, scales.t, "Initiation rate", f"{RATE_UNITS} · paint here", RATE_ABOUT, rate=True
-        )
-        self._pointer = pointer
-        pointer.attach(self._map, self._stroke)
+        self._zones, self._chromosome = ZonesPanel(state, scales), ChromosomePanel(state, download)
+        self._map = MapFigure(scales.x, scales.t, "Initiation rate", RATE_UNITS, RATE_ABOUT, rate=True)
+        self._map.overlay(*cone, self._zones.outlines)
+        self._map.sheet.on_stroke = self._stroke
         self._tools = {
             tool: button(state, tool.title(), tooltip, partial(setattr, state, "tool", tool))
             for tool, tooltip in _TOOLS.items()
         }
-        self._undo = button(state, "Undo", "Take back the last stroke or preset", state.undo)
+        self._undo = button(state, "Undo", "Take back the last change", state.undo).add_class("kjma-apart")
+        self._redo = button(state, "Redo", "Make again the change that was taken back", state.redo)
         self._presets = w.Dropdown(
             options=[("Choose…", ""), *((name, name) for name in PRESETS)],
             description="Preset",
@@ -39,17 +50,28 @@ class DesignPanel(Panel):
         )
         self.on_change(self._presets, self._load)
         size = self.slider("brush_size", "Size", "The brush's width, as a share of the map", (0.02, 0.6, 0.01), ".0%")
-        strength = self.slider(
-            "brush_strength", "Strength", "How far a stroke goes toward the end of the scale", (0.05, 1, 0.05), ".0%"
-        )
+        self._strength = self.slider("brush_strength", "Strength", "How much one stroke does", (0.05, 1, 0.05), ".0%")
         speed = self.slider("v", "Fork speed (kb/min)", "How fast a fork copies DNA", (0.1, 5, 0.1), ".2f")
+        random = button(state, "Random", "Draw a new rate from the prior. This can be undone.", state.load_random)
+        self._more = button(state, "More…", "Ends, length and duration; saving and opening", self._toggle_more)
+        self._brush = box("kjma-row", size, self._strength)
         self.box = box(
-            "kjma-left",
+            "kjma-left kjma-design",
             self._map.box,
-            box("kjma-row", *self._tools.values(), self._undo, self._presets),
-            box("kjma-row", size, strength),
+            box("kjma-row kjma-tools", *self._tools.values(), self._undo, self._redo),
+            self._brush,
+            self._zones.box,
             box("kjma-row", speed),
+            box("kjma-row", self._presets, random, self._more),
+            self._chromosome.box.add_class("kjma-absent"),
         )
+        self._more_shown = False
+        self._draw_tools()
+
+    def _toggle_more(self) -> None:
+        self._more_shown = not self._more_shown
+        mark(self._more, "kjma-current", self._more_shown)
+        mark(self._chromosome.box, "kjma-absent", not self._more_shown)
 
     def _load(self, preset: str) -> None:
         if preset:
@@ -58,15 +80,25 @@ class DesignPanel(Panel):
     def _stroke(self, begin: bool, points: list[Point]) -> None:
         with self.state.action():
             if begin:
-                self.state.begin_stroke(self._pointer.view)
+                self.state.begin_stroke(self._map.sheet.view)
             self.state.paint(points)
+
+    def _draw_tools(self) -> None:
+        state, zones = self.state, self.state.tool == "zones"
+        self._map.sheet.hold_brush(state.tool, 0.02 if zones else state.brush_size)
+        self._map.retitle("Initiation rate", f"{RATE_UNITS} · {'add or drag zones' if zones else 'paint here'}")
+        for tool, control in self._tools.items():
+            mark(control, "kjma-current", tool == state.tool)
+        mark(self._brush, "kjma-absent", zones)
+        mark(self._zones.box, "kjma-absent", not zones)
+        self._strength.disabled = state.tool == "erase"
 
     def draw(self) -> None:
         state = self.state
-        self._pointer.size, self._pointer.tool = state.brush_size, state.tool
-        self._undo.disabled = not state.can_undo
+        self._draw_tools()
+        self._undo.disabled, self._redo.disabled = not state.can_undo, not state.can_redo
         self._presets.value = ""  # It is a menu, so the same preset can be chosen twice.
-        for tool, control in self._tools.items():
-            mark(control, "kjma-current", tool == state.tool)
+        self._zones.refresh()
+        self._chromosome.refresh()
         if self.changed("map", state.design):
             self._map.show_log(state.design.rate, decades(state.design.rate))

@@ -8,7 +8,7 @@ from ..drawing.elements import box
 from ..drawing.figures import CurveFigure
 from ..drawing.marks import ceiling
 from ..state import State
-from .base import Panel
+from .base import Panel, button
 
 _FRAMES = 100
 
@@ -27,14 +27,27 @@ class WatchPanel(Panel):
         }
         time = self.slider("moment", "Time", "The moment shown, ruled on the maps", (0, 1, 1 / _FRAMES), ".0%")
         time.readout = False
-        self._play = w.Play(max=_FRAMES, interval=80, show_repeat=False, tooltip="Play S phase")
+        # Only its clock is used: its own buttons have no words, and are blank without an icon font.
+        self._play = w.Play(max=_FRAMES, interval=80, tooltip="Play S phase", _dom_classes=["kjma-absent"])
+        self._toggle = button(state, "Play", "Play or pause S phase", self._play_or_pause)
+        self._toggle.layout.width = "62px"
+        self._play.observe(self._name_toggle, "playing")
         self.on_change(self._play, lambda frame: setattr(state, "moment", frame / _FRAMES))
-        self.box = box("kjma-left", box("kjma-row", self._play, time), self._left_to_copy.box, self._forks.box)
+        controls = box("kjma-row", self._toggle, self._play, time)
+        self.box = box("kjma-left kjma-watch", controls, self._left_to_copy.box, self._forks.box)
+
+    def _play_or_pause(self) -> None:
+        if not self._play.playing and self._play.value == _FRAMES:
+            self._play.value = 0
+        self._play.playing = not self._play.playing
+
+    def _name_toggle(self, _change: object) -> None:
+        self._toggle.description = "Pause" if self._play.playing else "Play"
 
     def draw(self) -> None:
         design, moment = self.state.design, self.state.moment
         if not self._play.playing:
-            self._play.value = round(moment * _FRAMES) % _FRAMES  # From the end, play starts over.
+            self._play.value = round(moment * _FRAMES)
         if self.changed("curves", design, moment):
             now = design.program.sel(t=moment * design.duration, method="nearest")
             self._left_to_copy.retitle("Still uncopied", f"at {float(now.t):.1f} min")
