@@ -19,7 +19,7 @@ class ExperimentControls(Panel):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._count = self.slider("samples", "Number of sample times", "Spread evenly over S phase", (2, 20, 1), "d")
-        times = text_box("Or at these minutes", "Times of your own, parted by commas or spaces", "10, 20, 35")
+        times = text_box("Or at these minutes", "Times of your own, parted by commas or spaces", "such as 10, 20, 35")
         self._resolution = w.Dropdown(description="Resolution", tooltip="The width of each measured bin")
         self.on_change(self._resolution, lambda bins: setattr(state, "merged_bins", bins))
         kind = w.Dropdown(options=list(NOISE_MODELS), description="Noise model", tooltip=_NOISE_ABOUT)

@@ -78,7 +78,7 @@ class InferPanel(Panel):
         state, status = self.state, self.state.fitting.status
         for start, name in zip(self._starts, ("Fit", "Sample", "Scan"), strict=True):
             start.disabled = status.busy or state.measurement is None
-            start.button_style = "primary" if name == state.next_call else ""
+            start.button_style = "primary" if name == state.next_call and not start.disabled else ""
         self._cancel.disabled = not status.busy
         self._progress.value = status.fraction
         words = said(status)

@@ -4,7 +4,7 @@ import ipywidgets as w
 import numpy as np
 
 from ...assays.time_course import TimeCourse, observe
-from ..drawing.axes import Scales
+from ..drawing.axes import Scales, edges
 from ..drawing.colours import pick
 from ..drawing.elements import box, mark, paragraph
 from ..drawing.figures import CurveFigure
@@ -30,6 +30,7 @@ def _summary(made: Measurement) -> str:
 class MeasurePanel(Panel):
     def __init__(self, state: State, scales: Scales) -> None:
         super().__init__(state)
+        self._genome = scales.x
         self._figure = CurveFigure(
             scales.x, "unreplicated fraction", "s(x, t) along the genome at each sample time.", time_bar=True
         )
@@ -51,9 +52,19 @@ class MeasurePanel(Panel):
             side.refresh()
         mark(self._understanding.box, "kjma-absent", state.measure_view != "Your files")
         self._understanding.refresh()
+        own = state.measurement if state.measurement is state.brought else None
+        if self.changed("stretch", own):
+            self._frame(own)
         settings = state.samples, state.typed_times, state.merged_bins
         if self.changed("curves", state.design, settings, state.measurement, state.data_stale):
             self._draw_curves()
+
+    def _frame(self, own: Measurement | None) -> None:
+        """Zoom to the user's data, which may lie far from the design, and back out on leaving them."""
+        if own is not None:
+            self._genome.show(*edges(own.data.x))
+        elif self.state.brought is not None:
+            self._genome.show_all()
 
     def _exact(self) -> tuple[TimeCourse | None, str]:
         """What the experiment would see without noise, or else why it cannot be run."""

@@ -24,14 +24,16 @@ class FileControls(Panel):
         self._path = w.Text(
             description="Path on the server",
             tooltip="A folder, a pattern, or several files parted by semicolons: one wig or bedGraph for each time",
-            placeholder="data/*.wig",
+            placeholder="such as data/*.wig",
             continuous_update=False,
         )
-        self.on_change(self._path, lambda text: text.strip() and self._read())
+        self.on_change(self._path, lambda text: self._read() if text.strip() else None)
         self._upload = w.FileUpload(multiple=True, description="Upload", icon="", tooltip=_UPLOAD_ABOUT)
         self.on_change(self._upload, self._uploaded)
         self._again = button(state, "Read", "Read the files, with the options below if any", self._read, primary=True)
-        self._times = text_box("Minute of each file", "In the order in which the files are listed", "25, 30, 35")
+        self._times = text_box(
+            "Minute of each file", "In the order in which the files are listed", "such as 25, 30, 35"
+        )
         self._values = w.Dropdown(
             options=[("Work it out", ""), *((kind.words.capitalize(), name) for name, kind in KINDS.items())],
             description="The values are",

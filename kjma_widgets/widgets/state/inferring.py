@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import xarray as xr
-from traitlets import Bool, Enum, Float, Instance, Int, Unicode
+from traitlets import Bool, Enum, Instance, Int, Unicode
 
 from ...inference.posterior import Posterior
 from ...inference.prior import Prior
@@ -16,35 +16,36 @@ from .bands import LEVEL, Bands, vagueness
 from .measuring import MeasureState
 from .records import DEFAULT_SPEED
 from .results import Measurement, Question, Reconstruction, Sampled, Scanned
-from .typed import numbers
+from .typed import Setting, numbers
 
 VIEWS = ("Rate", "Prior", "Residuals", "Bands", "Evidence", "Exact inverse", "Checks", "Export")
-CHAINS, WARMUP = 2, 150
+CHAINS = 2
 
-_SPEEDS, _LENGTHS = (0.6, 0.8, 1, 1.2, 1.4), (0.5, 0.75, 1, 1.5)  # The default scan, as multiples of the fit's.
+_SPEEDS, _LENGTHS = (0.7, 0.85, 1, 1.15, 1.3), (0.5, 1, 2, 3)  # The default scan, as multiples of the fit's.
 
 
 class InferState(MeasureState):
     infer_view = Enum(VIEWS, "Rate")
 
     choose_prior = Bool(False, help="Whether to leave the prior for the model to choose.")
-    prior_rate = Float(1e-4, min=0)
-    prior_decades = Float(3.0, min=0)
-    prior_length = Float(15.0, min=0)
-    prior_duration = Float(10.0, min=0)
+    prior_rate = Setting(1e-4, min=0)
+    prior_decades = Setting(3.0, min=0)
+    prior_length = Setting(15.0, min=0)
+    prior_duration = Setting(10.0, min=0)
     typed_speed = Unicode(help="The fork speed to assume, in place of the true one or one chosen from the data.")
     preview_seed = Int(0, min=0)
     fade_vague = Bool(True)
 
     draws = Int(500, min=1, help="For each chain.")
+    warmup = Int(150, min=0)
     draws_seed = Int(0, min=0)
-    early = Float(0.3, min=0, max=1, help="The first time at which bands are shown, as a share of the duration.")
-    late = Float(0.5, min=0, max=1)
+    early = Setting(0.3, min=0, max=1, help="The first time at which bands are shown, as a share of the duration.")
+    late = Setting(0.5, min=0, max=1)
 
     scan_speeds = Unicode()
     scan_lengths = Unicode()
 
-    inverse_smoothing = Float(0.0, min=0, help="In kb.")
+    inverse_smoothing = Setting(0.0, min=0, help="In kb.")
 
     reconstruction = Instance(Reconstruction, allow_none=True)
     sampled = Instance(Sampled, allow_none=True)
@@ -144,13 +145,13 @@ class InferState(MeasureState):
             self.infer_view = self.infer_view if self.infer_view in ("Residuals", "Exact inverse") else "Rate"
 
     def start_sampling(self) -> None:
-        draws, seed = self.draws, self.draws_seed
+        draws, warmup, seed = self.draws, self.warmup, self.draws_seed
 
         def work(found: Reconstruction, report: Report, cancel: threading.Event) -> None:
             def arrived(posterior: Posterior) -> None:
-                self._keep("sampled", Sampled(found.question, posterior, draws, Bands.of(posterior)))
+                self._keep("sampled", Sampled(found.question, posterior, draws, warmup, Bands.of(posterior)))
 
-            found.model.sample(draws, CHAINS, seed, warmup=WARMUP, on_draws=arrived, progress=report, cancel=cancel)
+            found.model.sample(draws, CHAINS, seed, warmup=warmup, on_draws=arrived, progress=report, cancel=cancel)
 
         self._after_fit("Bands", work)
 

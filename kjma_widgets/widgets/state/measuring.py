@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
-from traitlets import Enum, Float, Instance, Int, Unicode
+from traitlets import Enum, Instance, Int, Unicode
 
 from ..._checks import Array
 from ...assays.noise import Noise
@@ -15,7 +15,7 @@ from ..jobs import Job, Report
 from .design import DesignState
 from .files import Files, Source, cut
 from .results import Experiment, Measurement
-from .typed import numbers
+from .typed import Setting, numbers
 
 # From the level and the width of a measured bin.
 NOISE_MODELS: dict[str, Callable[[float, float], Noise]] = {
@@ -34,7 +34,7 @@ class MeasureState(DesignState):
     typed_times = Unicode(help="Minutes to sample at, in place of evenly spaced ones.")
     merged_bins = Int(1, min=1, help="How many of the design's bins each measurement covers.")
     noise_model = Enum(tuple(NOISE_MODELS), "Independent")
-    noise = Float(0.05, min=0)
+    noise = Setting(0.05, min=0)
     noise_seed = Int(0, min=0)
 
     files = Instance(Files, allow_none=True)

@@ -66,11 +66,12 @@ class Reconstruction:
 
 @dataclass(frozen=True, eq=False)
 class Sampled:
-    """A posterior, whole or in part, with the number of draws a chain that were asked for."""
+    """A posterior, whole or in part, with the draws and the warm-up that were asked of each chain."""
 
     question: Question
     posterior: Posterior
     asked: int
+    warmup: int
     bands: Bands
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from .bands import LEVEL, NAMES
-from .inferring import CHAINS, WARMUP
+from .inferring import CHAINS
 from .literals import UNPACK, listed, packed, rate_lines, spaced
 from .records import Design
 from .results import Measurement, Question, Reconstruction, Sampled, Scanned
@@ -75,10 +75,15 @@ class _Script:
     def posterior(self, sampled: Sampled) -> None:
         model, posterior, each = self.model(sampled.question), sampled.posterior, sampled.bands.each
         thinned = f".thinned({each})" if each < posterior.sizes["draw"] else ""
-        draws = posterior.sizes["draw"]
+        draws, warmup = posterior.sizes["draw"], sampled.warmup
+        heading = (
+            "Bands" if posterior.complete else f"Bands, as far as the run got. It asked for {sampled.asked} draws."
+        )
+        if posterior.sizes["chain"] < CHAINS:
+            heading += "\n# A chain that lagged is left out on screen. Here it catches up, so the bands will differ."
         self._add(
-            "Bands" if posterior.complete else f"Bands, as far as the run got. It asked for {sampled.asked} draws.",
-            f"posterior = {model}.sample(draws={draws}, chains={CHAINS}, seed={posterior.seed}, warmup={WARMUP})",
+            heading,
+            f"posterior = {model}.sample(draws={draws}, chains={CHAINS}, seed={posterior.seed}, warmup={warmup})",
             f"names = {list(NAMES)!r}".replace("'", '"'),
             f"bands = posterior{thinned}.band(names, {LEVEL})",
         )

@@ -1,6 +1,16 @@
-"""Numbers that the user typed."""
+"""Numbers that the user typed or slid to."""
 
 import math
+from typing import Any
+
+from traitlets import Float
+
+
+class Setting(Float):
+    """A browser's slider reports 3 as 3.0000000000000004, which must not make results stale or litter a script."""
+
+    def validate(self, obj: Any, value: Any) -> float:
+        return float(f"{super().validate(obj, value):.10g}")
 
 
 def numbers(text: str, what: str) -> tuple[float, ...]:

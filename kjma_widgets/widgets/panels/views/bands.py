@@ -55,7 +55,7 @@ class BandsView(View):
         for figure in self._rates.values():
             figure.retitle("Rate")
             figure.cover(-7, 0)
-        self._left.retitle("Still uncopied")
+        self._left.retitle("Still uncopied", "at both")
         self._left.cover(0, 1.02)
         for name, figure in self._profiles.items():
             figure.retitle(PROFILES[name][0])
@@ -66,6 +66,7 @@ class BandsView(View):
             self.slider("early", "First time shown", share, (0, 1, 0.02), ".0%"),
             self.slider("late", "Second time shown", share, (0, 1, 0.02), ".0%"),
             self.slider("draws", "Draws in each of two chains", "More give steadier bands", (100, 4000, 100), "d"),
+            self.slider("warmup", "Warm-up draws", "Spent on tuning the sampler, and not kept", (50, 1000, 50), "d"),
             self.bind("draws_seed", seed_box("The same seed gives the same draws")),
         ]
 
@@ -96,8 +97,7 @@ class BandsView(View):
         minutes = {time: getattr(self.state, time) * end for time in _TIMES}
         low, high = decades(truth.rate if truth else program.rate)
         for time, figure in self._rates.items():
-            figure.retitle("Rate", f"at {minutes[time]:.3g} min")
+            figure.retitle("Rate", legend={f"at {minutes[time]:.3g} min": _TIMES[time]})
             figure.cover(low - 1, high)
-        self._left.retitle("Still uncopied", legend={f"{minutes[time]:.3g} min": _TIMES[time] for time in _TIMES})
         for (name, time), spread in self._spreads.items():
             spread.show(sampled, name, minutes[time])

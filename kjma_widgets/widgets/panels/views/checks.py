@@ -38,10 +38,11 @@ def _about_draws(posterior: Posterior) -> list[str]:
             f"Are there enough draws? {'Yes' if worth >= 100 else 'Not everywhere'}: at worst they are worth "
             f"{worth:.0f} independent ones, where 100 will do.",
         ]
+    lost = posterior.divergences / (sizes["chain"] * sizes["draw"])
     faults = any(isinstance(fault, str) and fault for fault in posterior.check().fault)
     return [
         *words,
-        f"Did the sampler lose its way? In {posterior.divergences} of its moves, where up to 1% is harmless.",
+        f"Did the sampler lose its way? In {lost:.1%} of its moves, where up to 1% will do.",
         f"Do the residuals look like the assumed noise? {'No' if faults else 'Yes'}.",
     ]
 

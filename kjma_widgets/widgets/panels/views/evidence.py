@@ -6,6 +6,7 @@ import xarray as xr
 from ...drawing.axes import Scales, linear, set_range
 from ...drawing.colours import pick
 from ...drawing.figures import CurveFigure
+from ...drawing.gaps import with_gaps
 from ...drawing.marks import ceiling
 from ...state import State
 from ...state.results import Scanned
@@ -25,7 +26,7 @@ class _Slices:
         self.figure = CurveFigure(self._x, "log evidence − best", _ABOUT)
         self.figure.figure.axes[0].label = _AXES[name][1]
         self.figure.retitle(_AXES[name][0])
-        self._lines = self.figure.curves(marker="circle", marker_size=30)
+        self._lines, self._dots = self.figure.curves(), self.figure.curves(dots=True, stroke_width=7)
 
     def show(self, evidence: xr.DataArray) -> None:
         x, others = evidence[self._name].values, evidence[self._other].values
@@ -35,9 +36,9 @@ class _Slices:
         set_range(self._x, x.min() - margin, x.max() + margin)
         self.figure.cover(-depth, 0.05 * depth)
         legend = {f"{value:g}": colour for value, colour in zip(others, colours, strict=True)}
-        self.figure.retitle(_AXES[self._name][0], f"for {_AXES[self._other][1]}", legend)
-        # bqplot trips over a line that ends in a gap, so what is missing goes far out of sight.
-        self._lines.show(x, np.nan_to_num(rows, nan=-1e4 * depth).clip(-1e4 * depth), colours)
+        self.figure.retitle(_AXES[self._name][0], f"with a line for each {_AXES[self._other][1]}", legend)
+        self._lines.show(*with_gaps(x, rows), colours)
+        self._dots.show(x, rows, colours)
 
 
 def _verdict(scanned: Scanned) -> str:

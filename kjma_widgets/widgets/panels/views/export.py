@@ -24,7 +24,7 @@ class ExportView(View):
         )
         overwrite = tick_box("Replace an existing file", "Allow the next file written to replace one of the same name")
         self.box = box(
-            "kjma-view kjma-prose kjma-export",
+            "kjma-view kjma-prose kjma-saving",
             box("kjma-row", self.bind("export_name", which), self._buttons[0], download),
             self._about,
             box("kjma-row", self.bind("export_path", path), self._buttons[1]),

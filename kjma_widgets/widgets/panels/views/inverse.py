@@ -7,7 +7,9 @@ from ....theory.inverse import exact_inverse
 from ...brush import decades
 from ...drawing.axes import Scales, linear, set_range
 from ...drawing.colours import BLUE, GREY, ORANGE
+from ...drawing.elements import mark
 from ...drawing.figures import CurveFigure, MapFigure
+from ...drawing.gaps import with_gaps
 from ...drawing.marks import ceiling
 from ...state import State
 from ...state.results import Measurement
@@ -57,12 +59,11 @@ class InverseView(View):
         noisy, v = state.exact_inverse(), state.inverse_speed
         scale, end = decades(truth.rate) if truth else (-6, 0), truth.duration if truth else float(noisy.t[-1])
         set_range(self._t, 0, end)
-        self._perfect.retitle("From perfect data", RATE_UNITS if truth else "not known for your own data")
+        mark(self.box, "kjma-no-truth", truth is None)
         if truth:
             perfect = exact_inverse(truth.program.unreplicated, truth.v)
             self._perfect.show_log(perfect.where(perfect > 0), scale)
-        rows = noisy.sel(t=np.linspace(noisy.t.values[0], noisy.t.values[-1], 100), method="nearest")
-        even = rows.assign_coords(t=np.linspace(noisy.t.values[0], noisy.t.values[-1], 100))
+        even = noisy.reindex(t=np.linspace(noisy.t.values[0], noisy.t.values[-1], 100), method="nearest")
         self._noisy.show_log(even.where(even > 0), scale)
 
         now = noisy.sel(t=state.early * end, method="nearest")
@@ -73,8 +74,7 @@ class InverseView(View):
             shown["fit"] = fit.program.rate.interp(t=float(now.t) - fit.settings.start)
         shown = {name: rate for name, rate in shown.items() if rate.notnull().any()}
         for name, rate in shown.items():
-            last = int(np.flatnonzero(rate.notnull().values)[-1]) + 1  # bqplot trips over a line that ends in a gap.
-            self._curves[name].show(rate.x.values[:last], rate.values[:last])
+            self._curves[name].show(*with_gaps(rate.x.values, rate.values))
         top = ceiling(max((float(abs(rate).max()) for rate in shown.values()), default=0))
         self._slice.cover(-top, top)
         self._slice.retitle("Rate", f"at {float(now.t):.3g} min", {name: _LEGEND[name] for name in shown})

@@ -4,7 +4,7 @@ import ipywidgets as w
 import numpy as np
 
 from ...drawing.axes import Scales, linear, set_range
-from ...drawing.elements import box
+from ...drawing.elements import box, mark
 from ...drawing.figures import MapFigure
 from ...state import State
 from ..base import Panel, button
@@ -43,7 +43,7 @@ class PriorControls(Panel):
     def draw(self) -> None:
         state, made = self.state, self.state.measurement
         for slider in self._sliders:
-            slider.disabled = state.choose_prior
+            mark(slider, "kjma-absent", state.choose_prior)
         truth = made.truth if made else state.design
         self._speed.placeholder = f"the true one, {truth.v:g}" if truth else "chosen from the data"
 
@@ -78,5 +78,5 @@ class PriorView(View):
         if prior is None:
             self.caption("The prior will be chosen from the data. Press Fit, then look here again.")
         else:
-            which = "Random rates from the prior" + ("" if state.prior else f" that was chosen, {prior}")
+            which = "Random rates from the prior" + ("" if state.prior else " that the fit chose")
             self.caption(f"{which}. Many rates explain noisy data, and the fit favours those that look like these.")

@@ -5,6 +5,7 @@ import xarray as xr
 from ...brush import decades
 from ...drawing.axes import Scales, linear, set_range
 from ...drawing.colours import GREY, ORANGE
+from ...drawing.elements import mark
 from ...drawing.figures import CurveFigure, MapFigure
 from ...drawing.marks import ceiling
 from ...drawing.veil import VeiledMap
@@ -51,17 +52,17 @@ class RateView(View):
             words += (
                 f" It used forks at {used.v:g} kb/min and a length of {used.prior.length:g} kb; Checks has the rest."
             )
+        if found and found.fit.data.culture:
+            words += f" Time counts from the start of S phase, {found.fit.settings.start:g} min after the release."
         self.caption(words, state.fit_stale)
 
     def _draw_results(self, truth: xr.Dataset | None, inferred: xr.Dataset | None) -> None:
         known = [program for program in (truth, inferred) if program is not None]
         rate = known[0].rate if known else self.state.design.rate
         set_range(self._t, 0, rate.t.values[-1])
-        for figure, title, program, absent in (
-            (self._true_map, "Truth", truth, "not known for your own data"),
-            (self._fit_map, "Reconstruction", inferred, "will appear here"),
-        ):
-            figure.retitle(title, absent if program is None else f"initiation rate {RATE_UNITS}")
+        mark(self.box, "kjma-no-truth", truth is None)
+        for figure, title, program in (self._true_map, "Truth", truth), (self._fit_map, "Reconstruction", inferred):
+            figure.retitle(title, "will appear here" if program is None else f"initiation rate {RATE_UNITS}")
             figure.show_log((rate if program is None else program.rate), decades(rate))
             if program is None:
                 figure.clear()

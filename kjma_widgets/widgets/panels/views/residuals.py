@@ -5,6 +5,7 @@ import numpy as np
 from ...drawing.axes import Scales
 from ...drawing.colours import pick
 from ...drawing.figures import CurveFigure
+from ...drawing.gaps import with_gaps
 from ...drawing.marks import ceiling
 from ...state import State
 from ..fields import note
@@ -41,8 +42,9 @@ class ResidualsView(View):
         if self.changed("curves", found.fit):
             last = data.times.max() or 1.0
             colours, top = pick("time", data.times / last), ceiling(np.nanmax(np.abs(left)))
-            for curves, rows in (self._data, values), (self._predicted, predicted), (self._left, left):
-                curves.show(data.x, rows, colours)
+            self._data.show(data.x, values, colours)
+            self._predicted.show(*with_gaps(data.x, predicted), colours)
+            self._left.show(data.x, left, colours)
             self._data.opacities, self._left.opacities = [0.45] * len(values), [0.8] * len(values)
             for figure, span in (self._above, data_range(values)), (self._below, (-top, top)):
                 figure.cover(*span)
