@@ -1,4 +1,4 @@
-// Applies each frame to the figures' models, then tells the kernel, adding what the pointer has done meanwhile.
+// Applies each frame to the figures' models, and answers the kernel with what the pointer has done meanwhile.
 
 async function applyUpdates(manager, updates) {
   for (const [id, state] of updates) {
@@ -17,11 +17,12 @@ export default () => {
     const closing = new AbortController();
     let events = [];
     let awaitingAnswer = false;
-    let applied = Promise.resolve();
+    let taken = 0;
+    let painted = Promise.resolve();
 
     const send = () => {
       if (closing.signal.aborted) return;
-      model.send({ drawn, events });
+      model.send({ drawn: taken, events });
       awaitingAnswer = events.length > 0;
       events = [];
     };
@@ -36,21 +37,21 @@ export default () => {
     const pointer = followPointer(model.get("scope"), report, closing.signal);
     serveKeyboard(model.get("scope"), pointer, closing.signal);
 
+    const draw = async (frame) => {
+      // Answering once the frame before has been painted lets the kernel work on the next while this one is.
+      taken = frame.number;
+      send();
+      await applyUpdates(model.widget_manager, frame.updates);
+      pointer.say(frame.readout);
+      await new Promise(requestAnimationFrame);
+      drawn = frame.number;
+      for (const view of views) view.dataset.frame = drawn;
+      if (!pointer.dragging()) nameControls(model.get("scope"));
+    };
     const receive = () => {
       const frame = model.get("frame");
       awaitingAnswer = true;
-      applied = applied
-        .then(() => applyUpdates(model.widget_manager, frame.updates))
-        .catch(console.error)
-        .then(() => {
-          pointer.say(frame.readout);
-          requestAnimationFrame(() => {
-            drawn = frame.number;
-            for (const view of views) view.dataset.frame = drawn;
-            nameControls(model.get("scope"));
-            send();
-          });
-        });
+      painted = painted.then(() => draw(frame)).catch(console.error);
     };
     model.on("change:frame", receive);
     model.on("msg:custom", (message, buffers) => saveFile(message.download, new Blob(buffers)));

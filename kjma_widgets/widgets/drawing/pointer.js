@@ -18,9 +18,10 @@ function followPointer(scope, report, signal) {
     (area.bottom - event.clientY) / area.height,
   ];
 
-  const mark = (surface, [across, up]) => {
+  // A transform spares the page a new layout at every move.
+  const mark = (surface, [across, up], area) => {
     const outline = surface.querySelector(".kjma-outline");
-    if (outline) Object.assign(outline.style, { left: `${100 * across}%`, top: `${100 * (1 - up)}%` });
+    if (outline) outline.style.translate = `${(across - 0.5) * area.width}px ${(0.5 - up) * area.height}px`;
   };
   const leave = () => {
     if (over) tell(over, { kind: "leave" });
@@ -38,7 +39,7 @@ function followPointer(scope, report, signal) {
     const left = area.left + at[0] * area.width;
     const shift = left > innerWidth - 340 ? "calc(-100% - 12px)" : "12px";
     readout.style.transform = `translate(${left}px, ${area.bottom - at[1] * area.height + 16}px) translateX(${shift})`;
-    mark(surface, at);
+    mark(surface, at, area);
     tell(surface, { kind: "point", at });
   };
   const band = (surface, from, to) => {
@@ -67,7 +68,7 @@ function followPointer(scope, report, signal) {
     const { surface, area, from } = held;
     held.at = place(surface, event, area);
     if (!paints(surface)) return band(surface, from, held.at[0]);
-    mark(surface, held.at);
+    mark(surface, held.at, area);
     tell(surface, { kind: "stroke", begin: false, points: [held.at] });
   });
   const release = (event) => {
@@ -105,5 +106,8 @@ function followPointer(scope, report, signal) {
   });
 
   const dab = (surface, at) => paints(surface) && tell(surface, { kind: "stroke", begin: true, points: [at] }, true);
-  return { point, leave, dab, say: (text) => over && readout.textContent !== text && (readout.textContent = text) };
+  const say = (text) => {
+    if (over && readout.textContent !== text) readout.textContent = text;
+  };
+  return { point, leave, dab, say, dragging: () => held !== null };
 }
