@@ -54,7 +54,7 @@ def test_a_painted_rate_and_all_its_results_are_reproduced():
 
 def test_cancelled_sampling_is_repeated_as_far_as_it_got():
     state = State()
-    state.draws, state.warmup = 4000, 50
+    state.step, state.draws, state.warmup = "Infer", 4000, 50
     state.observe(lambda change: change.new.posterior.sizes["chain"] == 2 and state.fitting.cancel(), "sampled")
     finish(state, state.measure, state.start_sampling)
     assert not state.posterior.complete
@@ -66,6 +66,8 @@ def test_results_that_are_out_of_date_keep_their_own_inputs():
     finish(state, state.measure, state.start_fit)
     state.load(kjma.Prior(1e-3, 1, 15, 10).draw(np.arange(41) * 0.7, np.arange(77) * 1.1 + 3, seed=0))
     state.measure()
+    state.step = "Infer"
+    assert state.script().endswith("kjma.plot(fit, truth=program_2)\n")
     made = run(state)
     xr.testing.assert_equal(made["program"], state.design.program)
     xr.testing.assert_equal(made["data"].unreplicated, state.measurement.data.unreplicated)

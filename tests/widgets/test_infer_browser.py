@@ -81,6 +81,12 @@ def test_fit_sample_scan_and_export(lab):
     assert arriving.value.suggested_filename == "posterior.nc" and not posterior.complete
     assert posterior.sizes["draw"] > 0
 
+    lab.button("Show code").click()
+    expect(page.locator(".kjma-script")).to_contain_text(f"sample(draws={posterior.sizes['draw']},")
+    with page.expect_download() as arriving:
+        lab.button("Download script").click()
+    assert arriving.value.path().read_text() == page.locator(".kjma-script pre").text_content()
+
 
 def test_uploaded_files_are_asked_about_then_shown_and_windowed(lab, tmp_path):
     page = lab.page

@@ -95,6 +95,12 @@ def test_results_go_stale_and_are_kept(finished):
         setattr(state, name, before)
 
 
+@pytest.mark.parametrize(("name", "value", "call"), [("draws_seed", 5, "Sample"), ("scan_lengths", "5", "Scan")])
+def test_a_calls_own_settings_spoil_only_its_result(finished, monkeypatch, name, value, call):
+    monkeypatch.setattr(finished, name, value)
+    assert finished.next_call == call and sum(bool(finished.stale(result)) for result in finished.results) == 1
+
+
 def test_a_sliders_rounding_error_changes_nothing(finished):
     finished.prior_decades, finished.noise = 3.0000000000000004, 0.05000000000000001
     assert not finished.fit_stale

@@ -1,15 +1,10 @@
-// Saves what the kernel sends as a file. This is per model, so that two views of one widget make one download.
+// Saves the model's content as a file, once, and tells the kernel that it can let go of it.
 export default {
   initialize({ model }) {
-    const save = ({ name }, buffers) => {
-      const link = document.createElement("a");
-      link.href = URL.createObjectURL(new Blob(buffers));
-      link.download = name;
-      link.click();
-      setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-    };
-    model.on("msg:custom", save);
-    return () => model.off("msg:custom", save);
+    const href = URL.createObjectURL(new Blob([model.get("content")]));
+    Object.assign(document.createElement("a"), { href, download: model.get("name") }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    model.send({});
   },
   render() {},
 };

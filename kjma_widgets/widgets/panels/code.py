@@ -18,15 +18,15 @@ class CodePanel(Panel):
         super().__init__(state)
         self._download, self._note, self._text = Download(), w.HTML(), w.HTML(_dom_classes=["kjma-script"])
         save = button(state, "Download script", "Save the script on your computer", self._save)
-        self.box = box("kjma-code", box("kjma-row", self._note, save, self._download), self._text)
+        self.box = box("kjma-wide kjma-code", box("kjma-row", self._note, save, self._download), self._text)
 
     def _save(self) -> None:
         self._download.offer("workbench.py", self.state.script().encode())
 
     def draw(self) -> None:
         state = self.state
-        inverse = state.infer_view, state.inverse_smoothing, state.typed_speed
-        if not self.changed("script", state.design, state.measurement, *state.results, inverse):
+        view = state.step, state.infer_view, state.inverse_smoothing, state.typed_speed
+        if not self.changed("script", state.design, state.measurement, *state.results, view):
             return
         script, words = state.script(), "This script reproduces the workbench. Click it to select it all, then copy."
         whole = len(script) <= _LONGEST

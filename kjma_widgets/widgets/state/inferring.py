@@ -98,7 +98,7 @@ class InferState(MeasureState):
         wanting = [
             name
             for name, result in zip(("Fit", "Sample", "Scan"), self.results, strict=True)
-            if result is None or self.stale(result)
+            if result is None or self.stale(result) or (isinstance(result, Sampled) and not result.posterior.complete)
         ]
         own = {"Bands": "Sample", "Evidence": "Scan"}.get(self.infer_view, "Fit")
         return own if own in wanting else next(iter(wanting), "")
@@ -117,7 +117,14 @@ class InferState(MeasureState):
             same = result.question == self.question
         except ValueError:
             same = False
-        return "" if same else "the assumed fork speed has changed"
+        if not same:
+            return "the assumed fork speed has changed"
+        if isinstance(result, Sampled):
+            same = (result.asked, result.warmup, result.posterior.seed) == (self.draws, self.warmup, self.draws_seed)
+            return "" if same else "the request for draws has changed"
+        if isinstance(result, Scanned) and result.typed != (self.scan_speeds, self.scan_lengths):
+            return "the list of values to scan has changed"
+        return ""
 
     @property
     def fit_stale(self) -> str:
@@ -156,6 +163,7 @@ class InferState(MeasureState):
         self._after_fit("Bands", work)
 
     def start_scan(self) -> None:
+        typed = self.scan_speeds, self.scan_lengths
         speeds, lengths = numbers(self.scan_speeds, "Fork speeds"), numbers(self.scan_lengths, "Lengths")
 
         def work(found: Reconstruction, report: Report, cancel: threading.Event) -> None:
@@ -164,7 +172,7 @@ class InferState(MeasureState):
             length = lengths or _around(used.prior.length or 2 * (x[1] - x[0]), _LENGTHS)
             evidence = scan(found.model, v=sorted(v), length=sorted(length), progress=report, cancel=cancel)
             if not cancel.is_set() or evidence.notnull().any():
-                self._keep("scanned", Scanned(found.question, evidence))
+                self._keep("scanned", Scanned(found.question, evidence, typed))
 
         self._after_fit("Evidence", work)
 

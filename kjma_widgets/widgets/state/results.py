@@ -77,7 +77,8 @@ class Sampled:
 
 @dataclass(frozen=True, eq=False)
 class Scanned:
-    """The log evidence, with dims (v, length)."""
+    """The log evidence, with dims (v, length), and the speeds and lengths as they were typed."""
 
     question: Question
     evidence: xr.DataArray
+    typed: tuple[str, str]

@@ -88,6 +88,16 @@ class _Script:
             f"bands = posterior{thinned}.band(names, {LEVEL})",
         )
 
+    def plot(self, shown: Measurement | Reconstruction | Sampled | None, design: Design) -> str:
+        if shown is None:
+            return f"kjma.plot({self.program(design)})"
+        if isinstance(shown, Measurement):
+            name, truth = self.data(shown), shown.truth
+        else:
+            name = "posterior" if isinstance(shown, Sampled) else self.model(shown.question).replace("model", "fit")
+            truth = shown.question.measurement.truth
+        return f"kjma.plot({name}{f', truth={self.program(truth)}' if truth else ''})"
+
     def evidence(self, scanned: Scanned) -> None:
         model, grid = self.model(scanned.question), scanned.evidence
         self._add("Evidence", f"evidence = kjma.scan({model}, v={listed(grid.v)}, length={listed(grid.length)})")
@@ -116,9 +126,10 @@ def script(
     found: Reconstruction | None,
     sampled: Sampled | None,
     scanned: Scanned | None,
+    shown: Measurement | Reconstruction | Sampled | None,
     *closing: str,
 ) -> str:
-    """`closing` are further blocks, which may refer to the present `data`."""
+    """It ends by plotting `shown`, or else the design. `closing` are further blocks, which may use `data`."""
     written = _Script()
     written.program(design)
     if made:
@@ -129,7 +140,7 @@ def script(
         written.posterior(sampled)
     if scanned:
         written.evidence(scanned)
-    body = "\n\n".join([*written.blocks, *closing])
+    body = "\n\n".join([*written.blocks, *closing, written.plot(shown, design)])
     if "unpack(" not in body:
         return f"import kjma_widgets as kjma\n\n{body}\n"
     libraries = "import numpy as np\n" + ("import xarray as xr\n" if "xr.DataArray(" in body else "")

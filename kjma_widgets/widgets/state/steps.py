@@ -31,7 +31,9 @@ class State(ExportState):
     def script(self) -> str:
         """Python that reproduces the design, the data and the results, even those that are out of date."""
         with self.lock:
-            return script(self.design, self.measurement, *self.results, *self._inverse_code())
+            result = (self.infer_view == "Bands" and self.sampled) or self.reconstruction or self.measurement
+            shown = {"Measure": self.measurement, "Infer": result}.get(self.step)
+            return script(self.design, self.measurement, *self.results, shown, *self._inverse_code())
 
     def _inverse_code(self) -> list[str]:
         if self.infer_view != "Exact inverse":
