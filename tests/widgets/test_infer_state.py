@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from ipywidgets.widgets.widget import _instances
 
 import kjma_widgets as kjma
 from kjma_widgets.widgets.drawing.axes import Scales
 from kjma_widgets.widgets.drawing.elements import close_all
 from kjma_widgets.widgets.guide import advise
 from kjma_widgets.widgets.panels.infer import InferPanel
+from kjma_widgets.widgets.panels.views.bands import BandsView
 from kjma_widgets.widgets.state import State
 from kjma_widgets.widgets.state.inferring import VIEWS
 from kjma_widgets.widgets.state.records import PRESETS
@@ -33,13 +35,13 @@ def measured():
 
 def captions(state):
     """Open every view, and return what each says."""
-    panel, words = InferPanel(state, Scales()), {}
+    before = set(_instances)
+    panel, words = InferPanel(state, scales := Scales()), {}
     for state.infer_view in VIEWS:
         panel.refresh()
-        view = panel._views[state.infer_view]
-        words[state.infer_view] = getattr(view, "_text", view._caption).value
-        view._caption.close()
-    close_all(panel.box)
+        words[state.infer_view] = panel._views[state.infer_view]._caption.value
+    close_all([panel.box, scales.t])
+    assert set(_instances) == before  # Closing frees every view.
     return words
 
 
@@ -104,6 +106,17 @@ def test_a_calls_own_settings_spoil_only_its_result(finished, monkeypatch, name,
 def test_a_sliders_rounding_error_changes_nothing(finished):
     finished.prior_decades, finished.noise = 3.0000000000000004, 0.05000000000000001
     assert not finished.fit_stale
+
+
+def test_the_bands_drawn_are_those_of_the_posterior_at_the_time_chosen(finished, monkeypatch):
+    monkeypatch.setattr(finished, "early", 0.333)
+    view = BandsView(finished, Scales())
+    view.refresh()
+    drawn, band = view._spreads["rate", "early"], finished.posterior.band("rate", 0.9).interp(t=0.333 * 50)
+    np.testing.assert_allclose(drawn._band.y, np.log10(band[[0, 2]]), atol=1e-5)
+    np.testing.assert_allclose(drawn._truth.y, np.log10(finished.design.rate.interp(t=0.333 * 50)), atol=1e-5)
+    assert drawn._draws.y.shape == (10, 100)
+    close_all([view.box, view.controls])
 
 
 def test_every_view_says_what_to_do_or_what_it_shows(finished):

@@ -3,6 +3,7 @@
 import ipywidgets as w
 
 from ..drawing.axes import Scales
+from ..drawing.batch import Batched, Markup
 from ..drawing.elements import box, mark, paragraph
 from ..state import State
 from .base import Panel, button
@@ -30,6 +31,10 @@ _VIEWS: dict[str, tuple[type[View], str]] = {
 }
 
 
+class _Progress(Batched, w.FloatProgress):
+    pass
+
+
 class InferPanel(Panel):
     def __init__(self, state: State, scales: Scales) -> None:
         super().__init__(state)
@@ -39,8 +44,8 @@ class InferPanel(Panel):
             button(state, "Sample", "Draw many rates that explain the data, for error bands", state.start_sampling),
             button(state, "Scan", "Weigh the evidence for other fork speeds and lengths", state.start_scan),
         )
-        self._cancel = button(state, "Cancel", "Stop. Draws made so far are kept.", state.fitting.cancel)
-        self._progress, self._message = w.FloatProgress(max=1, tooltip="Progress"), w.HTML()
+        self._cancel = button(state, "Cancel", "Stop. Draws made so far are kept.", self._stop)
+        self._progress, self._message = _Progress(max=1, tooltip="Progress"), Markup()
         self._message.add_class("kjma-status")
         self._prior = PriorControls(state)
         self._tabs = Tabs(state, "infer_view", {name: purpose for name, (_, purpose) in _VIEWS.items()})
@@ -53,6 +58,10 @@ class InferPanel(Panel):
         )
         self._stack = box("kjma-stack")
         self.box = box("kjma-wide kjma-infer", self._side, box("kjma-main", self._tabs.box, self._stack))
+
+    def _stop(self) -> None:
+        self.state.fitting.cancel()
+        self._draw_job()  # Without waiting for the browser to finish its frame.
 
     def _view(self, name: str) -> View:
         """Built when first opened, since every figure slows the workbench's start."""

@@ -16,7 +16,7 @@ _NORMAL_WIDTH = 3.29  # Of a 90% band, in SDs.
 
 
 def affordable(posterior: Posterior) -> int:
-    """How many draws a chain to work bands out from. They are redone several times a second until the run ends."""
+    """How many draws a chain to work bands out from. They are redone again and again until the run ends."""
     cells, fewest = (2.5e7, 200) if posterior.complete else (1e6, 15)
     most = max(fewest, int(cells / (posterior.fit.program.rate.size * posterior.sizes["chain"])))
     return min(most, posterior.sizes["draw"])

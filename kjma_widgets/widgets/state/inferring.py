@@ -1,6 +1,7 @@
 """The state of the Infer step."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ from .typed import Setting, numbers
 VIEWS = ("Rate", "Prior", "Residuals", "Bands", "Evidence", "Exact inverse", "Checks", "Export")
 CHAINS = 2
 
+_PAUSE = 0.8  # Seconds between redraws of the bands, which leaves the browser free to hear Cancel.
 _SPEEDS, _LENGTHS = (0.7, 0.85, 1, 1.15, 1.3), (0.5, 1, 2, 3)  # The default scan, as multiples of the fit's.
 
 
@@ -155,8 +157,13 @@ class InferState(MeasureState):
         draws, warmup, seed = self.draws, self.warmup, self.draws_seed
 
         def work(found: Reconstruction, report: Report, cancel: threading.Event) -> None:
+            due = 0.0
+
             def arrived(posterior: Posterior) -> None:
-                self._keep("sampled", Sampled(found.question, posterior, draws, warmup, Bands.of(posterior)))
+                nonlocal due
+                if posterior.complete or cancel.is_set() or time.monotonic() >= due:
+                    self._keep("sampled", Sampled(found.question, posterior, draws, warmup, Bands.of(posterior)))
+                    due = time.monotonic() + _PAUSE
 
             found.model.sample(draws, CHAINS, seed, warmup=warmup, on_draws=arrived, progress=report, cancel=cancel)
 

@@ -18,6 +18,14 @@ from .base import PROFILES, RATE_ABOUT, View
 _TIMES = {"early": BLUE, "late": ORANGE}
 
 
+def _at(field: xr.DataArray, time: float) -> Array:
+    """A field [..., t, x] at one time. xarray's interp is slow enough to hold up Cancel."""
+    t = field.t.values
+    place = float(np.interp(time, t, np.arange(len(t))))
+    row = min(int(place), len(t) - 2)
+    return (row + 1 - place) * field.values[..., row, :] + (place - row) * field.values[..., row + 1, :]
+
+
 class _Spread:
     """A band, a few draws and the truth, in one figure."""
 
@@ -25,18 +33,20 @@ class _Spread:
         self._band = figure.curves(colors=[colour], fill="between", fill_opacities=[0.3], stroke_width=0)
         self._draws = figure.curves(colors=[colour], opacities=[0.55] * SHOWN, stroke_width=0.8)
         self._truth = figure.curves(colors=[GREY], stroke_width=2.5, line_style="dashed")
+        self._drawn: object = None
 
     def show(self, sampled: Sampled, name: str, time: float | None = None) -> None:
         def rows(source: xr.Dataset) -> tuple[Array, Array]:
-            found = source[name] if time is None else source[name].interp(t=time)
-            return found.x.values, np.log10(found.values.clip(1e-30, 1e30)) if name == "rate" else found.values
+            found = source[name].values if time is None else _at(source[name], time)
+            return source.x.values, np.log10(found.clip(1e-30, 1e30)) if name == "rate" else found
 
         x, edges = rows(sampled.bands.edges)
         self._band.show(x, edges[[0, 2]])
         self._draws.show(*rows(sampled.bands.examples))
         truth = sampled.question.measurement.truth
         self._truth.visible = truth is not None
-        if truth is not None:
+        if truth is not None and self._drawn != (truth, time):
+            self._drawn = truth, time
             self._truth.show(*rows(truth.program))
 
 

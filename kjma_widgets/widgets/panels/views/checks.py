@@ -1,7 +1,5 @@
 """Whether the results can be trusted, in plain words."""
 
-import ipywidgets as w
-
 from ....inference.posterior import Posterior
 from ...drawing.axes import Scales
 from ...drawing.elements import box, paragraph
@@ -60,8 +58,7 @@ def _about(result: Reconstruction | Sampled | Scanned) -> list[str]:
 class ChecksView(View):
     def __init__(self, state: State, scales: Scales) -> None:
         super().__init__(state, scales)
-        self._text = w.HTML()
-        self.box = box("kjma-view kjma-prose", self._text)
+        self.box = box("kjma-view kjma-prose", self._caption)
         self.controls.children = [
             note("These checks test the calculation. None can tell whether the prior is right where the data are mute.")
         ]
@@ -82,4 +79,4 @@ class ChecksView(View):
                 parts.append(paragraph(f"Out of date: {stale}.", "kjma-stale"))
             parts += [paragraph(words, "") for words in _about(result)]
             parts += [paragraph(doubt, "kjma-stale") for doubt in _doubts_about(result)]
-        self._text.value = "".join(parts)
+        self._caption.value = "".join(parts)

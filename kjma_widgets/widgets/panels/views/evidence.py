@@ -14,7 +14,7 @@ from ..fields import note, text_box
 from .base import View
 
 _ABOUT = "ln P(data | settings), less that of the best. A drop of 3 makes the data 20 times less likely."
-_AXES = {"v": ("Fork speed", "fork speed (kb/min)", "kb/min"), "length": ("Length", "prior's length (kb)", "kb")}
+_AXES = {"v": ("Fork speed", "fork speed (kb/min)", "kb/min"), "length": ("Length", "smoothing length (kb)", "kb")}
 _CLOSE, _DEEPEST = 3.0, 60.0  # In nats.
 
 

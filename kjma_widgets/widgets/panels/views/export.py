@@ -15,7 +15,7 @@ from .base import View
 class ExportView(View):
     def __init__(self, state: State, scales: Scales) -> None:
         super().__init__(state, scales)
-        download, self._about, self._outcome = Download(), w.HTML(), w.HTML()
+        download, self._about = Download(), w.HTML()
         which = w.Dropdown(options=list(EXPORTS), description="Result", tooltip="What to put in the file")
         path = text_box("Or a path on the server", "A file, or a folder to put it in", "the notebook's folder")
         self._buttons = (
@@ -29,7 +29,7 @@ class ExportView(View):
             self._about,
             box("kjma-row", self.bind("export_path", path), self._buttons[1]),
             self.bind("overwrite", overwrite),
-            self._outcome,
+            self._caption,
         )
 
     def draw(self) -> None:
@@ -40,4 +40,4 @@ class ExportView(View):
         self._about.value = paragraph(EXPORTS[state.export_name]) + (
             paragraph(f"This result is out of date: {stale}.", "kjma-stale") if stale else ""
         )
-        self._outcome.value = paragraph("Writing…") if status.busy else said(status) or paragraph(state.saved)
+        self._caption.value = paragraph("Writing…") if status.busy else said(status) or paragraph(state.saved)
