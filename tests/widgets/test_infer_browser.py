@@ -22,7 +22,7 @@ def pixels(url):
 def run(lab, call, outcome):
     """Press a button, and wait for its job to end."""
     lab.button(call).click()
-    expect(lab.page.locator(f"{VIEW} .kjma-caption")).to_contain_text(outcome)
+    expect(lab.page.locator(".kjma-infer .kjma-stack")).to_contain_text(outcome)
     expect(lab.button(call)).to_be_enabled()
 
 
@@ -38,9 +38,8 @@ def test_fit_sample_scan_and_export(lab):
     lab.until(lambda: len(lab.images(VIEW)) == 3 and pixels(lab.images(VIEW)[2]).shape[1] == 100)
     truth, inferred, veil = map(pixels, lab.images(VIEW))
     assert abs(int(inferred[len(inferred) * 3 // 10, 25]) - int(truth[30, 25])) < 25
-    assert (
-        veil[len(veil) * 3 // 10, 25, 1] == 0 and veil[-1, 25, 1] > 200
-    )  # Clear at the origin; grey once all is copied.
+    # Clear at the origin, and grey once all is copied.
+    assert veil[len(veil) * 3 // 10, 25, 1] == 0 and veil[-1, 25, 1] > 200
 
     lab.button("Prior").click()
     lab.until(lambda: len(set(lab.images(VIEW))) == 4)

@@ -72,16 +72,16 @@ class InferPanel(Panel):
         return self._views[name]
 
     def draw(self) -> None:
-        state, shown = self.state, self._view(self.state.infer_view)
+        state = self.state
         self._draw_job()
         results = dict(zip(("Rate", "Bands", "Evidence"), state.results, strict=True), Residuals=state.reconstruction)
         self._tabs.draw({name for name, result in results.items() if state.stale(result)})
-        for view in self._views.values():
-            mark(view.box, "kjma-hidden", view is not shown)
-            mark(view.controls, "kjma-absent", view is not shown)
+        for name, view in self._views.items():  # Before a new view is added, so that two never overlap.
+            mark(view.box, "kjma-hidden", name != state.infer_view)
+            mark(view.controls, "kjma-absent", name != state.infer_view)
         mark(self._prior.box, "kjma-absent", state.infer_view not in ("Rate", "Prior"))
         self._prior.refresh()
-        shown.refresh()
+        self._view(state.infer_view).refresh()
 
     def _draw_job(self) -> None:
         state, status = self.state, self.state.fitting.status
