@@ -1,5 +1,6 @@
 """How closely the workbench follows the hand, in Chromium against JupyterLab. Run: python benchmarks/live.py"""
 
+import math
 import statistics
 import sys
 import tempfile
@@ -9,7 +10,6 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests" / "widgets"))
 
 import lab_harness
-import numpy as np
 
 REPEATS, DRAG_SECONDS, MOUSE_HZ = 5, 2, 60
 
@@ -21,7 +21,7 @@ bench"""
 
 # Times come from the page's clock. A redraw is an animation frame in which the canvas has a new picture.
 WATCH = """() => {
-  window.seen = { redraws: [], released: 0, clicked: 0, stopped: 0 };
+  window.seen = { redraws: [], moves: 0, released: 0, clicked: 0, stopped: 0 };
   const picture = () => document.querySelector(".kjma-design image").getAttribute("href");
   let last = picture();
   const look = () => {
@@ -32,34 +32,39 @@ WATCH = """() => {
     requestAnimationFrame(look);
   };
   look();
+  addEventListener("pointermove", () => seen.moves++, true);
   addEventListener("pointerup", (event) => (seen.released = event.timeStamp), true);
   addEventListener("click", (event) => event.target.textContent === "Cancel" && (seen.clicked = event.timeStamp), true);
 }"""
 
 
 def drag(lab):
-    """Redraws a second during one steady stroke, and milliseconds from its release to the last redraw."""
+    """Moves and redraws a second during one steady stroke, and milliseconds from its release to the last redraw."""
     page, area = lab.page, lab.page.locator(".kjma-paint").bounding_box()
 
-    def move(share):
-        page.mouse.move(
-            area["x"] + area["width"] * (0.1 + 0.8 * share),
-            area["y"] + area["height"] * (0.7 + 0.2 * np.sin(9 * share)),
-        )
+    # Playwright's own mouse checks for drag and drop at each move, and so moves far less often than a hand.
+    session = page.context.new_cdp_session(page)
 
-    move(0)
-    page.mouse.down()
-    began, start = page.evaluate("performance.now()"), time.monotonic()
+    def mouse(kind, share):
+        x = area["x"] + area["width"] * (0.1 + 0.8 * share)
+        y = area["y"] + area["height"] * (0.7 + 0.2 * math.sin(9 * share))
+        session.send("Input.dispatchMouseEvent", {"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1})
+
+    page.locator(".kjma-paint").hover()
+    began = page.evaluate("seen.moves = 0, performance.now()")
+    mouse("mousePressed", 0)
+    start = time.monotonic()
     while (elapsed := time.monotonic() - start) < DRAG_SECONDS:
-        move(elapsed / DRAG_SECONDS)
+        mouse("mouseMoved", elapsed / DRAG_SECONDS)
         time.sleep(max(0, start + elapsed + 1 / MOUSE_HZ - time.monotonic()))
-    page.mouse.up()
+    mouse("mouseReleased", 1)
     page.wait_for_timeout(1500)
     seen = page.evaluate("seen")
     during = [moment for moment in seen["redraws"] if began <= moment <= seen["released"]]
     lab.button("Undo").click()
     page.wait_for_timeout(500)
-    return 1000 * len(during) / (seen["released"] - began), max(0, seen["redraws"][-1] - seen["released"])
+    seconds = (seen["released"] - began) / 1000
+    return seen["moves"] / seconds, len(during) / seconds, max(0, seen["redraws"][-1] - seen["released"])
 
 
 def cancel(lab, job):
@@ -89,13 +94,13 @@ def main():
             lab.open_cells(source)
             lab.page.evaluate(WATCH)
             lab.page.wait_for_timeout(1000)
-            rates, lags = zip(*(drag(lab) for _ in range(REPEATS)), strict=True)
+            moves, rates, lags = zip(*(drag(lab) for _ in range(REPEATS)), strict=True)
+            report(f"{name}: mouse moves", moves, "a second")
             report(f"{name}: redraws in a drag", rates, "a second")
             report(f"{name}: release to last redraw", lags, "ms")
-            if "--no-cancel" not in sys.argv:
-                for text in "Measure", "Add noise", "Infer":
-                    lab.button(text).click()
-                report(f"{name}: Cancel of {job}", [cancel(lab, job) for _ in range(REPEATS)], "ms")
+            for text in "Measure", "Add noise", "Infer":
+                lab.button(text).click()
+            report(f"{name}: Cancel of {job}", [cancel(lab, job) for _ in range(REPEATS)], "ms")
             lab.close()
             assert not lab.faults, lab.faults
 

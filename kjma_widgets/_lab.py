@@ -38,6 +38,7 @@ def lab_options(folder: Path, jupyter_args: list[str]) -> list[str]:
         ("--ServerApp.root_dir", "--notebook-dir"): folder,
         ("--ServerApp.allow_root", "--allow-root"): True,
         ("--ServerApp.tornado_settings",): {"websocket_max_message_size": _LARGEST_MESSAGE},
+        ("--ServerApp.kernel_websocket_connection_class",): "kjma_widgets._lab_socket.PromptConnection",
         ("--LabApp.default_url",): "/lab/tree/workbench.ipynb",
         ("--LabApp.extra_labextensions_path",): _PACKAGE / "widgets" / "labextensions",
     }

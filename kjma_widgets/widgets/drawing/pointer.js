@@ -20,7 +20,7 @@ function followPointer(scope, report, signal) {
 
   // A transform spares the page a new layout at every move.
   const mark = (surface, [across, up], area) => {
-    const outline = surface.querySelector(".kjma-outline");
+    const outline = surface.closest(".kjma-plot")?.querySelector(".kjma-outline");
     if (outline) outline.style.translate = `${(across - 0.5) * area.width}px ${(0.5 - up) * area.height}px`;
   };
   const leave = () => {

@@ -23,14 +23,13 @@ class Sheet(Markup):
     """A clear sheet over a figure's plot area. pointer.js reports what happens on it, and `hear` acts on that.
 
     `describe` gives the readout at a place. `on_point` is told that place, or None once the pointer has left.
-    `on_stroke` gets whether a stroke has just begun, and its new points.
     """
 
     def __init__(self, scales: dict[str, bq.Scale], margin: dict[str, int], describe: Callable[[Point], str]) -> None:
         super().__init__(_dom_classes=["kjma-sheet"], layout={side: f"{size}px" for side, size in margin.items()})
         self._x, self._y, self._describe = scales["x"], scales["y"], describe
         self.on_point: Callable[[Point | None], None] = lambda _at: None
-        self.on_stroke: Callable[[bool, list[Point]], None] = lambda _begin, _points: None
+        self._on_stroke: Callable[[bool, list[Point]], None] = lambda _begin, _points: None
         _sheets[self.model_id] = self
         self._fill("", "Plot. Arrow keys read values.", '<div class="kjma-zoom-band"></div>')
 
@@ -39,10 +38,10 @@ class Sheet(Markup):
         """The width and height of what is in view."""
         return self._x.max - self._x.min, self._y.max - self._y.min
 
-    def hold_brush(self, tool: str, size: float) -> None:
-        """Make this a surface to paint on. `size` is the outline's diameter, as a share of the plot area."""
-        outline = f'<div class="kjma-outline" data-tool="{tool}" style="width:{size:.1%};height:{size:.1%}"></div>'
-        self._fill("kjma-paint", "Initiation rate. Drag to paint, or use the arrow keys and Space.", outline)
+    def paint_with(self, on_stroke: Callable[[bool, list[Point]], None]) -> None:
+        """Make this a surface to paint on. `on_stroke` gets whether a stroke has just begun, and its new points."""
+        self._on_stroke = on_stroke
+        self._fill("kjma-paint", "Initiation rate. Drag to paint, or use the arrow keys and Space.", "")
 
     def _fill(self, css_class: str, label: str, inside: str) -> None:
         zooms = "data-zooms" if isinstance(self._x, Genome) else ""
@@ -63,12 +62,23 @@ class Sheet(Markup):
             case "leave":
                 self.on_point(None)
             case "stroke":
-                self.on_stroke(event["begin"], [self._place(point) for point in event["points"]])
+                self._on_stroke(event["begin"], [self._place(point) for point in event["points"]])
             case "span":
                 self._x.show(*(self._place((across, 0))[0] for across in event["span"]))
             case "whole":
                 self._x.show_all()
         return ""
+
+
+class Outline(Markup):
+    """The brush's outline, to lay just after a sheet. It is apart so that changing it leaves the surface in place."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        super().__init__(_dom_classes=["kjma-sheet", "kjma-brush"], layout=sheet.layout)
+
+    def show(self, tool: str, size: float) -> None:
+        """`size` is the diameter, as a share of the plot area."""
+        self.value = f'<div class="kjma-outline" data-tool="{tool}" style="width:{size:.1%};height:{size:.1%}"></div>'
 
 
 def hear(event: dict[str, Any]) -> str:

@@ -10,6 +10,7 @@ from ..brush import Point, decades
 from ..drawing.axes import Scales
 from ..drawing.elements import box, mark
 from ..drawing.figures import MapFigure
+from ..drawing.pointer import Outline
 from ..state import State
 from ..state.records import PRESETS
 from .base import Panel, button
@@ -36,7 +37,9 @@ class DesignPanel(Panel):
         self._zones, self._chromosome = ZonesPanel(state, scales), ChromosomePanel(state, download)
         self._map = MapFigure(scales.x, scales.t, "Initiation rate", RATE_UNITS, RATE_ABOUT, rate=True)
         self._map.overlay(*cone, self._zones.outlines)
-        self._map.sheet.on_stroke = self._stroke
+        self._map.sheet.paint_with(self._stroke)
+        self._outline = Outline(self._map.sheet)
+        self._map.plot.children += (self._outline,)
         self._tools = {
             tool: button(state, tool.title(), tooltip, partial(setattr, state, "tool", tool))
             for tool, tooltip in _TOOLS.items()
@@ -85,7 +88,7 @@ class DesignPanel(Panel):
 
     def _draw_tools(self) -> None:
         state, zones = self.state, self.state.tool == "zones"
-        self._map.sheet.hold_brush(state.tool, 0.02 if zones else state.brush_size)
+        self._outline.show(state.tool, 0.02 if zones else state.brush_size)
         self._map.retitle("Initiation rate", f"{RATE_UNITS} · {'add or drag zones' if zones else 'paint here'}")
         for tool, control in self._tools.items():
             mark(control, "kjma-current", tool == state.tool)
