@@ -1,9 +1,7 @@
 """The maximum a posteriori estimate."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,12 +16,13 @@ from .draws import Component
 from .evidence import laplace
 from .optimise import CANCELLED, Minimum
 from .problem import Problem
+from .result import Result
 from .settings import Settings
 from .zones import ZonesExpansion
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Result):
     """The most probable replication program, as `Model.fit` returns it.
 
     Attributes
@@ -64,23 +63,6 @@ class Fit:
         It is worked out on first use, and is NaN for a fit that did not converge.
         """
         return self._evidence()
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write everything to a NetCDF file, atomically. `load` reads it back."""
-        from ..io.netcdf import save
-
-        save(self, path)
-
-    def plot(self, truth: xr.Dataset | None = None) -> Any:
-        """A figure of the data, the fit and its profiles. See `plot`."""
-        from .._figures import plot
-
-        return plot(self, truth)
-
-    def _repr_html_(self) -> str:
-        from .._figures import summary
-
-        return summary(self)
 
     def __repr__(self) -> str:
         chosen = f"Chosen from the data: {', '.join(self.chosen)}." if self.chosen else ""

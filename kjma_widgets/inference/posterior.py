@@ -1,6 +1,5 @@
 """Draws from the posterior, and the bands that they give."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,12 +15,13 @@ from ..theory.rates import coordinates
 from . import diagnostics, predictive
 from .draws import Draws
 from .fit import Fit
+from .result import Result
 
 _PROFILES = tuple(name for name, (dims, _) in VARIABLES.items() if dims == ("x",))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Posterior:
+class Posterior(Result):
     """Replication programs drawn from the posterior, as `Model.sample` returns them.
 
     Each draw is kept as a few coefficients, and its program is worked out when it is asked for.
@@ -178,23 +178,6 @@ class Posterior:
             "observed_data": self.fit.data.unreplicated.to_dataset(name="observed"),
         }
         return az.InferenceData(**groups) if az.__version__.startswith("0.") else xr.DataTree.from_dict(groups)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write everything to a NetCDF file, atomically. `load` reads it back."""
-        from ..io.netcdf import save
-
-        save(self, path)
-
-    def plot(self, truth: xr.Dataset | None = None) -> Any:
-        """The paper's last figure: ten draws and a 90% band. See `plot`."""
-        from .._figures import plot
-
-        return plot(self, truth)
-
-    def _repr_html_(self) -> str:
-        from .._figures import summary
-
-        return summary(self)
 
     def __repr__(self) -> str:
         sizes, fit = self.sizes, self.fit

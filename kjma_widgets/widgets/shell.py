@@ -40,8 +40,8 @@ class Shell:
         self._frames = Frames(self._draw, state.lock, hear=self._hear)
         self._state, self._scales = state, Scales()
         self._fit_scales()
-        measure, infer = MeasurePanel(state, self._scales), InferPanel(state, self._scales)
-        self._code = CodePanel(state, self._scales)
+        measure, infer = MeasurePanel(state, self._scales), InferPanel(state, self._scales, self._frames.download)
+        self._code = CodePanel(state, self._frames.download)
         self._maps, self._zoom = MapsPanel(state, self._scales), ZoomPanel(state, self._scales)
         self._shown: dict[str, tuple[Panel, ...]] = {
             "Design": (DesignPanel(state, self._scales, self._maps.cone, self._frames.download), self._maps),

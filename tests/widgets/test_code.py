@@ -6,7 +6,6 @@ import xarray as xr
 from time_course_files import write_wigs
 
 import kjma_widgets as kjma
-from kjma_widgets.widgets.drawing.axes import Scales
 from kjma_widgets.widgets.drawing.elements import close_all
 from kjma_widgets.widgets.panels.code import CodePanel
 from kjma_widgets.widgets.state import State
@@ -89,7 +88,7 @@ def test_own_data_are_reproduced(how, tmp_path):
     finish(state, state.start_fit)
     xr.testing.assert_allclose(run(state)["fit"].program, state.reconstruction.fit.program)
 
-    panel = CodePanel(state, Scales())
+    panel = CodePanel(state, print)
     panel.refresh()
     assert "<here>" not in panel._text.value and ("&lt;here&gt;" in panel._text.value) == (how == "path")
     close_all(panel.box)

@@ -112,3 +112,12 @@ def test_uploaded_files_are_asked_about_then_shown_and_windowed(lab, tmp_path):
     page.mouse.up()
     expect(page.locator(".kjma-measure")).to_contain_text("Forks can enter this window")
     expect(lab.run_cell(1)).to_contain_text("bins: 30 True")
+
+
+def test_measure_and_infer_stand_alone(lab):
+    cell = "import kjma_widgets as kjma\nbench = kjma.Workbench()\n"
+    lab.open_cells(cell + "display(bench.panel('Design'), bench.panel('Measure'), bench.panel('Infer'))")
+    lab.button("Add noise").click()
+    lab.until(lambda: sum(path.count("M") >= 100 for path in lab.curves(".kjma-measure")) == 9)
+    run(lab, "Fit", "Grey marks")
+    lab.until(lambda: len(lab.images(VIEW)) == 3)

@@ -36,7 +36,7 @@ def measured():
 def captions(state):
     """Open every view, and return what each says."""
     before = set(_instances)
-    panel, words = InferPanel(state, scales := Scales()), {}
+    panel, words = InferPanel(state, scales := Scales(), print), {}
     for state.infer_view in VIEWS:
         panel.refresh()
         words[state.infer_view] = panel._views[state.infer_view]._caption.value

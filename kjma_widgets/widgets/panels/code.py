@@ -1,11 +1,10 @@
 """The script that reproduces the workbench's contents."""
 
+from collections.abc import Callable
 from html import escape
 
 import ipywidgets as w
 
-from ..drawing.axes import Scales
-from ..drawing.download import Download
 from ..drawing.elements import box, paragraph
 from ..state import State
 from .base import Panel, button
@@ -14,14 +13,14 @@ _LONGEST = 300_000  # Characters. A longer script would hold up the brush.
 
 
 class CodePanel(Panel):
-    def __init__(self, state: State, scales: Scales) -> None:
+    def __init__(self, state: State, download: Callable[[str, bytes], None]) -> None:
         super().__init__(state)
-        self._download, self._note, self._text = Download(), w.HTML(), w.HTML(_dom_classes=["kjma-script"])
+        self._download, self._note, self._text = download, w.HTML(), w.HTML(_dom_classes=["kjma-script"])
         save = button(state, "Download script", "Save the script on your computer", self._save)
-        self.box = box("kjma-wide kjma-code", box("kjma-row", self._note, save, self._download), self._text)
+        self.box = box("kjma-wide kjma-code", box("kjma-row", self._note, save), self._text)
 
     def _save(self) -> None:
-        self._download.offer("workbench.py", self.state.script().encode())
+        self._download("workbench.py", self.state.script().encode())
 
     def draw(self) -> None:
         state = self.state

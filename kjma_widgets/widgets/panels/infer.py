@@ -1,5 +1,8 @@
 """The Infer step: the buttons that start long calls, and the views of their results."""
 
+from collections.abc import Callable
+from functools import partial
+
 import ipywidgets as w
 
 from ..drawing.axes import Scales
@@ -19,7 +22,7 @@ from .views.prior import PriorControls, PriorView
 from .views.rate import RateView
 from .views.residuals import ResidualsView
 
-_VIEWS: dict[str, tuple[type[View], str]] = {
+_VIEWS: dict[str, tuple[Callable[..., View], str]] = {
     "Rate": (RateView, "The reconstruction beside the truth"),
     "Prior": (PriorView, "What is expected of the rate before any data are seen"),
     "Residuals": (ResidualsView, "What the reconstruction leaves unexplained"),
@@ -36,8 +39,10 @@ class _Progress(Batched, w.FloatProgress):
 
 
 class InferPanel(Panel):
-    def __init__(self, state: State, scales: Scales) -> None:
+    def __init__(self, state: State, scales: Scales, download: Callable[[str, bytes], None]) -> None:
         super().__init__(state)
+        self._builders = {name: view for name, (view, _) in _VIEWS.items()}
+        self._builders["Export"] = partial(ExportView, download=download)
         self._scales, self._views = scales, dict[str, View]()
         self._starts = (
             button(state, "Fit", "Find the most probable rate, given the data", state.start_fit),
@@ -66,7 +71,7 @@ class InferPanel(Panel):
     def _view(self, name: str) -> View:
         """Built when first opened, since every figure slows the workbench's start."""
         if name not in self._views:
-            view = self._views[name] = _VIEWS[name][0](self.state, self._scales)
+            view = self._views[name] = self._builders[name](self.state, self._scales)
             self._side.children += (view.controls,)
             self._stack.children += (view.box,)
         return self._views[name]

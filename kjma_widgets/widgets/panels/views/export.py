@@ -1,9 +1,10 @@
 """Results as files, on the server or by download."""
 
+from collections.abc import Callable
+
 import ipywidgets as w
 
 from ...drawing.axes import Scales
-from ...drawing.download import Download
 from ...drawing.elements import box, paragraph
 from ...state import State
 from ...state.exporting import EXPORTS
@@ -13,19 +14,19 @@ from .base import View
 
 
 class ExportView(View):
-    def __init__(self, state: State, scales: Scales) -> None:
+    def __init__(self, state: State, scales: Scales, download: Callable[[str, bytes], None]) -> None:
         super().__init__(state, scales)
-        download, self._about = Download(), w.HTML()
+        self._about = w.HTML()
         which = w.Dropdown(options=list(EXPORTS), description="Result", tooltip="What to put in the file")
         path = text_box("Or a path on the server", "A file, or a folder to put it in", "the notebook's folder")
         self._buttons = (
-            button(state, "Download", "Save it on your computer", lambda: state.download(download.offer), primary=True),
+            button(state, "Download", "Save it on your computer", lambda: state.download(download), primary=True),
             button(state, "Write there", "Save it at this path on the server", state.export),
         )
         overwrite = tick_box("Replace an existing file", "Allow the next file written to replace one of the same name")
         self.box = box(
             "kjma-view kjma-prose kjma-saving",
-            box("kjma-row", self.bind("export_name", which), self._buttons[0], download),
+            box("kjma-row", self.bind("export_name", which), self._buttons[0]),
             self._about,
             box("kjma-row", self.bind("export_path", path), self._buttons[1]),
             self.bind("overwrite", overwrite),
