@@ -63,6 +63,11 @@ def test_one_failure_does_not_lose_the_others(files, tmp_path, capsys, monkeypat
     assert "chr2 failed" in capsys.readouterr().out and set(track(tmp_path, "polarity").chrom) == {"chr1"}
 
 
+def test_one_chromosome(files, tmp_path):
+    assert main(["invert", *files, "--out", str(tmp_path), "--draws", "0", "--v", "2", "--chrom", "chr2"]) == 0
+    assert set(track(tmp_path, "mean_time").chrom) == {"chr2"}
+
+
 def test_inspect(files, capsys):
     assert main(["inspect", *files]) == 0
     assert "copy number" in capsys.readouterr().out
@@ -95,5 +100,6 @@ def test_real_yeast_predicts_measured_fork_directions(real_data, tmp_path):
     import score_yeast
 
     files = map(str, (real_data / "asfound/GSE48212").glob("*.wig"))
-    assert main(["invert", *files, "--draws", "0", "--out", str(tmp_path), "--chrom", "chr6", "--chrom", "chr10"]) == 0
+    assert main(["invert", *files, "--draws", "0", "--out", str(tmp_path)]) == 0
+    assert track(tmp_path, "polarity").chrom.nunique() == 16
     assert score_yeast.scores(tmp_path)["polarity_r_nanoforkspeed"] > 0.88

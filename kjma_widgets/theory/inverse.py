@@ -47,14 +47,15 @@ def exact_inverse(
     Returns
     -------
     xarray.DataArray
-        I (t, x), per kb per minute. It is NaN next to gaps, and where s is zero or below.
+        I (t, x), per kb per minute. It is NaN next to gaps, and where s is zero or below. The outermost times and
+        bins borrow a derivative from their neighbours, and are less exact.
 
     Examples
     --------
     >>> import kjma_widgets as kjma
     >>> rate = kjma.examples.two_zones()
     >>> found = kjma.exact_inverse(kjma.forward(rate, v=2.0).unreplicated, v=2.0)
-    >>> bool(abs(found - rate).max() < 0.02 * rate.max())
+    >>> bool(abs(found - rate)[2:-2, 2:-2].max() < 0.02 * rate.max())
     True
     """
     v = _checks.number("v", v)
