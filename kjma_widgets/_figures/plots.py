@@ -12,10 +12,9 @@ from matplotlib.figure import Figure
 from ..assays.time_course import TimeCourse
 from ..inference.fit import Fit
 from ..inference.posterior import Posterior
-from ..theory.program import VARIABLES
+from ..theory.program import PROFILES, VARIABLES
 
 _MAPS = ["rate", "timing_density", "forks_left", "forks_right", "initiations", "terminations", "unreplicated"]
-_PROFILES = ["mean_time", "polarity", "initiation_profile", "termination_profile"]
 _INK, _DECADES = "#0072b2", 5
 _TRUTH: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 
@@ -57,7 +56,7 @@ def _map(axes: Any, field: xr.DataArray) -> None:
 
 
 def _profiles(panels: list[Any], program: xr.Dataset, truth: xr.Dataset | None) -> None:
-    for axes, name in zip(panels, _PROFILES, strict=True):
+    for axes, name in zip(panels, PROFILES, strict=True):
         axes.plot(program.x, program[name], color=_INK)
         if truth is not None:
             axes.plot(truth.x, truth[name], label="truth", **_TRUTH)
@@ -107,7 +106,7 @@ def of_fit(fit: Fit, truth: xr.Dataset | None) -> Figure:
 
 def of_posterior(posterior: Posterior, truth: xr.Dataset | None) -> Figure:
     times = [float(f"{share * posterior.fit.settings.until:.2g}") for share in (0.4, 0.8)]
-    names = ["rate", "unreplicated", *_PROFILES[1:]]
+    names = ["rate", "unreplicated", *PROFILES[1:]]
     band = posterior.band(names, 0.9, t=times)
     few = posterior.thinned(-(-10 // posterior.sizes["chain"])).draws(names, t=times).stack(one=("chain", "draw"))
     figure, panels = _canvas(3, 2)

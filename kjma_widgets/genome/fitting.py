@@ -9,13 +9,13 @@ import numpy as np
 from .._progress import Task
 from .._warn import quietly
 from ..assays.time_course import TimeCourse
+from ..inference.choose import WINDOW
 from ..inference.fit import Fit
 from ..inference.model import Model
 from ..inference.settings import Settings
 from ..io.chromosomes import is_mitochondrial
 
 _FEWEST_BINS = 5
-_PILOT_BINS = 400  # About as many as the choice of settings can use.
 
 
 def _bins(data: TimeCourse) -> int:
@@ -44,7 +44,7 @@ class Shared:
 
 
 def shared_settings(genome: dict[str, TimeCourse], v: float | None, task: Task) -> Shared:
-    pilot = min(genome, key=lambda name: abs(np.log(_bins(genome[name]) / _PILOT_BINS)))
+    pilot = min(genome, key=lambda name: abs(np.log(_bins(genome[name]) / WINDOW)))
     model = Model(genome[pilot], v=v, ends=_ends(genome[pilot]))
     model._settle(task)
     return Shared(model.settings, pilot, model.chosen, model._doubts)

@@ -73,8 +73,11 @@ def invert(genome: dict[str, TimeCourse], out: Path, names: list[str], v: float 
     with Task("Fitting", True) as task:
         failures = fit_all(genome, shared.settings, jobs, task, finished)
     for name in genome:
-        for line in [f"{name} failed: {failures[name]}"] if name in failures else doubts[name]:
-            say(line if name in failures else f"Warning for {name}: {line}")
+        if name in failures:
+            say(f"{name} failed: {failures[name]}")
+        else:
+            for doubt in doubts[name]:
+                say(f"Warning for {name}: {doubt}")
     say(f"Fitted {len(doubts)} of {len(genome)} chromosomes.")
     if doubts:
         folder.note("\n".join(notes))

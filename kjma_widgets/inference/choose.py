@@ -24,7 +24,7 @@ _ROUGHNESS = 3.0  # Nats by which the evidence can wobble from one speed to the 
 _SWEEPS = 6
 # The speed shapes a fit most. The noise goes last, or it would grow to cover the other guesses' misfit.
 _ORDER = ("v", "start", "spread", "decades", "interaction", "rate", "length", "duration", "correlation", "noise")
-_WINDOW = 400  # Bins with data that the choice rests on. More would cost time and change it little.
+WINDOW = 400  # Bins with data that the choice rests on. More would cost time and change it little.
 
 
 def _round_numbers(low: float, high: float, mantissas: Array = _ROUND) -> Array:
@@ -95,9 +95,9 @@ def request(
 def _window(data: TimeCourse, settings: Settings) -> tuple[TimeCourse, Settings]:
     """The middle of a long chromosome."""
     used = np.flatnonzero(np.isfinite(data.unreplicated.values).any(axis=0))
-    if len(used) <= 1.5 * _WINDOW or isinstance(settings.prior, Zones):
+    if len(used) <= 1.5 * WINDOW or isinstance(settings.prior, Zones):
         return data, settings
-    part = slice(used[(len(used) - _WINDOW) // 2], used[(len(used) + _WINDOW) // 2])
+    part = slice(used[(len(used) - WINDOW) // 2], used[(len(used) + WINDOW) // 2])
     noise = settings.noise
     if np.ndim(noise.sd) == 2:
         noise = replace(noise, sd=np.broadcast_to(noise.sd, data.unreplicated.shape)[:, part])

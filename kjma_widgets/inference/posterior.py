@@ -10,14 +10,12 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
-from ..theory.program import VARIABLES
+from ..theory.program import PROFILES, VARIABLES
 from ..theory.rates import coordinates
 from . import diagnostics, predictive
 from .draws import Draws
 from .fit import Fit
 from .result import Result
-
-_PROFILES = tuple(name for name, (dims, _) in VARIABLES.items() if dims == ("x",))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -162,7 +160,7 @@ class Posterior(Result):
         """
         return self._check.assign(fault=pd.Series(predictive.faults(self._check)))
 
-    def to_arviz(self, names: Sequence[str] = _PROFILES) -> Any:
+    def to_arviz(self, names: Sequence[str] = PROFILES) -> Any:
         """The draws, the sampler's statistics and the data, as ArviZ takes them.
 
         Parameters

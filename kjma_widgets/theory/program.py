@@ -25,6 +25,7 @@ VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, str]]] = {
     "initiation_profile": (_PROFILE, {"long_name": "initiations per cell cycle", "units": "1/kb"}),
     "termination_profile": (_PROFILE, {"long_name": "terminations per cell cycle", "units": "1/kb"}),
 }
+PROFILES = tuple(name for name, (dims, _) in VARIABLES.items() if dims == _PROFILE)
 
 _MOST_STEPS = 1e11  # About ten minutes of work.
 
