@@ -44,9 +44,9 @@ def summed_evidence(seeds, settings, **axes):
     return sum(kjma.scan(drawn(seed, **settings)[1], progress=False, **axes) for seed in seeds)
 
 
-def inverted(kb, seed, v=yeast_like.V):
+def inverted(kb, seed, v=yeast_like.V, kind=yeast_like.program):
     """What `kjma invert` does, on a yeast-like chromosome: the truth, the settings, the posterior and its summary."""
-    truths, genome = yeast_like.genome([kb], seed, v)
+    truths, genome = yeast_like.genome([kb], seed, v, kind)
     with one_thread():
         shared = shared_settings(genome, None, 1, Task(""))
         posterior = infer(data := genome["chr1"], own_settings(data, shared), DRAWS, own_seed(0, data, 0), Task(""))

@@ -52,7 +52,7 @@ def test_settings_are_recovered_with_their_intervals(run):
     _, shared, _, _ = run
     low, high = shared.intervals["v"]
     assert low < yeast_like.V < high < 2 * low and shared.settings.v == pytest.approx(yeast_like.V, rel=0.15)
-    assert 0.5 <= shared.settings.spread / yeast_like.SPREAD <= 1.25  # It comes out low, as docs/inference.md says.
+    assert shared.settings.spread == pytest.approx(yeast_like.SPREAD, abs=1)
     assert set(shared.intervals) == set(shared.chosen)
     np.testing.assert_allclose([gain for _, gain, _ in shared.gains], yeast_like.GAINS, atol=0.07)
     np.testing.assert_allclose(shared.settings.noise.sd, 0.9 * yeast_like.OWN, rtol=0.35)

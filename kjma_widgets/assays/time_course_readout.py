@@ -10,6 +10,7 @@ from .time_course import TimeCourse
 _GAIN_SD = 0.1  # Normalised tracks are taken to be right to about 10%.
 # A sample has left S phase if its typical copy number is near 2, and its latest stretches are near the typical one.
 _DOUBLED, _FLAT, _FLATTEST = 1.7, 0.06, 0.015  # How near depends on the noise.
+_LITTLE = 0.05  # An unreplicated share that is not worth following beyond the last sample.
 SPREADS = 2.5  # The entry into S phase is followed for this many SDs either way.
 
 
@@ -98,14 +99,25 @@ def apparent_start(data: TimeCourse) -> float:
     return float(start - (times.max() - start) / 4)
 
 
+def _last_sample(data: TimeCourse) -> tuple[float, float]:
+    """The minute of the last sample in S phase, and its mean s."""
+    times, s = mean_fractions(data)
+    last = np.flatnonzero(times <= data.times[running_times(data)].max())[-1]
+    return float(times[last]), float(s[last])
+
+
+def stops_early(data: TimeCourse) -> bool:
+    """Whether much of S phase comes after the last sample in it."""
+    return _last_sample(data)[1] >= _LITTLE
+
+
 def apparent_end(data: TimeCourse, start: float) -> float:
     """The minute of S phase by which replication should be over: the last sample's, unless much is left then."""
     if data._until is not None:
         return data._until
-    times, s = mean_fractions(data)
-    last = np.flatnonzero(times <= data.times[running_times(data)].max())[-1]
-    minutes = times[last] - start
-    if s[last] < 0.05:
-        return float(minutes)
+    minute, left = _last_sample(data)
+    minutes = minute - start
+    if left < _LITTLE:
+        return minutes
     # Continue s = exp(−a t²) down to half a percent, within reason.
-    return float(np.ceil(minutes * min(np.sqrt(np.log(0.005) / np.log(min(s[last], 0.99))), 3)))
+    return float(np.ceil(minutes * min(np.sqrt(np.log(0.005) / np.log(min(left, 0.99))), 3)))

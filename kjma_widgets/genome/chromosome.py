@@ -16,7 +16,7 @@ from ..inference.sampling import Sampling
 from ..inference.settings import Settings, each, packed
 from .shared import Shared, ends_of
 
-DRAWS = 120  # In each of two chains, unless the user says otherwise.
+DRAWS = 160  # In each of two chains, unless the user says otherwise.
 _WARMUP = 60
 _DIVERGING = 0.05
 

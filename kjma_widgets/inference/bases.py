@@ -15,6 +15,7 @@ _SPACING = 0.5  # Between bumps, in lengths.
 _REACH = 2.15  # Lengths at which a bump has fallen to 1e-4.
 _HEIGHT = math.sqrt(2 * _SPACING / math.sqrt(math.pi))  # Gives unit variance.
 _MINOR = 1e-5  # Directions with less than this share of the largest one's variance are dropped.
+_LEVEL = 0.85  # The share of the time observed at which a rate levels off.
 _FEW = 40  # Up to this many bumps, their principal directions are cheaper than they are.
 
 
@@ -46,6 +47,25 @@ class TimeBasis:
 
     def at(self, t: Array) -> Array:
         return self._bumps(t) @ self.directions
+
+
+class LevellingBasis:
+    """The same for data that stop at `last`, in the middle of S phase. The functions that they see level off before.
+
+    A Gaussian process carries its last slope on and then swings back, by decades. Yet that slope is mostly noise: what
+    fires in the last 15% of the time makes up 2% of a cone.
+    """
+
+    def __init__(self, duration: float, last: float, until: float, minor: float) -> None:
+        self.level = _LEVEL * last
+        self.early = TimeBasis(duration, self.level, self.level, minor)
+        # Its unseen functions keep the doubt about what follows, however steady the rate has been so far.
+        self.late = TimeBasis(min(duration, last / 2), last, until, minor)
+        self.seen = self.early.seen
+
+    def at(self, t: Array) -> Array:
+        slowed = t / (1 + (t / self.level) ** 6) ** (1 / 6)
+        return np.c_[self.early.at(slowed), self.late.at(t)[:, self.late.seen :]]
 
 
 def functions_per_cell(length: float) -> float:

@@ -19,6 +19,7 @@ from .ladders import CLOCK, Request, nearest
 from .leeway import PUBLISHED_SD, PUBLISHED_SPEED
 from .problem import course_of
 from .settings import Settings, changed, each, own_name, packed, plain_name, scannable, value_of
+from .ties import shortest_length, widest_entry
 from .weighing import Weighing
 from .windows import Window
 
@@ -98,12 +99,20 @@ def _temper_speed(climb: Climb, found: Intervals) -> None:
         found[name] = min(found[name][0], again[0]), max(found[name][1], again[1])
 
 
-def _sharpened(climb: Climb, found: Intervals) -> Settings:
+def _widen_entry(climb: Climb, found: Intervals) -> None:
+    for name, (low, high) in widest_entry(climb).items():
+        if name in found:
+            found[name] = min(found[name][0], low), max(found[name][1], high)
+
+
+def _sharpened(climb: Climb, found: Intervals, data: Data) -> Settings:
     """Origins are sharper than a smooth field, and data bound the length far better from above than from below."""
     settings = climb.best.settings
     if "length" not in found or (rung := climb.rung("length")) < 2:
         return settings
     length = max(rounded(found["length"][0], 2), climb.ladders["length"][rung - 1])
+    if isinstance(data, TimeCourse):
+        length = min(length, shortest_length(climb, data._width))
     found["length"] = min(found["length"][0], length), found["length"][1]
     return changed(settings, "length", length)
 
@@ -165,8 +174,10 @@ def choose(
     own_speed = climb.best.settings.v if timed and "v" in found else None
     if own_speed:
         _temper_speed(climb, found)
+    if {"start", "spread"} <= climb.ladders.keys():
+        _widen_entry(climb, found)
     warnings += weighing.balance()
-    settings = _sharpened(climb, found) if data.culture else climb.best.settings
+    settings = _sharpened(climb, found, data) if data.culture else climb.best.settings
     alone = len(data._placed) == 1
     noises = (_for_fitting(noise, alone) if k in widths else noise for k, noise in enumerate(each(settings.noise)))
     settings = replace(settings, noise=packed(noises))

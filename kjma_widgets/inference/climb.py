@@ -58,19 +58,27 @@ class Climb:
     def rung(self, name: str) -> int:
         return nearest(self.ladders[name], value_of(self.best.settings, name))
 
-    def jump(self, settings: Settings) -> None:
-        """Go on from other settings, whatever their evidence."""
-        self.best = self._weighed(settings, self.best.solved)
+    def tried(self, settings: Settings, near: Trial) -> Trial | None:
+        """None if the settings are refused, as when they are too large for memory."""
+        try:
+            return self._weighed(settings, near.solved)
+        except ValueError:
+            return None
+
+    def adopt(self, trial: Trial) -> None:
+        """Go on from another trial, whatever its evidence."""
+        self.best = trial
         self.retry_above.clear()
         self.gains.clear()
+
+    def jump(self, settings: Settings) -> None:
+        self.adopt(self._weighed(settings, self.best.solved))
 
     def widen(self, windows: Sequence[Window]) -> None:
         """Go on with further windows, which follow the present ones."""
         near, self.windows = self.best.solved, windows
         if len(windows) > len(near):
-            self.best = self._weighed(self.best.settings, [*near, *[None] * (len(windows) - len(near))])
-            self.retry_above.clear()
-            self.gains.clear()
+            self.adopt(self._weighed(self.best.settings, [*near, *[None] * (len(windows) - len(near))]))
 
     def gains_to(self, name: str, rung: int) -> Array:
         """What each window's evidence would gain if one setting moved there."""
@@ -84,9 +92,7 @@ class Climb:
         value, here = float(self.ladders[name][rung]), self.rung(name)
         self.trials += 1
         self.task.report(1 - np.exp(-self.trials / (3 * len(self.ladders))), f"{name} {value:g}")
-        try:
-            trial = self._weighed(changed(self.best.settings, name, value), self.best.solved)
-        except ValueError:
+        if (trial := self.tried(changed(self.best.settings, name, value), self.best)) is None:
             return None
         with np.errstate(invalid="ignore"):
             gains = np.nan_to_num(trial.evidences - self.best.evidences, nan=0.0, posinf=1e9, neginf=-1e9)

@@ -17,6 +17,7 @@ class Domain:
     ends: str
     split: int
     margin: int
+    cut_short: float | None = None  # The minute at which a culture's data stop, if S phase goes on after it.
 
     @property
     def dx(self) -> float:

@@ -15,7 +15,7 @@ from .._jit import kernel, kernel_method
 from .._sparse import Rows
 from ..theory.fields import Fields
 from ..theory.lattice import Lattice
-from .bases import TimeBasis, space_basis
+from .bases import LevellingBasis, TimeBasis, space_basis
 from .domain import Domain
 from .jacobian import cone_jacobian
 from .prior import Prior
@@ -114,7 +114,8 @@ class Field:
         self.space, t = self.local, np.r_[lattice.t, domain.t]
         if hasattr(prior, "trend"):
             # A constant in time carries a(x), and a constant in space b(t). The data resolve less of c than of a field.
-            basis = TimeBasis(prior.duration, last, domain.t[-1], minor=1e-3)
+            kind = LevellingBasis if domain.cut_short else TimeBasis
+            basis = kind(prior.duration, domain.cut_short or last, domain.t[-1], minor=1e-3)
             time, seen = np.c_[np.ones(len(t)), basis.at(t)], basis.seen + 1
             self.space = with_constant(self.local)
             decades = np.full((self.space.shape[1], time.shape[1]), prior.interaction)

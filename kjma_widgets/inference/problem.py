@@ -64,6 +64,12 @@ def _longest_step(data: Data, settings: Settings) -> tuple[float, float]:
     return last, step
 
 
+def _cut_short(data: Data, settings: Settings) -> float | None:
+    if isinstance(data, TimeCourse) and data.culture and course.stops_early(data):
+        return course.span(data, settings.start)
+    return None
+
+
 def domain_for(data: Data, settings: Settings) -> Domain:
     """Cells fine enough for the settings. Refuses a grid that would not fit in memory."""
     width, prior = float(data.x[1] - data.x[0]), settings.prior
@@ -87,7 +93,7 @@ def domain_for(data: Data, settings: Settings) -> Domain:
         cells * reported * 14 + in_time * (rows + 8 * in_time) + in_space * in_time * 50 + zones,
         f"Check that x is in kb and v in kb/min. {TOO_LARGE}",
     )
-    return Domain(data.x, _reported_times(settings.until), settings.ends, split, margin)
+    return Domain(data.x, _reported_times(settings.until), settings.ends, split, margin, _cut_short(data, settings))
 
 
 def uniform_rate(data: Data, v: float, start: float, until: float) -> float:
