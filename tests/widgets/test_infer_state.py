@@ -114,9 +114,10 @@ def test_the_bands_drawn_are_those_of_the_posterior_at_the_time_chosen(finished,
 
 
 def test_every_view_says_what_to_do_or_what_it_shows(finished):
-    empty = captions(State())
-    assert "no data to fit yet" in empty["Rate"]  # Fit is disabled until there are.
-    assert "Press Sample" in empty["Bands"] and "Press Scan" in empty["Evidence"]
+    empty, ready = captions(State()), captions(measured())
+    for view, button in {"Rate": "Fit", "Bands": "Sample", "Evidence": "Scan", "Checks": "Fit"}.items():
+        assert "no data to fit yet" in empty[view] and f"Press {button}" not in empty[view]  # It is disabled.
+        assert f"Press {button}" in ready[view]
     full = captions(finished)
     assert "80 draws." in full["Bands"] and "the data favour 2 kb/min" in full["Evidence"]
     assert "Are there enough draws? Not everywhere" in full["Checks"] and "negative rate" in full["Exact inverse"]

@@ -91,8 +91,8 @@ class BandsView(View):
     def draw(self) -> None:
         state, sampled = self.state, self.state.sampled
         if sampled is None:
-            busy = state.fitting.status.busy
-            self.caption("The bands appear once the sampler has tuned itself." if busy else "Press Sample for bands.")
+            waiting = "The bands appear once the sampler has tuned itself."
+            self.caption(waiting if state.fitting.status.busy else self.invitation("Press Sample for bands."))
             return
         truth = sampled.question.measurement.truth
         if self.changed("times", sampled, state.early, state.late):

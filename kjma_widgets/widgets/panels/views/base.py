@@ -18,6 +18,7 @@ PROFILES = {
     "initiation_profile": ("Origins fired", "per kb per cell", "Initiations along the genome, over all of S phase."),
     "termination_profile": ("Forks met", "per kb per cell", "Terminations along the genome, over all of S phase."),
 }
+_NO_DATA = "There are no data to fit yet. Press Add noise in Measure, or read your files there."
 
 
 def fitted_decades(program: xr.Dataset) -> tuple[int, int]:
@@ -40,6 +41,10 @@ class View(Panel):
         self._figures = tuple(figures)
         grid = box(f"kjma-grid {classes}", *(figure.box for figure in self._figures))
         self.box = box("kjma-view", grid, self._caption)
+
+    def invitation(self, text: str) -> str:
+        """`text` asks for a button to be pressed, and without data those are all disabled."""
+        return _NO_DATA if self.state.measurement is None else text
 
     def caption(self, text: str, stale: str = "") -> None:
         """Say what is shown; or, given what has changed since, mark it as out of date."""

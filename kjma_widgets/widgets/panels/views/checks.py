@@ -76,7 +76,7 @@ class ChecksView(View):
         ):
             parts.append(paragraph(title, "kjma-heading"))
             if result is None:
-                parts.append(paragraph(f"Nothing to check yet. Press {call}."))
+                parts.append(paragraph(self.invitation(f"Nothing to check yet. Press {call}.")))
                 continue
             if stale := state.stale(result):
                 parts.append(paragraph(f"Out of date: {stale}.", "kjma-stale"))

@@ -81,7 +81,7 @@ class EvidenceView(View):
         scanned = self.state.scanned
         mark(self._lengths, "kjma-absent", self.state.model_kind != "Smooth field" or not self.state.has_places)
         if scanned is None:
-            self.caption("Press Scan to weigh other fork speeds and lengths.")
+            self.caption(self.invitation("Press Scan to weigh other fork speeds and lengths."))
         elif self.changed("curves", scanned, self.state.stale(scanned)):
             for name, slices in zip(_AXES, self._slices, strict=True):
                 mark(slices.figure.box, "kjma-hidden", name not in scanned.evidence.dims)

@@ -75,5 +75,5 @@ class OverTimeView(View):
         elif result:
             words = "This is the most probable one."
         else:
-            words = "Press Sample for bands." if self._bands else "Press Fit to find it."
+            words = self.invitation("Press Sample for bands." if self._bands else "Press Fit to find it.")
         self.caption(f"{_NO_PLACES} {words}", state.stale(result))

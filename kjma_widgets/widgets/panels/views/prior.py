@@ -137,7 +137,7 @@ class PriorView(View):
         elif zones:
             self.caption("The saved result assumed a few Gaussian zones, so there is no smooth prior to draw from.")
         elif prior is None:
-            self.caption("The prior will be chosen from the data. Press Fit, then look here again.")
+            self.caption(self.invitation("The prior will be chosen from the data. Press Fit, then look here again."))
         else:
             which = "Random rates from the prior" + ("" if state.prior else " that the fit chose")
             self.caption(f"{which}. Many rates explain noisy data, and the fit favours those that look like these.")

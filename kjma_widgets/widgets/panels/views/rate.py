@@ -52,9 +52,7 @@ class RateView(View):
         vague = state.vagueness if state.fade_vague else None
         if self.changed("veil", found, state.sampled, state.fade_vague):
             self._fit_map.veil(None if vague is None else (vague - _CLEAR) / (_GREYED - _CLEAR))
-        words = "Press Fit to find the most probable rate." if found is None else "The most probable rate."
-        if made is None and found is None:
-            words = "There are no data to fit yet. Press Add noise in Measure, or read your files there."
+        words = "The most probable rate." if found else self.invitation("Press Fit to find the most probable rate.")
         if vague is not None:
             words += " Grey marks where the data say little, so that the prior decides."
         if found and found.fit.chosen:

@@ -45,7 +45,7 @@ class ResidualsView(View):
         state, found = self.state, self.state.reconstruction
         mark(self._which, "kjma-absent", found is None or len(found.fit.data._parts) == 1)
         if found is None:
-            self.caption("Press Fit to see how well it explains the data.")
+            self.caption(self.invitation("Press Fit to see how well it explains the data."))
             return
         parts = looks.fitted_parts(found.fit)
         offered = {k: looks.look(part).title for k, (part, _) in enumerate(parts) if looks.has_values(part)}
