@@ -30,7 +30,7 @@ def program(kb, rng, v=V):
 
 
 def punctual(kb, rng, v=V):
-    """Fewer origins, each of which keeps close to its own time. At v = 1.25 the slopes are as steep as Müller's."""
+    """Fewer origins, each of which keeps close to its own time. The figures come from cells matched to Müller's."""
     positions = np.cumsum(3 + rng.gamma(2, 12, kb))
     positions = positions[positions < kb - 1]
     t, lateness = np.arange(0, 100.1, 0.5)[:, None], rng.standard_normal(len(positions))

@@ -15,7 +15,7 @@ from ..assays.noise_estimate import smoothing
 from ..assays.time_course import TimeCourse
 from ..assays.time_course_readout import apparent_end
 from .climb import Climb, Map
-from .ladders import CLOCK, Request, nearest
+from .ladders import CLOCK, Request, at_rungs, nearest
 from .leeway import PUBLISHED_SD, PUBLISHED_SPEED
 from .problem import course_of
 from .settings import Settings, changed, each, own_name, packed, plain_name, scannable, value_of
@@ -56,9 +56,13 @@ def _interval(climb: Climb, name: str) -> tuple[float, float]:
     slopes = (above - below) / 2
     variance = 1 / bend + (len(slopes) * slopes.var(ddof=1) / bend**2 if len(slopes) > 1 else 0.0)
     middle, half = here + slopes.sum() / bend, _Z * math.sqrt(variance)
-    rungs = min(middle - half, here - 0.5), max(middle + half, here + 0.5)
-    low, high = np.interp(rungs, np.arange(len(ladder)), ladder, left=0.0, right=math.inf)
-    return float(low), float(high)
+    return at_rungs(ladder, (min(middle - half, here - 0.5), max(middle + half, here + 0.5)))
+
+
+def _cover(found: Intervals, further: Intervals) -> None:
+    """Widen the intervals that there are, so that they hold the further ones too."""
+    for name in found.keys() & further.keys():
+        found[name] = min(found[name][0], further[name][0]), max(found[name][1], further[name][1])
 
 
 def _with_published(v: float, interval: tuple[float, float]) -> tuple[float, tuple[float, float]]:
@@ -94,15 +98,8 @@ def _temper_speed(climb: Climb, found: Intervals) -> None:
         return
     climb.jump(changed(climb.best.settings, "v", v))
     climb.ascend(CLOCK[1:], 2)
-    for name in found.keys() & CLOCK[1:]:  # They trade off against v, so both answers stand.
-        again = _interval(climb, name)
-        found[name] = min(found[name][0], again[0]), max(found[name][1], again[1])
-
-
-def _widen_entry(climb: Climb, found: Intervals) -> None:
-    for name, (low, high) in widest_entry(climb).items():
-        if name in found:
-            found[name] = min(found[name][0], low), max(found[name][1], high)
+    # They trade off against v, so both answers stand.
+    _cover(found, {name: _interval(climb, name) for name in found.keys() & CLOCK[1:]})
 
 
 def _sharpened(climb: Climb, found: Intervals, data: Data) -> Settings:
@@ -175,7 +172,7 @@ def choose(
     if own_speed:
         _temper_speed(climb, found)
     if {"start", "spread"} <= climb.ladders.keys():
-        _widen_entry(climb, found)
+        _cover(found, widest_entry(climb))
     warnings += weighing.balance()
     settings = _sharpened(climb, found, data) if data.culture else climb.best.settings
     alone = len(data._placed) == 1

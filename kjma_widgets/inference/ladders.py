@@ -44,6 +44,12 @@ def nearest(ladder: Array, value: float) -> int:
     return int(np.argmin(np.abs(ladder - value)))
 
 
+def at_rungs(ladder: Array, rungs: tuple[float, float]) -> tuple[float, float]:
+    """An interval from fractional rungs. An end that is off the ladder is open: 0 or inf."""
+    low, high = np.interp(rungs, np.arange(len(ladder)), ladder, left=0.0, right=math.inf)
+    return float(low), float(high)
+
+
 @dataclass(frozen=True)
 class Request:
     """What a model was given: settings with a first guess in each gap, and the values to try there."""

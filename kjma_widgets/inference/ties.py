@@ -7,7 +7,7 @@ import numpy as np
 
 from .._checks import Array
 from .climb import Climb, Trial
-from .ladders import nearest
+from .ladders import at_rungs, nearest
 from .settings import all_changed
 
 _LAPLACE_ERROR = 3.0  # Nats in one window, within which two settings cannot be told apart.
@@ -41,9 +41,7 @@ def _along_ridge(climb: Climb, by: int) -> Iterator[Trial]:
 
 def _range(ladder: Array, values: list[float]) -> tuple[float, float]:
     """With half a rung more on either side."""
-    rungs = nearest(ladder, min(values)) - 0.5, nearest(ladder, max(values)) + 0.5
-    low, high = np.interp(rungs, np.arange(len(ladder)), ladder, left=0.0, right=math.inf)
-    return float(low), float(high)
+    return at_rungs(ladder, (nearest(ladder, min(values)) - 0.5, nearest(ladder, max(values)) + 0.5))
 
 
 def widest_entry(climb: Climb) -> dict[str, tuple[float, float]]:
