@@ -14,7 +14,7 @@ from scipy import ndimage, stats
 
 import kjma_widgets as kjma
 from kjma_widgets._progress import Task
-from kjma_widgets.genome.shared import shared_settings
+from kjma_widgets.pipeline.shared import shared_settings
 
 KEPT, LAST, DONE = [0, 1, 2, 3, 6], 5, 6  # Numbers of samples.
 

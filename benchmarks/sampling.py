@@ -16,7 +16,7 @@ from problems import model
 from threadpoolctl import threadpool_limits
 
 import kjma_widgets as kjma
-from kjma_widgets.inference.diagnostics import arviz
+from kjma_widgets.results.convergence import arviz
 
 
 def least_ess(log_rate):

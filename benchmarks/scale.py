@@ -11,10 +11,10 @@ from pathlib import Path
 import kjma_widgets as kjma
 from kjma_widgets._blas import one_thread
 from kjma_widgets._progress import Task
-from kjma_widgets.genome.chromosome import DRAWS
-from kjma_widgets.genome.fitting import fit_all
-from kjma_widgets.genome.shared import bins_with_data, shared_settings
-from kjma_widgets.genome.workers import workers
+from kjma_widgets.pipeline.chromosome import DRAWS
+from kjma_widgets.pipeline.scheduling import fit_all
+from kjma_widgets.pipeline.shared import bins_with_data, shared_settings
+from kjma_widgets.pipeline.workers import workers
 
 
 def fitted(name, data, shared, draws):

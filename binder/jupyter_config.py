@@ -1,9 +1,9 @@
 """What `kjma lab` sets, for the server that Binder starts. Binder itself sets the address and the token."""
 
-from kjma_widgets import _lab
+from kjma_widgets.cli import lab
 
 c = get_config()  # noqa: F821
-c.ServerApp.tornado_settings.update(_lab.TORNADO_SETTINGS)
-c.ServerApp.kernel_websocket_connection_class = _lab.CONNECTION
-c.LabApp.extra_labextensions_path = [str(_lab.EXTENSIONS)]
+c.ServerApp.tornado_settings.update(lab.TORNADO_SETTINGS)
+c.ServerApp.kernel_websocket_connection_class = lab.CONNECTION
+c.LabApp.extra_labextensions_path = [str(lab.EXTENSIONS)]
 c.LabApp.default_url = c.JupyterNotebookApp.default_url = "/lab/tree/notebooks/workbench.ipynb"

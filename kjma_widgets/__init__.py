@@ -6,28 +6,28 @@ Units are kb and minutes. The names in ``__all__`` are the public interface; the
 from typing import TYPE_CHECKING, Any
 
 from . import examples
-from ._figures import plot
 from ._version import __version__
 from ._warn import InferenceWarning
 from .assays.copy_number import CopyNumber
 from .assays.fibres import Fibres
 from .assays.fork_directions import ForkDirections
 from .assays.joint import Joint
-from .assays.noise import Noise
+from .assays.noise.model import Noise
 from .assays.repli_seq import RepliSeq
 from .assays.replication_times import ReplicationTimes
 from .assays.time_course import TimeCourse, observe
-from .genome.compare import Comparison, compare
-from .inference.fit import Fit
-from .inference.model import Model
-from .inference.origins import Origins
-from .inference.posterior import Posterior
 from .inference.prior import AdditivePrior, Prior
-from .inference.scanning import compare_models, scan
+from .inference.priors.point_origins import Origins
+from .inference.priors.zones import Zones
 from .inference.settings import Settings
-from .inference.zones import Zones
-from .io.netcdf import load
 from .io.reading import read
+from .io.storage.netcdf import load
+from .pipeline.model import Model
+from .pipeline.scan import compare_models, scan
+from .plotting import plot
+from .results.comparison import Comparison, compare
+from .results.fit import Fit
+from .results.posterior import Posterior
 from .theory.cells import Cells
 from .theory.clustering import clustering_test
 from .theory.correlations import joint_initiations, joint_timing, joint_unreplicated, timing_correlation

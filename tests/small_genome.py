@@ -8,8 +8,9 @@ import pytest
 
 import kjma_widgets as kjma
 from kjma_widgets.cli import main
-from kjma_widgets.genome import fitting, invert
-from kjma_widgets.genome.shared import Shared
+from kjma_widgets.pipeline import invert
+from kjma_widgets.pipeline import scheduling as fitting
+from kjma_widgets.pipeline.shared import Shared
 
 TRACKS = ["polarity", "mean_time", "initiations", "terminations"]
 ORIGINS = {"chr2": (40, 12.5), "chr10": (36, 24.5), "chr1": (32, 15.5)}  # Each one's length, and its origin, in kb.

@@ -10,9 +10,9 @@ from oracles import prior_draw
 import kjma_widgets as kjma
 from kjma_widgets._blas import one_thread
 from kjma_widgets._progress import Task
-from kjma_widgets.genome.chromosome import DRAWS, infer, own_seed, own_settings
-from kjma_widgets.genome.shared import shared_settings
-from kjma_widgets.genome.summary import summarise
+from kjma_widgets.pipeline.chromosome import DRAWS, infer, own_seed, own_settings
+from kjma_widgets.pipeline.shared import shared_settings
+from kjma_widgets.results.summary import summarise
 
 TIMES = range(10, 55, 5)
 SETTINGS = {"rate": 1e-4, "decades": 1, "length": 10, "duration": 10}

@@ -15,7 +15,7 @@ import pytest
 from traitlets.config.loader import PyFileConfigLoader
 
 import kjma_widgets as kjma
-from kjma_widgets import _lab
+from kjma_widgets.cli import lab
 
 ROOT = Path(__file__).parent.parent
 BINDER = ROOT / "binder"
@@ -56,7 +56,7 @@ def test_binder_opens_the_workbench_with_the_settings_of_kjma_lab():
     notebook = config.LabApp.default_url.removeprefix("/lab/tree/")
     layout = json.loads((BINDER / "workspace.json").read_text())["data"]
     assert (ROOT / notebook).is_file() and layout[f"notebook:{notebook}"]["data"]["path"] == notebook
-    assert config.ServerApp.tornado_settings.get_value({"host's": 1}) == {"host's": 1} | _lab.TORNADO_SETTINGS
+    assert config.ServerApp.tornado_settings.get_value({"host's": 1}) == {"host's": 1} | lab.TORNADO_SETTINGS
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs bash")

@@ -10,8 +10,8 @@ import xarray as xr
 from .. import _checks
 from .._checks import Array
 from ..theory.rates import X_ATTRS
-from .noise import Noise
-from .readout import Reading, Setup
+from .noise.model import Noise
+from .operator import Reading, Setup
 
 
 class Data:

@@ -9,7 +9,7 @@ from .. import _checks
 from .._checks import Array
 from . import scales, synthetic
 from .base import Profile
-from .readout import Reading, Setup, integral
+from .operator import Reading, Setup, integral
 
 _EARLIEST = 0.15  # The mean time of the earliest places, as a share of the latest places'.
 _LATEST = 1.4  # In S phases: when the last cell has copied the latest places.

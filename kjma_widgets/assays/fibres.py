@@ -9,8 +9,8 @@ from .. import _checks
 from .._checks import Array
 from ..theory.cells import Cells
 from .base import Assay
-from .noise import rounded
-from .readout import Setup
+from .noise.model import rounded
+from .operator import Setup
 
 _PERIODS = 1.6  # A fork's reach, in distances from eye to eye in mid S phase. At a constant rate it is about 0.9.
 _FEWEST_SEGMENTS = 5

@@ -9,7 +9,7 @@ from .. import _checks
 from .._checks import Array
 from . import scales, synthetic
 from .base import Profile
-from .readout import Reading, Setup, integral
+from .operator import Reading, Setup, integral
 
 _MEMORIES = 12  # A fork's reach, in distances over which polarity stays alike. That is several times the longest run.
 

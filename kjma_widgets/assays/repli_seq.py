@@ -9,7 +9,7 @@ from .. import _checks
 from .._checks import Array
 from . import scales, synthetic
 from .base import Profile
-from .readout import Reading, Setup, nodes
+from .operator import Reading, Setup, nodes
 
 _LATEST = 1.4  # In S phases. The last fraction also holds whatever is copied after its own slice.
 _GAIN_SD = 0.5  # Scaling each fraction to a mean of 1 hides how much of the DNA it made.

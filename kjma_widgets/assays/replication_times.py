@@ -8,7 +8,7 @@ from .. import _checks
 from .._checks import Array
 from . import scales, synthetic
 from .base import Profile
-from .readout import Reading, Setup, integral
+from .operator import Reading, Setup, integral
 
 _FREE_START = 0.2
 

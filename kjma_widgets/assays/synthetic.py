@@ -11,8 +11,8 @@ from .. import _checks
 from .._checks import Array
 from ..theory.cells import Cells
 from ..theory.rates import unpack
-from .noise import Noise, as_noise
-from .whitening import perturbation
+from .noise.model import Noise, as_noise
+from .noise.whitening import perturbation
 
 _LEFT = 0.05  # The share of DNA that may be unreplicated at the end of a program whose whole S phase is observed.
 

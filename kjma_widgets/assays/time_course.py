@@ -10,9 +10,9 @@ from .._checks import Array
 from ..theory.rates import X_ATTRS
 from . import synthetic
 from .base import Profile
-from .noise import Noise, as_noise
-from .readout import Reading, Setup
-from .whitening import perturbation
+from .noise.model import Noise, as_noise
+from .noise.whitening import perturbation
+from .operator import Reading, Setup
 
 
 class TimeCourse(Profile):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from .._checks import Array
-from .readout import Reading
+from .operator import Reading
 from .time_course import TimeCourse
 
 _GAIN_SD = 0.1  # Normalised tracks are taken to be right to about 10%.

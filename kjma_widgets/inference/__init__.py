@@ -1,1 +1,1 @@
-"""Measurement to rate: priors, the energy, the optimiser and results."""
+"""Measurement to rate: the posterior density, its maximum, its samplers and its hyperparameters."""

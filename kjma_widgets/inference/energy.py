@@ -10,13 +10,13 @@ from .. import _checks
 from .._checks import Array, Indices
 from .._exp import CEILING
 from .._jit import kernel_method
-from ..theory.lattice import Lattice, cone, pull_on_log_rate
-from . import skyline
-from .chain_rule import Term, mixed_spans, spans
+from ..theory.lattice import Lattice, cone, cone_adjoint
 from .combing import Combing, combed
 from .likelihood import Likelihood, Misfit, misfit_and_pull
-from .rate_model import RateModel
-from .skyline import Skyline
+from .linalg import skyline
+from .linalg.chain_rule import Term, mixed_spans, spans
+from .linalg.skyline import Skyline
+from .priors.base import RateModel
 
 TOO_LARGE = "Use wider bins, a shorter stretch of the genome, or a prior with a longer length or duration."
 _MOST_SHARED = 300
@@ -45,7 +45,7 @@ class Target(NamedTuple):
         misfit, pull = misfit_and_pull(self.misfit, cones, z[n:], gradient[n:])
         if len(self.combing.counts):
             misfit += combed(self.combing, cones, pull)
-        pull_on_log_rate(self.lattice, pull, rate, _CAPPED)
+        cone_adjoint(self.lattice, pull, rate, _CAPPED)
         self.model.pull_back(z[:n], rate, gradient[:n])
         return misfit + prior
 
@@ -142,7 +142,7 @@ class Energy:
                         skyline.add_block(matrix, reached, block.T @ block, sign * scale)
         if exact:
             pull = misfit_and_pull(self.likelihood.misfit, cones, gains, np.zeros(self.gains))[1]
-            pull_on_log_rate(self.lattice, scale * pull, rate, _CAPPED)
+            cone_adjoint(self.lattice, scale * pull, rate, _CAPPED)
             self.model.add_bending(own, rate, matrix)
         if len(self.target.combing.counts):
             self._add_combing(matrix, own, scale, exact)
@@ -151,7 +151,7 @@ class Energy:
         rate, gradient = self.rate(z), np.zeros(len(z))
         cones = cone(self.lattice, rate)
         combed(self.target.combing, cones, pull := np.zeros(cones.shape))
-        pull_on_log_rate(self.lattice, pull, rate, _CAPPED)
+        cone_adjoint(self.lattice, pull, rate, _CAPPED)
         self.model.kernel.pull_back(z, rate, gradient)
         return gradient
 

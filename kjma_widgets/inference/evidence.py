@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from .._progress import Task
-from . import skyline
 from .energy import Energy
+from .linalg import skyline
 from .optimise import Minimum, minimise
 from .problem import Problem
 

@@ -10,7 +10,7 @@ from .._checks import Array, Indices
 from .._exp import exp_in_place
 from .._jit import kernel
 from .._sparse import Rows, times, transposed_times
-from .readout import Readout
+from .observations import Readout
 
 
 class Misfit(NamedTuple):

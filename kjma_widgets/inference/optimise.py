@@ -8,9 +8,9 @@ import numpy as np
 from .._checks import Array
 from .._jit import kernel
 from .._progress import Cancelled, Task
-from . import skyline
 from .energy import Energy
-from .skyline import Factor, solve_lower, solve_upper
+from .linalg import skyline
+from .linalg.skyline import Factor, solve_lower, solve_upper
 
 _MEMORY = 16
 _TOLERANCE = 2e-6  # Per parameter, on the squared distance to the minimum, measured in posterior SDs.

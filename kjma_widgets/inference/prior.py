@@ -50,7 +50,7 @@ class Prior:
         >>> Prior(1e-4, 1, 15, 10).draw(t=range(51), x=range(100), seed=0).dims
         ('t', 'x')
         """
-        from .field import random_rate
+        from .priors.gaussian_process import random_rate
 
         if missing := [name for name, value in vars(self).items() if value is None]:
             raise ValueError(f"To draw from a prior, give it all its settings. It lacks {', '.join(missing)}.")

@@ -14,22 +14,22 @@ from .._progress import Task
 from ..assays import time_course_readout as course
 from ..assays.base import Data, Profile
 from ..assays.fibres import Fibres
-from ..assays.noise import at_level, level
-from ..assays.readout import Setup
+from ..assays.noise.model import at_level, level
+from ..assays.operator import Setup
 from ..assays.time_course import TimeCourse
 from ..theory.lattice import Lattice, cone
-from .bases import functions_per_cell
 from .combing import Combing, combing_times, fork_density
 from .domain import Domain
 from .energy import TOO_LARGE, Energy
-from .field import Field
 from .likelihood import Likelihood
+from .observations import Block, assemble, ending
 from .optimise import CANCELLED, MOST_STEPS, Minimum, minimise
-from .origins import Origins, OriginsModel, widest_cell
 from .prior import Prior
-from .readout import Block, assemble, ending
+from .priors.basis import functions_per_cell
+from .priors.gaussian_process import Field
+from .priors.point_origins import Origins, OriginsModel, widest_cell
+from .priors.zones import Zones, ZonesModel
 from .settings import Settings, each, packed, setup
-from .zones import Zones, ZonesModel
 
 RATE_MODELS: dict[type, Any] = {Prior: Field, Origins: OriginsModel, Zones: ZonesModel}
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from ..assays.noise import Noise, at_level, level
-from ..assays.readout import Setup
+from ..assays.noise.model import Noise, at_level, level
+from ..assays.operator import Setup
 
 UNITS = {
     "v": "kb/min",

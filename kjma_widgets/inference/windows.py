@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Array
 from ..assays.base import Data
-from ..assays.noise import Noise
+from ..assays.noise.model import Noise
 from .prior import Prior
 from .problem import Problem
 from .settings import Settings, each, packed

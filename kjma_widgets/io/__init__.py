@@ -1,1 +1,1 @@
-"""Files to measurements, and results to files: one module per format."""
+"""Files to measurements, and results to files and back."""

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from . import chromosomes, samples
-from .experiments.survey import Survey
-from .request import ASSAYS, UNITS, Request
-from .values import KINDS
+from ..formats import chromosomes
+from ..formats.request import ASSAYS, UNITS, Request
+from .detect import samples
+from .detect.survey import Survey
+from .detect.values import KINDS
 
 PathLike = str | os.PathLike[str]
 

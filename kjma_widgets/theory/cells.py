@@ -14,7 +14,7 @@ from . import zigzag
 from .firing import T, X, Y
 from .program import VARIABLES
 from .rates import X_ATTRS, coordinates
-from .track import Track
+from .travel_time import Track
 
 _BATCH = 2**20  # Values worked out between chances to interrupt.
 

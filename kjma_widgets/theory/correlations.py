@@ -10,7 +10,7 @@ from .._checks import Array
 from .._jit import kernel
 from .rates import T_ATTRS, X_ATTRS
 from .sources import Source, check_source
-from .track import Track
+from .travel_time import Track
 from .unions import LEFT, RIGHT, Pieces, between, cones, cut_pieces, locate, origin_hazard, outward, overlaps
 
 _NODES = 64  # Times per locus in the correlation's double integral.

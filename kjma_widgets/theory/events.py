@@ -15,7 +15,7 @@ from .._warn import InferenceWarning
 from .cells import Cells
 from .firing import T, X, Y
 from .sources import Source
-from .track import Track
+from .travel_time import Track
 from .trigger import reach
 from .zigzag import survivors
 

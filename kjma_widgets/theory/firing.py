@@ -14,7 +14,7 @@ from .. import _checks
 from .._checks import Array, Indices
 from .._jit import kernel
 from .sources import Source
-from .track import Track
+from .travel_time import Track
 
 Y, T, X, MARK = range(4)  # A firing's fields. X is NaN for a fork that enters by an end.
 _Y0, _DY, _X0, _DX, _SHARE, _LICENSING = range(6)  # A column's.

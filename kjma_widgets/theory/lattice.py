@@ -95,7 +95,7 @@ def cone(lattice: Lattice, rate: Array) -> Array:
 
 
 @kernel
-def _pull_by_row(lattice: Lattice, pull: Array) -> tuple[Array, Array, Indices]:
+def _gradient_by_row(lattice: Lattice, d_cones: Array) -> tuple[Array, Array, Indices]:
     """What each row owes to other cells' cones and to its own: two tables of distinct rows, and which row is whose.
 
     Rows are counted back from the last, as the adjoint meets them.
@@ -107,7 +107,7 @@ def _pull_by_row(lattice: Lattice, pull: Array) -> tuple[Array, Array, Indices]:
         n = lattice.rows - 1 - step
         while k >= 0 and tips[k] > n:
             for i in range(nx):
-                whole[i] += pull[k, i]
+                whole[i] += d_cones[k, i]
             k -= 1
         cut = k >= 0 and tips[k] + 1 >= n
         if cut or stale:
@@ -118,18 +118,18 @@ def _pull_by_row(lattice: Lattice, pull: Array) -> tuple[Array, Array, Indices]:
                     break
                 edge_share, own_share = lattice.edge[j, n - tips[j]], lattice.own[j, n - tips[j]]
                 for i in range(nx):
-                    edge[used, i] += edge_share * pull[j, i]
-                    own[used, i] += own_share * pull[j, i]
+                    edge[used, i] += edge_share * d_cones[j, i]
+                    own[used, i] += own_share * d_cones[j, i]
             used += 1
         order[step], stale = used - 1, cut
     return edge, own, order
 
 
 @kernel
-def pull_on_log_rate(lattice: Lattice, pull: Array, rate: Array, cap: float) -> None:
+def cone_adjoint(lattice: Lattice, d_cones: Array, rate: Array, cap: float) -> None:
     """The adjoint: overwrite `rate` with the gradient in ln I, given that in the cones. It is 0 where I is capped."""
     nt, nx, area = lattice.rows, np.uint64(lattice.cells), lattice.dx * lattice.dt
-    edge, own, order = _pull_by_row(lattice, np.ascontiguousarray(pull.T))
+    edge, own, order = _gradient_by_row(lattice, np.ascontiguousarray(d_cones.T))
     right, left, total = np.zeros(lattice.cells + nt + 1), np.zeros(lattice.cells + nt + 1), np.empty(lattice.cells)
     for step in range(nt):
         n, lf, r, row = np.uint64(nt - 1 - step), np.uint64(step), np.uint64(nt - step), np.uint64(order[step])

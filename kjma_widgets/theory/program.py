@@ -8,7 +8,7 @@ import xarray as xr
 from .. import _checks
 from .._checks import Array
 from .fields import Fields
-from .origins import OriginFields
+from .origin_fields import OriginFields
 from .rates import RATE_ATTRS, coordinates
 from .sources import LICENSING_ATTRS, check_source, origin_coordinates
 from .speed import SPEED_ATTRS, check_speed, steady_speed

@@ -10,7 +10,7 @@ from .._progress import Progress, Task
 from .cells import Cells
 from .firing import cut_columns, draw_firings
 from .sources import check_source
-from .track import Track
+from .travel_time import Track
 from .trigger import apply_trigger, check_trigger
 from .zigzag import survivors
 

@@ -8,7 +8,7 @@ from .. import _checks
 from .._checks import Array, Indices
 from .._jit import kernel
 from .firing import MARK, T, X, Y
-from .track import Track
+from .travel_time import Track
 
 
 def check_trigger(trigger: Any) -> tuple[float, float]:

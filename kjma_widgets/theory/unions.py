@@ -11,7 +11,7 @@ import numpy as np
 from .._checks import Array, Indices
 from .._jit import kernel
 from .sources import Source
-from .track import Track
+from .travel_time import Track
 
 RIGHT, LEFT = np.int64(1), np.int64(-1)  # Numba would compile each kernel again for each plain int.
 

@@ -8,11 +8,11 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 
 from .._checks import Array
+from ..theory.design.design import BLANK
 
 Point = tuple[float, float]  # kb, minutes
 
 BRUSHES = ("raise", "lower", "smooth", "erase")
-BLANK = 1e-6  # The rate of unpainted ground, per kb per minute.
 
 
 def decades(rate: xr.DataArray) -> tuple[int, int]:

@@ -9,10 +9,11 @@ from IPython.display import display
 
 from .. import _checks
 from ..assays.base import Data
-from ..inference.fit import Fit
-from ..inference.posterior import Posterior
+from ..io.storage import design_file
+from ..results.fit import Fit
+from ..results.posterior import Posterior
 from .shell import Shell
-from .state import STEPS, State, design_file
+from .state import STEPS, State
 
 
 class Workbench:

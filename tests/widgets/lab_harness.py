@@ -31,7 +31,7 @@ def find_browser():
 def serve(folder):
     """Run the server in `folder`, away from the user's own Jupyter settings. Yields what it says of itself."""
     homes = {f"JUPYTER_{kind}_DIR": str(folder / kind.lower()) for kind in ("CONFIG", "DATA", "RUNTIME")}
-    launch = "import sys; from kjma_widgets._lab import open_lab; sys.exit(open_lab(sys.argv[1:]))"
+    launch = "import sys; from kjma_widgets.cli.lab import open_lab; sys.exit(open_lab(sys.argv[1:]))"
     log = folder / "server.log"
     with log.open("w") as file:
         server = subprocess.Popen(

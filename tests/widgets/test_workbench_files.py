@@ -8,7 +8,8 @@ import pytest
 import xarray as xr
 
 import kjma_widgets as kjma
-from kjma_widgets.widgets.state import State, design_file
+from kjma_widgets.io.storage import design_file
+from kjma_widgets.widgets.state import State
 
 VERSION_1 = Path(__file__).parent.parent / "saved" / "v1-design.kjma.json"
 VERSION_2 = VERSION_1.with_name("v2-design.kjma.json")

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._checks import Array
 from ..._progress import Task
-from .. import skyline
 from ..energy import Energy
-from ..skyline import Factor, Skyline
+from ..linalg import skyline
+from ..linalg.skyline import Factor, Skyline
 from . import metric
 
 _WINDOWS = (0.07, 0.2, 0.46, 0.85)  # Shares of the warm-up after which the metric is renewed.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..._checks import Array, Indices
 from ..._jit import kernel
-from ..skyline import Factor, solve_lower, solve_upper, times_upper
+from ..linalg.skyline import Factor, solve_lower, solve_upper, times_upper
 
 _PIECE = 400  # Whitened coordinates are local, so a long chromosome is widened piece by piece.
 _DIRECTIONS = 60

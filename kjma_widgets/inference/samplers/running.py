@@ -10,7 +10,7 @@ import numpy as np
 from ..._checks import Array
 from ..._progress import Cancelled, Task
 from ..energy import Energy
-from ..skyline import Factor
+from ..linalg.skyline import Factor
 from .chain import Chain, Draw
 from .gaussian import Gaussian
 from .hmc import Hamiltonian

@@ -6,8 +6,9 @@ from typing import Any
 
 import ipywidgets as w
 
+from ...io.storage import design_file
 from ..drawing.elements import box, mark, paragraph
-from ..state import State, design_file
+from ..state import State
 from ..state.files import Files
 from ..state.opening import is_result
 from .base import Panel, button

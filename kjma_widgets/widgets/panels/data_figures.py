@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from ..._checks import Array
-from ..._figures import looks
 from ...assays.base import Assay, Profile
 from ...assays.fibres import Fibres
 from ...assays.repli_seq import RepliSeq
 from ...assays.time_course import TimeCourse
+from ...plotting import style
 from ..drawing.axes import Scales, linear, set_range
 from ..drawing.colours import BLUE, GREY, ORANGE, pick
 from ..drawing.elements import box, mark
@@ -43,16 +43,16 @@ def _course_range(values: Array) -> tuple[float, float]:
 
 
 def _either_side(values: Array) -> tuple[float, float]:
-    top = ceiling(max(np.abs(looks.span(values))))
+    top = ceiling(max(np.abs(style.span(values))))
     return -top, top
 
 
 class _Along:
     """Dots and lines along the genome, in a colour for each time or fraction if there are several."""
 
-    def __init__(self, scales: Scales, style: str) -> None:
+    def __init__(self, scales: Scales, form: str) -> None:
         self.figure = CurveFigure(
-            scales.x, "", "The data, along the genome.", time_bar=style == "course", right=_MARGINS[1]
+            scales.x, "", "The data, along the genome.", time_bar=form == "course", right=_MARGINS[1]
         )
         self._dots, self._lines = self.figure.curves(dots=True), self.figure.curves(stroke_width=1.5)
 
@@ -62,11 +62,11 @@ class _Along:
     def show(self, plot: Plot) -> None:
         part, figure, detail, legend = plot.part, self.figure, plot.detail, {}
         assert isinstance(part, Profile)
-        title, quantity = looks.look(part)
+        title, quantity = style.look(part)
         rows = len(part.measured if plot.lines is None else plot.lines[1]), len(part.measured)
         line_colours, dot_colours = [ORANGE if plot.fitted else GREY] * rows[0], [BLUE] * rows[1]
         shown = [values for values in (plot.dots, plot.lines and plot.lines[1]) if values is not None]
-        limits = looks.span(*shown)
+        limits = style.span(*shown)
         if isinstance(part, TimeCourse):
             title, limits = "Still uncopied", (-0.1, 1.1) if plot.dots is None else _course_range(plot.dots)
             line_colours = dot_colours = pick("time", part.times / plot.last)
@@ -94,12 +94,12 @@ class _FractionMap(MapFigure):
 
 
 class _Fractions:
-    def __init__(self, scales: Scales, style: str) -> None:
+    def __init__(self, scales: Scales, form: str) -> None:
         self._rows, about = (
             linear(),
             "The DNA being made at each place, in each sorted fraction of S phase. Fraction 1 is earliest.",
         )
-        palette = "signed" if style == "signed map" else "field"
+        palette = "signed" if form == "signed map" else "field"
         self.figure = _FractionMap(
             scales.x, self._rows, "", "", about, palette=palette, labels=("position (kb)", "fraction"), margins=_MARGINS
         )
@@ -112,7 +112,7 @@ class _Fractions:
         assert part is not None and plot.dots is not None
         set_range(self._rows, 0.5, len(plot.dots) + 0.5)
         field = xr.DataArray(plot.dots, {"t": part.measured.fraction.values, "x": part.x}, ("t", "x"))
-        self.figure.show_between(field, *(_either_side(plot.dots) if plot.residual else (0, looks.brightest(part))))
+        self.figure.show_between(field, *(_either_side(plot.dots) if plot.residual else (0, style.brightest(part))))
         self.figure.retitle("Residuals" if plot.residual else "Repli-seq", plot.detail)
         self.figure.fade(plot.faded)
 
@@ -137,8 +137,8 @@ class _Combed:
         if isinstance(plot.part, Fibres) and plot.dots is not None:
             self._dots.show(plot.part.measured.replicated.values, plot.dots)
             self._dots.opacities = [0.3 if len(plot.dots) > 100 else 0.7]
-            self._means.show(*looks.stage_means(plot.part))
-            top = max(top, looks.span(plot.dots)[1])
+            self._means.show(*style.stage_means(plot.part))
+            top = max(top, style.span(plot.dots)[1])
         self.figure.cover(0, ceiling(top))
         self.figure.retitle("Combed fibres", plot.detail)
         self.figure.fade(plot.faded)
@@ -150,7 +150,7 @@ _Drawer = _Along | _Fractions | _Combed
 def _style(plot: Plot) -> tuple[type[_Drawer], str]:
     if not isinstance(plot.part, Profile):
         return _Combed, "fibres"
-    if looks.as_map(plot.part):
+    if style.as_map(plot.part):
         return _Fractions, "signed map" if plot.residual else "map"
     return _Along, "course" if isinstance(plot.part, TimeCourse) else "curves"
 
@@ -165,11 +165,11 @@ class DataFigures:
     def show(self, plots: list[Plot]) -> None:
         used, shown = Counter[str](), []
         for plot in plots:
-            kind, style = _style(plot)
-            used[style] += 1
-            if (style, used[style]) not in self._drawers:
-                self._drawers[style, used[style]] = kind(self._scales, style)
-            shown.append(drawer := self._drawers[style, used[style]])
+            kind, form = _style(plot)
+            used[form] += 1
+            if (form, used[form]) not in self._drawers:
+                self._drawers[form, used[form]] = kind(self._scales, form)
+            shown.append(drawer := self._drawers[form, used[form]])
             drawer.figure.box.layout.order = str(len(shown))
             drawer.show(plot)
         for drawer in self._drawers.values():

@@ -6,7 +6,7 @@ from html import escape
 
 import ipywidgets as w
 
-from ..._figures.looks import has_places
+from ...plotting.style import has_places
 from ..drawing.axes import Scales
 from ..drawing.batch import Batched, Markup
 from ..drawing.elements import box, mark, paragraph

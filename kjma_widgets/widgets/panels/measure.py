@@ -3,10 +3,10 @@
 import ipywidgets as w
 import numpy as np
 
-from ..._figures import looks
 from ...assays.base import Assay
 from ...assays.fibres import Fibres
 from ...assays.time_course import TimeCourse
+from ...plotting import style
 from ..drawing.axes import Scales, edges
 from ..drawing.elements import box, mark, paragraph
 from ..state import State
@@ -32,7 +32,7 @@ def _size(part: Assay) -> str:
 def _summary(made: Measurement) -> str:
     parts = made.data._parts
     if len(parts) > 1:
-        words = f"To be fitted together: {' + '.join(looks.look(part).title for part in parts)}."
+        words = f"To be fitted together: {' + '.join(style.look(part).title for part in parts)}."
     elif not made.experiments:
         words = f"{_size(parts[0])}."
     else:
@@ -78,7 +78,7 @@ class MeasurePanel(Panel):
         if self.changed("curves", own or (state.design, settings, state.measurement, state.data_stale)):
             if own:
                 self._figures.show(
-                    [_own_plot(part, own.chromosome) for part in own.data._parts if looks.has_values(part)]
+                    [_own_plot(part, own.chromosome) for part in own.data._parts if style.has_values(part)]
                 )
                 self._caption.value = paragraph(_summary(own))
             else:
@@ -86,7 +86,7 @@ class MeasurePanel(Panel):
 
     def _frame(self, own: Measurement | None) -> None:
         """Zoom to the user's data, which may lie far from the design, and back out on leaving them."""
-        if own is not None and looks.has_places(own.data):
+        if own is not None and style.has_places(own.data):
             self._genome.show(*edges(own.data.x))
         elif self.state.brought is not None:
             self._genome.show_all()
@@ -97,11 +97,11 @@ class MeasurePanel(Panel):
         exact, dots = asked.exact(design), None if part is None else part.measured.values
         if exact is None:
             detail = "the line is the truth" + (", small dots are fibres, large dots their means" if part else "")
-            return [Plot(part, detail, dots, looks.fork_curve(design.program), faded=faded)]
-        if looks.as_map(exact) or (part and looks.as_map(part)):
+            return [Plot(part, detail, dots, style.fork_curve(design.program), faded=faded)]
+        if style.as_map(exact) or (part and style.as_map(part)):
             truth = (
                 self._over(exact, None, faded)
-                if not looks.as_map(exact)
+                if not style.as_map(exact)
                 else Plot(exact, "the truth", exact.measured.values)
             )
             data = [Plot(part, "the data", dots, faded=faded)] if part else []

@@ -7,11 +7,11 @@ from typing import Any
 
 import ipywidgets as w
 
-from ..._figures.looks import has_places
 from ...assays.time_course import TimeCourse
-from ...io.request import ASSAYS, UNITS
-from ...io.summary import describe
-from ...io.values import KINDS
+from ...formats.request import ASSAYS, UNITS
+from ...io.description import describe
+from ...io.detect.values import KINDS
+from ...plotting.style import has_places
 from ..drawing.axes import edges
 from ..drawing.elements import box, mark, paragraph
 from ..state import State

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ...theory.design.design import Design
 from ..brush import Point, decades
 from ..drawing.axes import Scales, edges
 from ..drawing.colours import CELL_COLOURS, CHOSEN
 from ..drawing.figures import MapFigure
 from ..drawing.marks import Curves, Labels, Picture, padded
-from ..state.records import Design
 from ..traces import Trace
 
 RATE_UNITS = "per kb per min"

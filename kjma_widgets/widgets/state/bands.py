@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from ...inference.fit import Fit
-from ...inference.posterior import Posterior
+from ...results.fit import Fit
+from ...results.posterior import Posterior
 
 NAMES = ("rate", "unreplicated", "polarity", "initiation_profile", "termination_profile")
 ORIGIN_NAMES = ("origin_rate", "efficiency", "competence")

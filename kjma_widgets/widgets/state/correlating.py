@@ -9,10 +9,10 @@ from traitlets import Instance, Int
 
 from ...theory.clustering import Clustering, clustering_test
 from ...theory.correlations import joint_initiations, joint_timing, joint_unreplicated, timing_correlation
+from ...theory.design.design import Design
 from ...theory.simulation import simulate
 from ..brush import Point
 from ..jobs import Job, Report, stretch
-from .records import Design
 from .tools import tidy
 from .typed import Setting
 from .watching import WatchState

@@ -11,12 +11,12 @@ from traitlets import Bool, Enum, HasTraits, Instance, Unicode
 
 from ... import _checks
 from ...inference.prior import Prior
+from ...theory.design.design import Design
 from ...theory.speed import steady_speed
 from ..brush import Point
 from ..jobs import explain
 from .history import History
 from .presets import PRESETS
-from .records import Design
 
 STEPS = ("Design", "Watch", "Measure", "Infer")
 

@@ -7,12 +7,12 @@ from ...assays.base import Assay
 from ...assays.copy_number import CopyNumber
 from ...assays.fibres import Fibres
 from ...assays.fork_directions import ForkDirections
-from ...assays.noise import Noise
+from ...assays.noise.model import Noise
 from ...assays.repli_seq import RepliSeq
 from ...assays.replication_times import ReplicationTimes
 from ...assays.time_course import observe
+from ...theory.design.design import Design
 from ...theory.simulation import simulate
-from .records import Design
 
 COURSE, FIBRES = "Time course", "Combed fibres"
 

@@ -9,9 +9,9 @@ import pandas as pd
 import xarray as xr
 from traitlets import Bool, Enum, Unicode
 
-from ..._figures.looks import has_places, look
 from ...assays.base import Data
-from ...io.atomic import replacing
+from ...formats.atomic import replacing
+from ...plotting.style import has_places, look
 from ...theory.program import PROFILES
 from ..jobs import Job
 from .inferring import InferState

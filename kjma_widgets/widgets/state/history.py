@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .records import Design
+from ...theory.design.design import Design
 
 _MOST_STEPS, _MOST_BYTES = 200, 200e6
 

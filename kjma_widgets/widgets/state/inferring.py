@@ -11,19 +11,19 @@ import xarray as xr
 from traitlets import Bool, Enum, Instance, Int, Unicode, observe
 
 from ..._checks import Array
-from ..._figures.looks import has_places
 from ...assays.time_course import TimeCourse
-from ...inference.origins import Origins
-from ...inference.posterior import Posterior
 from ...inference.prior import Prior
-from ...inference.scanning import compare_models, scan
+from ...inference.priors.point_origins import Origins
 from ...inference.settings import Settings
+from ...pipeline.scan import compare_models, scan
+from ...plotting.style import has_places
+from ...results.posterior import Posterior
+from ...theory.design.design import DEFAULT_SPEED
 from ...theory.inverse import exact_inverse
 from ..jobs import Job, Report, stretch
 from .bands import LEVEL, Bands, is_field, vagueness
 from .measuring import MeasureState
 from .parts import course_in
-from .records import DEFAULT_SPEED
 from .results import Compared, Measurement, Question, Reconstruction, Sampled, Scanned
 from .typed import Setting, number, numbers
 

@@ -10,9 +10,9 @@ import xarray as xr
 
 from ... import examples
 from ..._checks import Array
-from ...inference.origins import Origins
 from ...inference.prior import Prior
-from .records import Design
+from ...inference.priors.point_origins import Origins
+from ...theory.design.design import Design
 
 UNPACK = '''def unpack(text):
     """The numbers packed into a line of text."""

@@ -10,8 +10,8 @@ from traitlets import Bool, Enum, Instance, Int, Unicode, observe
 
 from ..._checks import Array
 from ...assays.base import Data
-from ...assays.noise import Noise
-from ...io import values as file_values
+from ...assays.noise.model import Noise
+from ...io.detect import values as file_values
 from ..jobs import Job, Report
 from .correlating import CorrelationState
 from .experiments import COURSE, FIBRES, KINDS, Experiment

@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ..._figures.looks import has_places
-from ...inference.fit import Fit
-from ...inference.origins import Origins
-from ...inference.posterior import Posterior
-from ...io.netcdf import load
+from ...inference.priors.point_origins import Origins
+from ...io.storage.netcdf import load
+from ...plotting.style import has_places
+from ...results.fit import Fit
+from ...results.posterior import Posterior
+from ...theory.design.design import Design
 from ...theory.rates import as_rate
 from ..jobs import Job, Report, Status
 from .bands import FEWEST, Bands
 from .exporting import ExportState
 from .files import Files, Source
-from .records import Design
 from .results import Measurement, Reconstruction, Sampled, Saved
 
 

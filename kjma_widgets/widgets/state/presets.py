@@ -7,10 +7,9 @@ import xarray as xr
 
 from ... import examples
 from ..._checks import Array
+from ...theory.design.design import BLANK, DEFAULT_SPEED
 from ...theory.rates import as_rate
 from ...theory.sources import point_origins
-from ..brush import BLANK
-from .records import DEFAULT_SPEED
 
 
 def blank(t: Array, x: Array) -> xr.DataArray:

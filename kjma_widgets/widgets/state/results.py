@@ -11,15 +11,15 @@ from ...assays.base import Data
 from ...assays.fibres import Fibres
 from ...assays.fork_directions import ForkDirections
 from ...assays.time_course import TimeCourse
-from ...inference.fit import Fit
-from ...inference.model import Model
-from ...inference.origins import Origins
-from ...inference.posterior import Posterior
 from ...inference.prior import Prior
+from ...inference.priors.point_origins import Origins
+from ...pipeline.model import Model
+from ...results.fit import Fit
+from ...results.posterior import Posterior
+from ...theory.design.design import Design
 from .bands import Bands
 from .experiments import Experiment
 from .files import Source
-from .records import Design
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from ...theory.design.design import Design
 from .bands import LEVEL, NAMES, ORIGIN_NAMES
 from .inferring import CHAINS
 from .literals import UNPACK, design_lines, listed, prior_call
-from .records import Design
 from .results import Compared, Measurement, Question, Reconstruction, Sampled, Scanned
 from .script_data import arguments, own_lines, saved_lines, synthetic_lines
 

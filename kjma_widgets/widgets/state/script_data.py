@@ -7,12 +7,12 @@ import numpy as np
 
 from ...assays.base import Assay
 from ...assays.fibres import Fibres
-from ...assays.noise import Noise
+from ...assays.noise.model import Noise
 from ...assays.time_course import TimeCourse
+from ...theory.design.design import Design
 from .experiments import COURSE, FIBRES, KINDS, Experiment
 from .literals import listed, packed, spaced
 from .parts import Window, keywords, present
-from .records import Design
 from .results import Measurement, Saved
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from ... import examples
-from ..._figures.looks import has_places
 from ...assays.base import Data
 from ...assays.time_course import TimeCourse
-from ...inference.fit import Fit
-from ...inference.posterior import Posterior
+from ...plotting.style import has_places
+from ...results.fit import Fit
+from ...results.posterior import Posterior
 from ..jobs import Job
 from .literals import packed
 from .opening import OpeningState, fitted_rate

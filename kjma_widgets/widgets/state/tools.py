@@ -7,11 +7,11 @@ from dataclasses import replace
 import xarray as xr
 from traitlets import Enum, Float, Int, observe
 
+from ...theory.design.design import Design
+from ...theory.design.origin import Origin
+from ...theory.design.zone import Zone
 from ..brush import BRUSHES, Point, SlowStroke, Stroke
-from ..origins import Origin
-from ..zones import Zone
 from .design import DesignState, Drag
-from .records import Design
 from .typed import Setting
 
 # How near a press picks up a zone's centre, or an origin, as a share of the canvas.

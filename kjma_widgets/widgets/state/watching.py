@@ -9,11 +9,11 @@ import xarray as xr
 from traitlets import Enum, Float, Int
 
 from ...theory.cells import Cells
+from ...theory.design.design import Design
 from ...theory.inverse import exact_inverse
 from ...theory.simulation import simulate
 from ..traces import Trace, traces
 from .presets import two_cell_types
-from .records import Design
 from .tools import ToolState
 from .typed import Setting
 

@@ -1,7 +1,7 @@
 """Whether the results can be trusted, in plain words."""
 
-from ...._figures.looks import has_places
-from ....inference.posterior import Posterior
+from ....plotting.style import has_places
+from ....results.posterior import Posterior
 from ...drawing.axes import Scales
 from ...drawing.elements import box, paragraph
 from ...state import State

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ...._figures import looks
+from ....plotting import style
 from ...drawing.axes import Scales, linear, set_range
 from ...drawing.colours import BLUE, GREY, ORANGE
 from ...drawing.figures import CurveFigure
@@ -21,7 +21,7 @@ _NO_PLACES = "Fibres have no positions, so they give the rate over time only."
 
 
 def _curve(program: xr.Dataset, name: str) -> xr.DataArray:
-    return looks.mean_rate(program).dropna("t") if name == "rate" else program[name].mean("x")
+    return style.mean_rate(program).dropna("t") if name == "rate" else program[name].mean("x")
 
 
 class _Curves:

@@ -3,7 +3,7 @@
 import ipywidgets as w
 import numpy as np
 
-from ....inference.leeway import PUBLISHED_SPEED
+from ....inference.hyperparameters.systematics import PUBLISHED_SPEED
 from ...drawing.axes import Scales, linear, set_range
 from ...drawing.elements import box, mark
 from ...drawing.figures import MapFigure

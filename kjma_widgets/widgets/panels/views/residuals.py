@@ -3,10 +3,10 @@
 import ipywidgets as w
 
 from ...._checks import Array
-from ...._figures import looks
 from ....assays.base import Assay
 from ....assays.fibres import Fibres
 from ....assays.time_course import TimeCourse
+from ....plotting import style
 from ...drawing.axes import Scales
 from ...drawing.elements import box, mark
 from ...state import State
@@ -21,10 +21,10 @@ def _plots(part: Assay, predicted: Array) -> list[Plot]:
     values = part.measured.values
     if isinstance(part, Fibres):
         detail = "the line is the fit, small dots are fibres, large dots their means"
-        return [Plot(part, detail, values, looks.by_share(part, predicted), fitted=True)]
+        return [Plot(part, detail, values, style.by_share(part, predicted), fitted=True)]
     last = (part.times.max() or 1.0) if isinstance(part, TimeCourse) else 1.0
     left = Plot(part, _SHAPELESS, values - predicted, residual=True, last=last)
-    if looks.as_map(part):
+    if style.as_map(part):
         return [Plot(part, "the data", values), Plot(part, "the fit", predicted), left]
     return [Plot(part, "lines are the fit, dots the data", values, (part.x, predicted), fitted=True, last=last), left]
 
@@ -47,8 +47,8 @@ class ResidualsView(View):
         if found is None:
             self.caption(self.invitation("Press Fit to see how well it explains the data."))
             return
-        parts = looks.fitted_parts(found.fit)
-        offered = {k: looks.look(part).title for k, (part, _) in enumerate(parts) if looks.has_values(part)}
+        parts = style.fitted_parts(found.fit)
+        offered = {k: style.look(part).title for k, (part, _) in enumerate(parts) if style.has_values(part)}
         chosen = state.part_index if state.part_index in offered else min(offered)
         part, predicted = parts[chosen]
         if self.changed("curves", found.fit, chosen):
@@ -59,7 +59,7 @@ class ResidualsView(View):
         mark(self._hint, "kjma-absent", isinstance(part, Fibres))
         mark(self._data.box, "kjma-faded", bool(state.fit_stale))
         asked = found.question.measurement.experiments
-        words = f"The residuals have a typical size (RMS) of {looks.misfit(part, predicted):#.2g}"
+        words = f"The residuals have a typical size (RMS) of {style.misfit(part, predicted):#.2g}"
         if isinstance(part, Fibres):
             words = "Single fibres scatter widely by chance. The line should run through their means"
         elif asked and (noise := asked[chosen].noise):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ....theory.design.design import Design
 from ...brush import decades
 from ...drawing.axes import Scales, edges
 from ...drawing.colours import BLUE, GREY, ORANGE
@@ -9,7 +10,6 @@ from ...drawing.elements import mark
 from ...drawing.figures import CurveFigure, MapFigure
 from ...drawing.marks import Curves, Picture, ceiling
 from ...state import State
-from ...state.records import Design
 from ..base import button
 from ..rate_map import RATE_UNITS, RateMap
 from .base import WatchView

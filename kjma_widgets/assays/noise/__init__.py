@@ -1,0 +1,1 @@
+"""Measurement noise: its model, its estimation and its whitening."""

@@ -1,0 +1,106 @@
+"""What data, and then a fit's residuals, say of the noise."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..._checks import Array
+from ..base import Assay, Profile
+from ..fibres import Fibres
+from .model import Noise, rounded
+
+_SCALE = 0.9  # Of the t distribution that real data are given, per SD of nearly Gaussian data.
+# In a single profile a drift cannot be told from the signal, and would soak it up. This is its share of the noise in
+# those samples of a time course that hold little signal.
+_LONE_DRIFT = 1 / 3
+_LEAST = 1e-3
+_FEWEST = 30  # Pairs of values from which a covariance is worth having.
+
+
+def _as_noisy(data: Profile) -> Array:
+    """The signal on the scale on which a real experiment's noise is even."""
+    signal = data._signal(data.measured.values)
+    return np.log(np.where(signal > 0, signal, np.nan)) if data._RELATIVE else signal
+
+
+def _robust_sd(values: Array) -> float:
+    values = values[np.isfinite(values)]
+    return 1.4826 * float(np.median(np.abs(values))) if len(values) else 0.0
+
+
+def _tamed(rows: Array) -> Array:
+    """Outliers pulled in to four SDs."""
+    limits = 4 * np.array([[_robust_sd(row)] for row in rows])
+    return rows.clip(-limits, limits)
+
+
+def _mean(values: Array) -> Array:
+    """Along the last axis, and 0 where there is nothing."""
+    return np.nansum(values, axis=-1) / np.maximum(np.isfinite(values).sum(axis=-1), 1)
+
+
+def smoothing(data: Profile) -> int:
+    """How many bins make one independent measurement: 1, unless the tracks were smoothed before they were published.
+
+    Second differences are most opposed one bin apart in raw data, and half a smoothing width apart otherwise.
+    """
+    bends = _tamed(np.diff(data.measured.values, 2))
+    if np.isfinite(bends).sum() < 10 * _FEWEST:
+        return 1
+    alike = [_mean((bends[:, lag:] * bends[:, :-lag]).ravel()) for lag in range(1, min(bends.shape[1] // 4, 30) + 2)]
+    return 1 if alike[0] <= 0 else 2 * (int(np.argmin(alike)) + 1)
+
+
+def _roughness(rows: Array) -> float:
+    bends = np.concatenate([np.diff(row[np.isfinite(row)], 2) for row in rows])
+    return max(_robust_sd(bends) / np.sqrt(6), _LEAST) if len(bends) else 0.05
+
+
+def apparent_noise(data: Assay) -> Noise:
+    """The noise that the roughness of the data suggests. s is smooth from one bin to the next, and noise is not."""
+    if isinstance(data, Fibres):
+        return Noise(rounded(data._scatter(), 2))
+    assert isinstance(data, Profile)
+    if not data.culture:
+        return Noise(rounded(_roughness(data.measured.values), 2))
+    width = smoothing(data)
+    values = _as_noisy(data)[:, ::width]
+    total = _roughness(values)
+    # What the samples of a bin share drops out of their differences.
+    own = min(_roughness(np.diff(values, axis=0) / np.sqrt(2)), total) if len(values) > 1 else total
+    sd = max(own * np.sqrt(width), data._LEAST_NOISE)
+    drift = sd / np.sqrt(width) * (_LONE_DRIFT if len(values) == 1 else 1)
+    sd, shared, drift = rounded([sd, np.sqrt((total**2 - own**2) * width), drift], 2)
+    length = rounded(data._DRIFT_BINS * data._width, 3)
+    return Noise(sd, relative=data._RELATIVE, shared=shared, correlation=length, drift=drift, tails=data._TAILS)
+
+
+def slow_variance(residuals: Array, width: int) -> float:
+    """That of the part of the residuals [sample, x] that neighbouring measurements share."""
+    residuals = _tamed(residuals)
+    return float(np.mean([_mean((residuals[:, lag:] * residuals[:, :-lag]).ravel()) for lag in (width, 2 * width)]))
+
+
+def residual_noise(noise: Noise, residuals: Array, dx: float, width: int, least: float = _LEAST) -> Noise:
+    """A culture's noise, sample by sample, from the residuals [sample, x] of its signal, or of the logarithm.
+
+    Smoothed data are given the noise that raw bins would need to be as uninformative as they are.
+    """
+    residuals = _tamed(residuals)
+    blocks = residuals[:, : residuals.shape[1] // width * width].reshape(len(residuals), -1, width).mean(axis=-1)
+    steps = pd.DataFrame(np.diff(blocks).T / np.sqrt(2))  # These are nearly blind to the drift.
+    covariance = width * steps.cov(min_periods=_FEWEST).to_numpy()
+    total, between = covariance.diagonal(), covariance[~np.eye(len(covariance), dtype=bool)]
+    if not (known := np.isfinite(total)).any():
+        return noise
+    shared = np.clip(np.nanmedian(between), 0, 0.9 * np.nanmin(total)) if np.isfinite(between).any() else 0.0
+    own = np.maximum(np.where(known, total, np.nanmax(total)) - shared, least**2)
+    lags = 2 * width + np.arange(min(10, max(noise.correlation // dx, 1)), dtype=int)
+    slow = sum(_mean(residuals[:, lag:] * residuals[:, :-lag]) for lag in lags)
+    slow /= np.exp(-lags * dx / noise.correlation).sum()
+    drift = np.maximum(slow, own / width / 10)  # A fit soaks up part of it, so none is taken to be zero.
+    if len(residuals) == 1:
+        drift = _LONE_DRIFT**2 * own / width
+    sd, shared, drift = (rounded(_SCALE * np.sqrt(variance), 2) for variance in (own, shared, drift))
+    return replace(noise, sd=sd, shared=shared, drift=drift)

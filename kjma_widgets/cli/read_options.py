@@ -1,0 +1,57 @@
+"""The command-line options that say how files are read, and the `inspect` command."""
+
+import argparse
+import sys
+from typing import Any
+
+from ..assays.base import Data
+from ..formats.request import ASSAYS, UNITS
+from ..io.description import describe_survey, write_survey
+from ..io.detect.values import KINDS
+from ..io.reading import read, survey
+
+
+def minutes(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected minutes between commas, as in 25,30,35; found {text!r}") from None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The files and their options, for every command that reads data."""
+    add = parser.add_argument
+    add("files", nargs="+", metavar="FILE", help="wig, bedGraph, BED, bigWig, CSV, TSV or Excel; or a sample sheet")
+    add("--assay", choices=list(ASSAYS), help="the kind of experiment (default: told from headings and file names)")
+    add("--times", type=minutes, metavar="T,T,...", help="each sample's minute (default: from its label or file name)")
+    add("--values", choices=list(KINDS), help="what the values are (default: told from the data)")
+    add("--control", metavar="NAME", help="the file, column or sample by which read counts are divided")
+    add("--select", action="append", metavar="NAME", help="use this column, sample or worksheet; may be repeated")
+    add("--unit", choices=list(UNITS), help="the unit of a table's positions (default: from its header or the data)")
+    shape = parser.add_mutually_exclusive_group().add_argument
+    shape("--circular", action="store_const", const=True, help="the chromosomes are circles")
+    shape("--linear", action="store_const", const=False, dest="circular", help="they are not, whatever the data show")
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("assay", "times", "values", "control", "select", "unit", "circular")}
+
+
+def read_from(args: argparse.Namespace) -> dict[str, Data]:
+    return read(args.files, **_options(args))
+
+
+def add_inspect_arguments(parser: argparse.ArgumentParser) -> None:
+    """What `inspect` takes besides `add_arguments`."""
+    parser.add_argument("--table", action="store_true", help="print the values instead")
+
+
+def inspect(args: argparse.Namespace) -> int:
+    found = survey(args.files, **_options(args))
+    if args.table:
+        write_survey(found, sys.stdout)
+        if found.fibres:
+            print("kjma: combed fibres have no positions to list.", file=sys.stderr)
+    else:
+        print(describe_survey(found))
+    return 0

@@ -1,0 +1,148 @@
+"""The `kjma simulate` command: synthetic experiments in files that `kjma invert` reads, beside their truth."""
+
+import argparse
+import json
+import os
+import shlex
+from pathlib import Path
+
+from .. import _checks
+from .._version import __version__
+from ..assays.base import Profile
+from ..formats.atomic import write_text
+from ..formats.bedgraph import write_bedgraph
+from ..formats.chromosomes import listed
+from ..formats.request import ASSAYS, COURSE
+from ..io.detect import circles
+from ..io.detect.samples import TRUTH
+from ..pipeline.simulated_files import fibres_text, origins_text, profiles_text
+from ..pipeline.simulated_genome import Chromosome, Population, designed, yeast_like
+from .read_options import minutes
+
+_PREFIX = "simulated_"
+_FILES = {assay: f"{_PREFIX}{assay}.tsv" for assay in ASSAYS} | {"fibres": f"{_PREFIX}fibres.csv"}
+_TRACKS = {
+    f"{TRUTH}/polarity.bedgraph": "polarity",
+    f"{TRUTH}/mean_time.bedgraph": "mean_time",
+    f"{TRUTH}/initiations.bedgraph": "initiation_profile",
+    f"{TRUTH}/terminations.bedgraph": "termination_profile",
+}
+_ORIGINS, _SETTINGS = f"{TRUTH}/origins.tsv", f"{TRUTH}/settings.json"
+_ALL = [*_FILES.values(), *_TRACKS, _ORIGINS, _SETTINGS]
+_KB, _CHROMOSOMES, _V, _FRACTIONS = 300, 2, 2.0, 6
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder to write")
+    add("--assay", action="append", choices=list(_FILES), help=f"the experiment; may be repeated (default: {COURSE})")
+    add("--design", type=Path, metavar="FILE", help="a design saved by the workbench (default: random point origins)")
+    add("--chromosomes", type=int, metavar="N", help=f"how many random chromosomes (default: {_CHROMOSOMES})")
+    add("--kb", type=int, metavar="N", help=f"the length of each (default: {_KB})")
+    add("--circular", action="store_const", const=True, help="make them circles")
+    add("--v", type=float, help=f"their fork speed in kb/min (default: {_V:g})")
+    add("--cells", type=int, default=5000, metavar="N", help="cells simulated (default: %(default)s)")
+    noise = "the SD of the noise, as a share of the signal's range (default: %(default)s)"
+    add("--noise", type=float, default=0.05, metavar="SD", help=noise)
+    add("--times", type=minutes, metavar="T,T,...", help="a time course's minutes (default: seven across S phase)")
+    add("--fractions", type=int, metavar="N", help=f"the fractions of Repli-seq (default: {_FRACTIONS})")
+    add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same files (default: %(default)s)")
+    add("--force", action="store_true", help="replace an earlier simulation in the folder")
+
+
+def _genome(args: argparse.Namespace, seed: int) -> list[Chromosome]:
+    if args.design:
+        for flag in "chromosomes", "kb", "circular", "v":
+            if getattr(args, flag) is not None:
+                raise ValueError(f"--{flag} is for a random genome, and {args.design} has its own. Leave one out.")
+        return designed(args.design)
+    return yeast_like(
+        _CHROMOSOMES if args.chromosomes is None else _checks.count("--chromosomes", args.chromosomes),
+        _KB if args.kb is None else _checks.count("--kb", args.kb, 10),
+        _V if args.v is None else _checks.number("--v", args.v),
+        bool(args.circular),
+        seed,
+    )
+
+
+def _check_folder(out: Path, force: bool) -> None:
+    for folder in out, out / TRUTH:
+        if os.path.lexists(folder) and not folder.is_dir():
+            raise ValueError(f"{folder} is a file, where a folder is to go. Name another folder with --out.")
+    for name in _ALL:
+        if (out / name).is_dir():
+            raise ValueError(f"{out / name} is a folder, where a file is to go. Name another folder with --out.")
+    if not force and (there := [name for name in _ALL if os.path.lexists(out / name)]):
+        raise ValueError(
+            f"{out} already holds {listed(there)}. Name another folder with --out, or add --force to replace them."
+        )
+
+
+def observed(args: argparse.Namespace) -> tuple[Population, dict[str, dict[str, Profile]]]:
+    """The cells, and each experiment along the genome that is asked for."""
+    assays = args.assay or [COURSE]
+    for flag, assay in ("times", COURSE), ("fractions", "repli-seq"):
+        if getattr(args, flag) is not None and assay not in assays:
+            raise ValueError(f"--{flag} is for --assay {assay}. Add that, or leave it out.")
+    noise, seed = _checks.number("--noise", args.noise, zero=True), _checks.count("--seed", args.seed, 0)
+    if noise > 0.25:
+        raise ValueError(f"--noise is a share of the signal's range, as in 0.05, and at most 0.25, not {noise:g}.")
+    fractions = _FRACTIONS if args.fractions is None else _checks.count("--fractions", args.fractions, 2)
+    if fractions > 99:
+        raise ValueError(f"--fractions must be below 100, not {fractions}.")
+    cells, genome = _checks.count("--cells", args.cells), _genome(args, seed)
+    last = float(genome[0].source.t[-1])
+    for time in args.times or ():
+        if not 0 <= time <= last:
+            raise ValueError(f"--times must lie within the {last:g} min that are simulated. Leave out {time:g}.")
+        if not noise and args.times.count(time) > 1:
+            raise ValueError(f"--times repeats {time:g}, but replicates without noise are copies. Leave one out.")
+    population = Population(genome, cells, seed)
+    return population, {one: population.profiles(one, noise, args.times, fractions) for one in ASSAYS if one in assays}
+
+
+def _settings(args: argparse.Namespace, population: Population) -> str:
+    first = next(iter(population.chromosomes.values()))
+    settings = {
+        "version": __version__,
+        "seed": args.seed,
+        "cells": args.cells,
+        "noise": args.noise,
+        "v": first.v if isinstance(first.v, float) else None,
+        "ends": first.ends,
+        "s_phase": population.s_phase,
+        "doubling": population.doubling,
+    }
+    return json.dumps(settings, indent=2) + "\n"
+
+
+def _command(out: Path, population: Population, data: dict[str, dict[str, Profile]]) -> str:
+    """No file says whether a chromosome is a circle."""
+    circle = next(iter(population.chromosomes.values())).ends == "periodic"
+    seems = "marker-frequency" in data and circles.shown_by(data["marker-frequency"])
+    shape = " --circular" if circle else " --linear" if seems else ""
+    return f"kjma invert {shlex.quote(str(out / _PREFIX))}*{shape} --out {shlex.quote(f'{out.resolve().name}-fit')}"
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_folder(args.out, args.force)
+    population, data = observed(args)
+    texts = {_FILES[assay]: profiles_text(assay, own) for assay, own in data.items()}
+    if "fibres" in (args.assay or ()):
+        texts[_FILES["fibres"]] = fibres_text(population.fibres())
+    experiments = list(texts)
+    texts |= {_ORIGINS: origins_text(population), _SETTINGS: _settings(args, population)}
+
+    try:
+        (args.out / TRUTH).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ValueError(f"Cannot make {args.out}: {error.strerror}. Name another folder with --out.") from None
+    for name in _ALL if args.force else ():
+        (args.out / name).unlink(missing_ok=True)  # Or the files of two genomes could be fitted together.
+    for name, variable in _TRACKS.items():
+        write_bedgraph(args.out / name, {own: cells.program[variable] for own, cells in population.cells.items()})
+    for name, text in texts.items():
+        write_text(args.out / name, text)
+    print(f"Wrote {', '.join(experiments)} in {args.out}, and what is true of them in {args.out / TRUTH}.")
+    print(f"S phase takes {population.s_phase:g} min. To fit them:\n\n  {_command(args.out, population, data)}")
+    return 0

@@ -1,1 +1,0 @@
-"""Many chromosomes: shared settings and the output folder."""

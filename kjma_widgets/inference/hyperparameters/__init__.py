@@ -1,0 +1,1 @@
+"""Choosing the hyperparameters that were left out, by marginal likelihood (empirical Bayes)."""

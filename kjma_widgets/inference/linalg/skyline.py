@@ -1,0 +1,157 @@
+"""Symmetric matrices whose rows each start at some column: banded, dense, wrapped round a circle, or bordered.
+
+Cholesky factors keep that shape, so the cost is linear in the length of a chromosome.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import lapack
+
+from ..._checks import Array, Indices
+from ..._jit import kernel
+
+_TILE = 96
+_NEGLIGIBLE = 1e-3  # Beside the prior's precision, which is 1.
+
+
+class Skyline(NamedTuple):
+    """A lower triangle. Entry (i, j) is ``values[origin[i] + j]``, for j from ``first[i]`` to i.
+
+    Rows are stored in panels of `_TILE`, each a dense array, so that factorising is matrix products.
+    """
+
+    values: Array
+    origin: Indices
+    first: Indices
+
+
+def _panels(first: Indices) -> tuple[Indices, Indices, Indices]:
+    """Each panel's first row, end row and first column."""
+    tops = np.arange(0, len(first), _TILE)
+    return tops, np.minimum(tops + _TILE, len(first)), np.minimum.reduceat(first, tops) // _TILE * _TILE
+
+
+def storage(first: Indices) -> int:
+    tops, ends, lefts = _panels(first)
+    return int(((ends - tops) * (ends - lefts)).sum())
+
+
+def identity(first: Indices) -> Skyline:
+    tops, ends, lefts = _panels(first)
+    widths = np.repeat(ends - lefts, ends - tops)
+    origin = np.cumsum(widths) - widths - np.repeat(lefts, ends - tops)
+    values = np.zeros(widths.sum())
+    values[origin + np.arange(len(first))] = 1
+    return Skyline(values, origin, first)
+
+
+@kernel
+def add_block(matrix: Skyline, indices: Indices, block: Array, scale: float) -> None:
+    """Add the lower triangle of a dense block, whose rows and columns are these ascending indices."""
+    run = 1
+    while run < len(indices) and indices[run] == indices[0] + run:
+        run += 1
+    for a, i in enumerate(indices):
+        source, at = block[a], matrix.origin[i]
+        row = matrix.values[at + indices[0] :]
+        for b in range(min(a + 1, run)):
+            row[b] += scale * source[b]
+        for b in range(run, a + 1):
+            matrix.values[at + indices[b]] += scale * source[b]
+
+
+def factorise(matrix: Skyline, pause: Callable[[], None] = lambda: None) -> bool:
+    """Replace the matrix by its Cholesky factor L. False if it is not positive definite."""
+    done: list[tuple[Array, int, Array]] = []
+    for top, end, left in zip(*(edge.tolist() for edge in _panels(matrix.first)), strict=True):
+        pause()
+        start = matrix.origin[top] + left
+        panel = matrix.values[start : start + (end - top) * (end - left)].reshape(end - top, -1)
+        for column in range(left, top, _TILE):
+            other, other_left, inverse = done[column // _TILE]
+            shared, tile = max(left, other_left), panel[:, column - left : column - left + _TILE]
+            if shared < column:
+                tile -= panel[:, shared - left : column - left] @ other[:, shared - other_left : column - other_left].T
+            tile[:] = tile @ inverse.T
+        before, corner = panel[:, : top - left], panel[:, top - left :]
+        root, failed = lapack.dpotrf(corner - before @ before.T, lower=True)
+        if failed or not np.isfinite(root.diagonal()).all():
+            return False
+        corner[:] = root
+        done.append((panel, left, lapack.dtrtri(root, lower=True)[0]))
+    return True
+
+
+def half_log_det(factor: Skyline) -> float:
+    return float(np.log(factor.values[factor.origin + np.arange(len(factor.first))]).sum())
+
+
+class Factor(NamedTuple):
+    """A Cholesky factor L, packed for solving, whose speed is that of reading it from memory.
+
+    Single precision and a trimmed band make it inexact, which neither a preconditioner nor a metric minds.
+    """
+
+    values: NDArray[np.float32]
+    origin: Indices
+    first: Indices
+    inverse_diagonal: Array
+
+
+@kernel
+def packed(factor: Skyline) -> Factor:
+    size, first = len(factor.first), factor.first.copy()
+    for i in range(size):
+        while first[i] < i and abs(factor.values[factor.origin[i] + first[i]]) < _NEGLIGIBLE:
+            first[i] += 1
+    origin, inverse, used = np.empty(size, np.int64), np.empty(size), 0
+    values = np.empty((np.arange(size) - first).sum(), np.float32)
+    for i in range(size):
+        origin[i], inverse[i] = used - first[i], 1 / factor.values[factor.origin[i] + i]
+        for j in range(first[i], i):
+            values[used] = factor.values[factor.origin[i] + j]
+            used += 1
+    return Factor(values, origin, first, inverse)
+
+
+def unit_factor(size: int) -> Factor:
+    return Factor(np.empty(0, np.float32), np.zeros(size, np.int64), np.arange(size), np.ones(size))
+
+
+@kernel
+def solve_lower(factor: Factor, vector: Array) -> Array:
+    """L⁻¹ vector."""
+    vector = vector.copy()
+    for i in range(len(vector)):
+        at, total = np.uint64(factor.origin[i]), 0.0
+        for j in range(np.uint64(factor.first[i]), np.uint64(i)):
+            total += factor.values[at + j] * vector[j]
+        vector[i] = (vector[i] - total) * factor.inverse_diagonal[i]
+    return vector
+
+
+@kernel
+def solve_upper(factor: Factor, vector: Array) -> Array:
+    """L⁻ᵀ vector."""
+    vector = vector.copy()
+    for i in range(len(vector) - 1, -1, -1):
+        at = np.uint64(factor.origin[i])
+        value = vector[i] * factor.inverse_diagonal[i]
+        vector[i] = value
+        for j in range(np.uint64(factor.first[i]), np.uint64(i)):
+            vector[j] -= value * factor.values[at + j]
+    return vector
+
+
+@kernel
+def times_upper(factor: Factor, vector: Array) -> Array:
+    """Lᵀ vector."""
+    out = vector / factor.inverse_diagonal
+    for i in range(len(vector)):
+        at = np.uint64(factor.origin[i])
+        for j in range(np.uint64(factor.first[i]), np.uint64(i)):
+            out[j] += vector[i] * factor.values[at + j]
+    return out

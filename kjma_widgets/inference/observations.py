@@ -1,0 +1,115 @@
+"""All the measurements of a data set as one list of rows, each a function of s on the lattice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from .._checks import Array, Indices
+from ..assays.noise.model import Noise
+from ..assays.noise.whitening import Whitening, whitening
+from ..assays.operator import Reading
+from .linalg import interpolation
+
+_UNFINISHED, _CHECKED = 0.02, 4  # The SD of s at the end of S phase, and the bins to each place where that is asked.
+
+
+@dataclass(frozen=True)
+class Block:
+    """One experiment's rows. They are its points seen, ordered by bin and then by sample."""
+
+    reading: Reading
+    x: Array
+    signal: Array  # [sample, x]
+    seen: np.ndarray
+    noise: Noise
+
+    @property
+    def gains(self) -> int:
+        return len(self.signal) * bool(self.reading.gain_sd)
+
+    @property
+    def free(self) -> Array:
+        """The prior SDs of the logarithms of its gains, and then of its extra terms."""
+        extras = len(self.signal) * bool(self.reading.extra_sd)
+        return np.repeat([self.reading.gain_sd, self.reading.extra_sd], [self.gains, extras])
+
+    def on_grid(self, values: Array) -> Array:
+        """From its rows to [sample, x]."""
+        grid = np.full(self.seen.shape, np.nan)
+        grid.T[self.seen.T] = values
+        return grid
+
+
+def ending(x: Array, until: float) -> Block:
+    """S phase is over by `until`. An experiment that sees all of it takes that for granted, so the fit must too."""
+    seen = (np.arange(len(x)) % _CHECKED == 0)[None]
+    reading = Reading(np.array([until]), np.ones((1, 1)), np.zeros(1))
+    return Block(reading, x, np.zeros(seen.shape), seen, Noise(_UNFINISHED))
+
+
+@dataclass(frozen=True)
+class Readout:
+    """signal = factors[gain] × (offset + matrix @ [s, factors]), with s flattened from [cell, time].
+
+    The factors are exp(free × z). A `gain` of −1 is none.
+    """
+
+    times: Array  # Minutes of S phase at which s is needed, ascending.
+    sharp: np.ndarray  # Whether s at each passes through a soft step first.
+    matrix: sparse.csr_array
+    offset: Array
+    signal: Array  # What was measured.
+    gain: Indices
+    free: Array
+    relative: np.ndarray
+    tails: Array  # 0 for a Gaussian.
+    whitening: Whitening
+
+
+def _own_matrix(block: Block, centres: Array, nodes: Indices, count: int) -> sparse.csr_array:
+    """[row, (cell, time)], given the numbers of its own times among all `count`."""
+    reading = block.reading
+    weights = np.zeros((len(block.signal), count))
+    weights[:, nodes] = reading.weights
+    space = (interpolation.slopes if reading.slope else interpolation.means)(block.x, centres)
+    return sparse.kron(space, sparse.csr_array(weights), format="csr")[np.flatnonzero(block.seen.T)]
+
+
+def _together(parts: list[Whitening]) -> Whitening:
+    if len(parts) == 1:
+        return parts[0]
+    within = sparse.block_diag([part.within for part in parts] or [sparse.csr_array((0, 0))], format="csr")
+    log_det = float(sum(part.log_det for part in parts))
+    if all(part.along is None for part in parts):
+        return Whitening(within, None, log_det)
+    along = [sparse.eye_array(part.within.shape[0]) if part.along is None else part.along for part in parts]
+    return Whitening(within, sparse.block_diag(along, format="csr"), log_det)
+
+
+def assemble(blocks: list[Block], centres: Array, further: Array) -> Readout:
+    """`further` are times that the lattice must have too."""
+    keys = sorted(
+        {(float(time), block.reading.sharp) for block in blocks for time in block.reading.times}
+        | {(float(time), False) for time in further}
+    )
+    numbers, free = {key: k for k, key in enumerate(keys)}, np.concatenate([[], *(block.free for block in blocks)])
+    matrices, rows, first = [sparse.csr_array((0, len(centres) * len(keys) + len(free)))], [np.empty((5, 0))], 0
+    for block in blocks:
+        reading, noise = block.reading, block.noise
+        bins, samples = np.nonzero(block.seen.T)
+        nodes = np.array([numbers[float(time), reading.sharp] for time in reading.times], int)
+        extra = sparse.csr_array((len(bins), len(free)))
+        if reading.extra_sd:
+            entries = np.full(len(bins), reading.extra), (np.arange(len(bins)), first + block.gains + samples)
+            extra = sparse.csr_array(entries, shape=extra.shape)
+        matrices.append(sparse.hstack([_own_matrix(block, centres, nodes, len(keys)), extra], format="csr"))
+        gain = first + samples if block.gains else -1
+        own = reading.offset[samples], block.signal[samples, bins], gain, noise.relative, noise.tails or 0
+        rows.append(np.array(np.broadcast_arrays(*own), float))
+        first += len(block.free)
+    offset, signal, gains, relative, tails = np.hstack(rows)
+    times, sharp = map(np.array, zip(*keys, strict=True))
+    mixing = _together([whitening(block.noise, block.seen, block.x) for block in blocks])
+    matrix = sparse.vstack(matrices, format="csr")
+    return Readout(times, sharp, matrix, offset, signal, gains.astype(np.int64), free, relative > 0, tails, mixing)

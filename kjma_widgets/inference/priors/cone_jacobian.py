@@ -1,0 +1,84 @@
+"""The derivative of the cone integrals with respect to a field's coefficients, without one pass per coefficient.
+
+It is the lattice's running sums again, with a vector of derivatives in place of each number. A column of the lattice
+touches only its own few space functions, so it adds a short stretch of that vector to each diagonal that crosses it.
+"""
+
+import numpy as np
+
+from ..._checks import Array, Indices
+from ..._jit import kernel
+from ..._sparse import Rows
+from ...theory.lattice import Lattice
+
+
+@kernel
+def _add_column(sums: Array, shift: int, column: Array, tiled: Array, r: int, slots: Indices, weights: Array) -> None:
+    """Add the column's integral of I B_x B_t over its first n rows to diagonal n + shift."""
+    begin = 0
+    for end in range(1, len(slots) + 1):
+        if end < len(slots) and slots[end] == slots[end - 1] + 1:  # Only a circle's seam breaks the run.
+            continue
+        spread, at = np.repeat(weights[begin:end], r), np.uint64(slots[begin] * r)
+        total = np.zeros(len(spread))
+        for n in range(min(len(column), len(sums) - shift - 1)):
+            amount, diagonal = column[n], np.uint64(n + 1 + shift)
+            for b in range(len(spread)):
+                total[b] += amount * spread[b] * tiled[n, b]
+            for b in range(np.uint64(len(spread))):
+                sums[diagonal, at + b] += total[b]
+        begin = end
+
+
+@kernel
+def _read(sums: Array, shift: int, tips: Indices, shares: Array, whole: float, out: Array) -> None:
+    for k, tip in enumerate(tips):
+        w0, w1, w2 = whole - shares[k, 0], shares[k, 0] - shares[k, 1], shares[k, 1]
+        s0, s1, s2, row = sums[tip + shift], sums[tip + shift + 1], sums[tip + shift + 2], out[k]
+        for b in range(len(row)):
+            row[b] += w0 * s0[b] + w1 * s1[b] + w2 * s2[b]
+
+
+@kernel
+def cone_jacobian(
+    lattice: Lattice,
+    rate: Array,
+    time: Array,
+    space: Rows,
+    sources: Indices,
+    reach: int,
+    slots: Indices,
+    functions: int,
+) -> Array:
+    """[(cell, time), (space function, time function)]. `slots` numbers the space functions that are within reach."""
+    r, cells, nx = time.shape[1], len(sources) - 2 * reach, lattice.cells
+    widest = 1
+    for source in sources[sources >= 0]:
+        widest = max(widest, np.int64(space.starts[source + 1] - space.starts[source]))  # type: ignore
+    tiled = np.empty((lattice.rows, widest * r))
+    for n in range(lattice.rows):
+        for b in range(widest * r):
+            tiled[n, b] = time[n, b % r] * lattice.dx * lattice.dt
+    out, before = np.zeros((cells, len(lattice.tip), functions * r)), lattice.edge - lattice.own
+    sums, column = np.empty((lattice.rows + cells, functions * r)), np.empty(lattice.rows)
+    for side in range(2):
+        sums[:] = 0
+        end = reach + cells - 1
+        for place in range(end + 1):
+            cell = place - reach if side == 0 else end - place
+            # On a circle a column drops out after half a turn. If it lands exactly opposite, each side counts half.
+            for back, scale in ((nx // 2 + 1, -0.5), ((nx + 1) // 2, -0.5), (0, 1.0)):
+                if back == 0 and place >= reach:
+                    _read(sums, end - place, lattice.tip, lattice.edge if side else before, 1.0 * side, out[cell])
+                if back > place or (back and not lattice.periodic):
+                    continue
+                source = sources[place - back if side == 0 else len(sources) - 1 - place + back]
+                if source >= 0:
+                    for n in range(lattice.rows):
+                        column[n] = scale * rate[n, source]
+                    low, high = space.starts[source], space.starts[source + 1]
+                    used = slots[space.columns[low:high]]
+                    _add_column(sums, end - place + back, column, tiled, r, used, space.values[low:high])
+            if side == 0 and cell >= 0:
+                _read(sums, end - place, lattice.tip, lattice.own, 1.0, out[cell])
+    return out.reshape(-1, functions * r)

@@ -1,0 +1,202 @@
+"""The Gaussian-process rate model: ln I = ln I₀ + B_t Zᵀ B_xᵀ, where Z holds independent normal coefficients."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ... import _checks
+from ..._checks import Array, Indices
+from ..._exp import CEILING, exp_in_place
+from ..._jit import kernel, kernel_method
+from ..._sparse import Rows
+from ...theory.fields import Fields
+from ...theory.lattice import Lattice
+from ..domain import Domain
+from ..linalg.skyline import Skyline
+from ..prior import Prior
+from .basis import LevellingBasis, TimeBasis, space_basis
+from .cone_jacobian import cone_jacobian
+
+
+class FieldKernel(NamedTuple):
+    log_rate: float
+    log_weight: Array  # Added to each cell's ln I; or empty.
+    scale: Array  # The prior SD of each coefficient, flattened from [space function, time function].
+    time: Array  # [row, time function]
+    space: Rows  # [cell, space function]
+    dense: Array  # The same as an array if it is small, and otherwise empty.
+
+    @kernel_method
+    def rate(self, z: Array) -> Array:
+        Z, space = (self.scale * z).reshape(-1, self.time.shape[1]), self.space
+        if self.dense.size:
+            by_cell = self.dense @ Z
+        else:
+            by_cell = np.zeros((len(space.starts) - 1, Z.shape[1]))
+            for i in range(len(by_cell)):
+                for entry in range(space.starts[i], space.starts[i + 1]):
+                    for a in range(Z.shape[1]):
+                        by_cell[i, a] += space.values[entry] * Z[space.columns[entry], a]
+        rate = self.time @ np.ascontiguousarray(by_cell.T)
+        for n in range(len(rate) if len(self.log_weight) else 0):
+            for i in range(len(self.log_weight)):
+                rate[n, i] += self.log_weight[i]
+        exp_in_place(rate.ravel(), self.log_rate, CEILING)
+        return rate
+
+    @kernel_method
+    def pull_back(self, z: Array, log_pull: Array, gradient: Array) -> None:
+        by_cell, space = log_pull.T @ self.time, self.space
+        if self.dense.size:
+            out = self.dense.T @ by_cell
+        else:
+            out = np.zeros((len(z) // by_cell.shape[1], by_cell.shape[1]))
+            for i in range(len(by_cell)):
+                for entry in range(space.starts[i], space.starts[i + 1]):
+                    for a in range(out.shape[1]):
+                        out[space.columns[entry], a] += space.values[entry] * by_cell[i, a]
+        for j, value in enumerate(out.ravel()):
+            gradient[j] += self.scale[j] * value
+
+
+@kernel
+def _add_bending(field: FieldKernel, log_pull: Array, matrix: Skyline) -> None:
+    """Add the Hessian's term from the curvature of I = exp(ln I)."""
+    r, space = field.time.shape[1], field.space
+    for i in range(log_pull.shape[1]):
+        block = (field.time.T * log_pull[:, i]) @ field.time
+        for one in range(space.starts[i], space.starts[i + 1]):
+            for other in range(space.starts[i], one + np.uint64(1)):
+                j, other_j = np.int64(space.columns[one]), np.int64(space.columns[other])
+                for a in range(r):
+                    weight = space.values[one] * space.values[other] * field.scale[j * r + a]
+                    at = np.uint64(matrix.origin[j * r + a] + other_j * r)
+                    for b in range(np.uint64(a + 1 if j == other_j else r)):
+                        matrix.values[at + b] += weight * field.scale[np.uint64(other_j * r) + b] * block[a, b]
+
+
+class Expansion(NamedTuple):
+    """The rate on a domain's own times. Its time functions include those that the data cannot see."""
+
+    log_rate: float
+    time: Array
+    space: sparse.csr_array
+
+    @property
+    def size(self) -> int:
+        return self.space.shape[1] * self.time.shape[1]
+
+    def rate(self, coefficients: Array, cells: slice = slice(None)) -> Array:
+        rate = self.time @ (self.space @ coefficients[: self.size].reshape(self.space.shape[1], -1))[cells].T
+        exp_in_place(rate.ravel(), self.log_rate, CEILING)
+        return rate
+
+    def fields(self, coefficients: Array, domain: Domain, v: float, cells: slice) -> Fields:
+        return domain.fields(self.rate(coefficients, cells), v)
+
+
+def with_constant(space: sparse.csr_array) -> sparse.csr_array:
+    return sparse.hstack([space, sparse.csr_array(np.ones((space.shape[0], 1)))], format="csr")
+
+
+class Field:
+    """See `RateModel`."""
+
+    log_symmetry = 0.0
+
+    def __init__(self, prior: Any, domain: Domain, lattice: Lattice, last: float) -> None:
+        self.lattice = lattice
+        self.local, self.log_weight = self._along_genome(prior, domain)
+        self.space, t = self.local, np.r_[lattice.t, domain.t]
+        if hasattr(prior, "trend"):
+            # A constant in time carries a(x), and a constant in space b(t). The data resolve less of c than of a field.
+            kind = LevellingBasis if domain.cut_short else TimeBasis
+            basis = kind(prior.duration, domain.cut_short or last, domain.t[-1], minor=1e-3)
+            time, seen = np.c_[np.ones(len(t)), basis.at(t)], basis.seen + 1
+            self.space = with_constant(self.local)
+            decades = np.full((self.space.shape[1], time.shape[1]), prior.interaction)
+            decades[:, 0], decades[-1], decades[-1, 0] = prior.decades, prior.trend, 0
+        else:
+            basis = TimeBasis(prior.duration, last, domain.t[-1])
+            time, seen = basis.at(t), basis.seen
+            decades = np.full((self.space.shape[1], time.shape[1]), prior.decades)
+        self.scale = math.log(10) * decades
+        self.shape = self.space.shape[1], seen
+        self.size = math.prod(self.shape)
+        self.expansion: Any = Expansion(math.log(prior.rate), time[lattice.rows :], self.space)
+        self.kernel = FieldKernel(
+            math.log(prior.rate),
+            self.log_weight,
+            self.scale[:, :seen].flatten(),
+            time[: lattice.rows, :seen].copy(),
+            Rows.of(self.space),
+            self.space.toarray() if self.space.nnz > 0.5 * math.prod(self.space.shape) else np.empty((0, 0)),
+        )
+
+    def _along_genome(self, prior: Any, domain: Domain) -> tuple[sparse.csr_array, Array]:
+        """The functions [cell, function], and what each cell adds to ln I, if anything."""
+        if prior.length == 0:  # It is the bins that are independent, however finely they are split.
+            bins = np.arange(domain.cells) // domain.split
+            return sparse.eye_array(domain.cells // domain.split, format="csr")[bins], np.empty(0)
+        return space_basis(domain.cells, prior.length / domain.dx, self.lattice.periodic), np.empty(0)
+
+    def _functions(self, sources: Indices) -> Indices:
+        used, starts = np.zeros(self.shape[0], bool), self.space.indptr
+        inside = sources[sources >= 0]
+        for run in np.split(inside, np.flatnonzero(np.diff(inside) < 0) + 1):
+            used[self.space.indices[starts[run[0]] : starts[run[-1] + 1]]] = True
+        return np.flatnonzero(used)
+
+    def reached(self, first: int, last: int) -> Indices:
+        functions = self._functions(self.lattice.sources(first, last)[0])
+        return (functions[:, None] * self.shape[1] + np.arange(self.shape[1])).ravel()
+
+    def jacobian(self, z: Array, rate: Array, first: int, last: int) -> Array:
+        sources, reach = self.lattice.sources(first, last)
+        functions, slots = self._functions(sources), np.zeros(self.shape[0], np.int64)
+        slots[functions] = np.arange(len(functions))
+        kernel = self.kernel
+        jacobian = cone_jacobian(self.lattice, rate, kernel.time, kernel.space, sources, reach, slots, len(functions))
+        jacobian *= self.scale[functions, : self.shape[1]].ravel()
+        return jacobian
+
+    def add_bending(self, z: Array, log_pull: Array, matrix: Skyline) -> None:
+        _add_bending(self.kernel, log_pull, matrix)
+
+    def guesses(self, rate: float, earliness: Callable[[], Array]) -> list[Array]:
+        return [self._nearest(np.full((self.lattice.rows, self.lattice.cells), math.log(rate)))]
+
+    def carried(self, z: Array, log_rate: Array) -> Array:
+        return self._nearest(log_rate)
+
+    def _in_time(self, values: Array, function: int) -> Array:
+        """Ridge regression of [row, anything] on the time functions, at the scale of one space function."""
+        time = self.kernel.time * self.scale[function, : self.shape[1]]
+        return np.linalg.solve(time.T @ time / len(time) + 0.01 * np.eye(self.shape[1]), time.T @ values / len(time))
+
+    def _nearest(self, log_rate: Array) -> Array:
+        """Plausible parameters for about this ln I, by ridge regression on each axis in turn."""
+        local, rest = self.local, log_rate - self.kernel.log_rate
+        shared = rest.mean(axis=1, keepdims=True) if local is not self.space else np.zeros((len(rest), 1))
+        overlap = sparse.csc_array(local.T @ local)
+        overlap += 1e-3 * abs(overlap).sum(axis=0).max() * sparse.eye_array(local.shape[1], format="csc")
+        own = splu(overlap).solve(local.T @ self._in_time(rest - shared, 0).T)
+        return np.r_[own.ravel(), self._in_time(shared, -1).ravel()][: self.size]
+
+    def coefficients(self, z: Array, rng: np.random.Generator | None) -> Array:
+        shape = (*z.shape[:-1], self.shape[0], self.scale.shape[1] - self.shape[1])
+        unseen = np.zeros(shape) if rng is None else rng.standard_normal(shape)
+        whole = np.concatenate([z.reshape(*z.shape[:-1], *self.shape), unseen], axis=-1)
+        return (whole * self.scale).reshape(*z.shape[:-1], self.scale.size)
+
+
+def random_rate(prior: Prior, t: Array, x: Array, rng: np.random.Generator) -> Array:
+    functions = 2 * t[-1] / prior.duration + 9
+    _checks.memory(f"A prior with duration={prior.duration:g}", functions * (8 * functions + len(x)), "Lengthen it.")
+    domain = Domain(x, t, "closed", 1, 0)
+    field = Field(prior, domain, Lattice.at(t[-1:], len(x), 1.0, 1 / t[-1], False), t[-1])
+    return field.expansion.rate(field.coefficients(rng.standard_normal(field.size), rng))

@@ -1,0 +1,1 @@
+"""Saved results, output folders and designs, in every format version."""

@@ -1,0 +1,178 @@
+"""The evidence over a grid of settings, and what follows from it."""
+
+import threading
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import softmax
+
+from .. import _checks
+from .._blas import one_thread
+from .._checks import Array
+from .._progress import Cancelled, Progress, Task
+from .._warn import warn
+from ..inference.evidence import weigh
+from ..inference.problem import Problem, domain_for
+from ..inference.settings import UNITS, Settings, all_changed, each, plain_name, scannable, value_of
+from ..results.fit import Fit
+from .model import Model
+
+_CHEAP = ("v", "noise")  # These leave the parameters' meaning alone, so each fit can start from its neighbour's.
+
+
+def _axes(base: Settings, given: dict[str, Any]) -> dict[str, Array]:
+    if not given:
+        raise ValueError("Name at least one setting to scan, as in kjma.scan(model, v=[1.8, 2.0, 2.2]).")
+    for name in given:
+        _checks.choice("A setting to scan", name, scannable(base))
+    axes = {name: _checks.axis(name, values) for name, values in given.items()}
+    for name, values in axes.items():
+        if len(np.unique(values)) < len(values):
+            raise ValueError(f"{name} lists a value twice, which would double its weight. List each once.")
+        for value in values:
+            _checks.number(name, value, zero=name in ("length", "spread", "blur"), signed=name == "start")
+    return axes
+
+
+class _Scan:
+    def __init__(self, model: Model, base: Settings, axes: dict[str, Array]) -> None:
+        self.data, self.base, self.axes = model.data, base, axes
+        self.values = np.full([len(values) for values in axes.values()], np.nan)
+        self.done, self.rough = np.zeros(self.values.shape, bool), np.zeros(self.values.shape, bool)
+        self.task = Task("")
+        self.along = next((list(axes).index(name) for name in _CHEAP if name in axes), None)
+        for index in np.ndindex(self.values.shape):
+            domain_for(self.data, self.settings(index))  # Refuses what is too large before any work.
+
+    def settings(self, index: tuple[int, ...]) -> Settings:
+        return all_changed(self.base, {name: self.axes[name][i] for name, i in zip(self.axes, index, strict=True)})
+
+    def lines(self) -> list[tuple[int, ...]]:
+        return [index for index in np.ndindex(self.values.shape) if self.along is None or index[self.along] == 0]
+
+    def _weigh(self, index: tuple[int, ...], near: Any) -> Any:
+        problem = Problem(self.data, self.settings(index))
+        found = weigh(problem, self.task, near)
+        self.values[index] = np.nan if found.minimum.failure else found.log_evidence
+        self.done[index], self.rough[index] = True, not found.exact
+        return problem, found
+
+    def walk(self, line: tuple[int, ...]) -> None:
+        """Start afresh nearest the model's own value, and work outward from there."""
+        with suppress(Cancelled):
+            if self.along is None:
+                self._weigh(line, None)
+                return
+            name = list(self.axes)[self.along]
+            order = np.argsort(self.axes[name])
+            middle = int(np.argmin(np.abs(self.axes[name][order] - value_of(self.base, name))))
+            indices = [(*line[: self.along], i, *line[self.along + 1 :]) for i in order]
+            centre = self._weigh(indices[middle], None)
+            for side in (indices[:middle][::-1], indices[middle + 1 :]):
+                near = centre
+                for index in side:
+                    near = self._weigh(index, near)
+
+    def run(self, task: Task) -> None:
+        with ThreadPoolExecutor(_checks.cores(), "kjma-scan") as pool:
+            try:
+                for line in [pool.submit(self.walk, line) for line in self.lines()]:
+                    while wait([line], 0.05).not_done:
+                        task.pause()
+                        task.report(self.done.mean(), f"{self.done.sum()} of {self.done.size} fits")
+                    line.result()
+            finally:
+                self.task.cancel.set()
+                pool.shutdown(cancel_futures=True)
+
+
+def scan(
+    model: Model, *, progress: Progress = True, cancel: threading.Event | None = None, **settings: Any
+) -> xr.DataArray:
+    """The log evidence, ln P(d | β), for every combination of some settings.
+
+    Parameters
+    ----------
+    model : Model
+        It supplies the data and all other settings.
+    progress, cancel
+        As in `Model.fit`. A scan that is cancelled or interrupted has NaN where it did not get to.
+    **settings : list of float
+        Values of any of ``v``, ``noise`` (its typical SD), the prior's settings, ``start``, ``spread``, and those of
+        ``gain``, ``s_phase``, ``doubling`` and ``blur`` that the data use. A `Joint` has ``noise_1``, ``gain_2``, etc.
+
+    Returns
+    -------
+    xarray.DataArray
+        With a dim for each setting. ``model.sample(over=...)`` takes it, to average over them.
+
+    Examples
+    --------
+    >>> import kjma_widgets as kjma
+    >>> data = kjma.observe(kjma.forward(kjma.examples.two_zones(), v=2.0), range(10, 55, 5), 0.05, seed=0)
+    >>> model = kjma.Model(data, v=2.0, noise=0.05, prior=kjma.Prior(1e-4, 3, 15, 10))
+    >>> float(kjma.scan(model, noise=[0.04, 0.05, 0.06], progress=False).idxmax())
+    0.05
+    """
+    if not isinstance(model, Model):
+        raise ValueError(f"model must be a kjma.Model, not {type(model).__name__}.")
+    axes = _axes(model._request.guess, settings)
+    grid, choosing = _Scan(model, model._problem.settings, axes), 0.0
+    with one_thread(), Task("Scanning", progress, cancel) as task:
+        try:
+            choosing = model._settle_others(axes, task)
+            grid.base = model._problem.settings
+            grid.run(task.part("", choosing, 1))
+        except (Cancelled, KeyboardInterrupt):
+            task.stopped = True
+    counts = {
+        "were not reached, and are NaN": (~grid.done).sum(),
+        "did not converge, and are NaN": (grid.done & np.isnan(grid.values)).sum(),
+        "have a posterior too flat for the evidence to be exact": grid.rough.sum(),
+    }
+    doubts = [f"{count} of the scan's {grid.done.size} fits {fault}." for fault, count in counts.items() if count]
+    if not task.cancelled:
+        warn([*(model._doubts if choosing else ()), *doubts])
+    coords = {name: (name, values, {"units": UNITS[plain_name(name)[0]]}) for name, values in axes.items()}
+    attrs = {"long_name": "log evidence", "units": "nats", "warnings": " ".join(doubts)}
+    return xr.DataArray(grid.values, coords, tuple(axes), "log_evidence", attrs)
+
+
+def _used(fit: Fit) -> list[xr.DataArray]:
+    pairs = zip(fit.data._parts, each(fit.predicted), strict=True)
+    return [part.measured.where(predicted.notnull().values) for part, predicted in pairs]
+
+
+def compare_models(fits: Mapping[str, Fit]) -> pd.DataFrame:
+    """Rank models of the same data by their evidence.
+
+    Parameters
+    ----------
+    fits : dict
+        From a name to a `Fit`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Best first: ``log_evidence``, its ``difference`` from the best, and the ``probability`` of each model if all
+        were equally likely beforehand. Differences of a few nats are within the Laplace approximation's error.
+    """
+    if not isinstance(fits, Mapping) or not fits or not all(isinstance(fit, Fit) for fit in fits.values()):
+        raise ValueError('fits must be a dict of fits, as in {"smooth": model.fit(), "zones": other.fit()}.')
+    first = next(iter(fits))
+    for name, fit in fits.items():
+        used, others = _used(fit), _used(fits[first])
+        if len(used) != len(others) or not all(map(xr.DataArray.equals, used, others)):
+            raise ValueError(
+                f"{name!r} and {first!r} were fitted to different data, so their evidence does not compare."
+            )
+        if np.isnan(fit.log_evidence):
+            raise ValueError(f"{name!r} has no evidence. {fit.message}")
+    evidence = pd.Series({name: fit.log_evidence for name, fit in fits.items()}).sort_values(ascending=False)
+    table = {"log_evidence": evidence, "difference": evidence - evidence.max(), "probability": softmax(evidence.values)}
+    return pd.DataFrame(table)

@@ -1,0 +1,103 @@
+"""How each kind of experiment is shown, wherever it is drawn. Nothing here draws."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .._checks import Array
+from ..assays.base import Assay, Data, Profile
+from ..assays.copy_number import CopyNumber
+from ..assays.fibres import Fibres
+from ..assays.fork_directions import ForkDirections
+from ..assays.repli_seq import RepliSeq
+from ..assays.replication_times import ReplicationTimes
+from ..assays.time_course import TimeCourse
+from ..inference.settings import each
+from ..results.fit import Fit
+
+_MOST_CURVES = 4  # Of Repli-seq fractions. More cross each other too often to follow.
+_STAGES = 10
+
+
+class Look(NamedTuple):
+    title: str
+    quantity: str
+
+
+def look(part: Assay) -> Look:
+    match part:
+        case TimeCourse():
+            return Look("Time course", "unreplicated fraction")
+        case ForkDirections():
+            return Look("Fork directionality", "left −1 … right +1")
+        case CopyNumber():
+            return Look("Sort-seq" if part.cells == "sorted" else "Marker frequency", "relative copy number")
+        case ReplicationTimes():
+            return Look("Replication times", f"{part.statistic} time (min)")
+        case RepliSeq():
+            return Look("Repli-seq", "new DNA")
+    return Look("Combed fibres", "forks per kb")
+
+
+def as_map(part: Assay) -> bool:
+    return isinstance(part, RepliSeq) and len(part.measured) > _MOST_CURVES
+
+
+def fitted_parts(fit: Fit) -> list[tuple[Assay, Array]]:
+    """Each experiment with what the fit predicts for it."""
+    return [(part, predicted.values) for part, predicted in zip(fit.data._parts, each(fit.predicted), strict=True)]
+
+
+def has_values(part: Assay) -> bool:
+    return not (isinstance(part, Profile) and part._empty)
+
+
+def has_places(data: Data) -> bool:
+    return bool(data._placed)
+
+
+def span(*arrays: Array) -> tuple[float, float]:
+    """Limits that hold all but the wildest values, since a few repeats would flatten all the rest."""
+    ends = [np.nanquantile(values, [0.005, 0.995]) for values in arrays if np.isfinite(values).any()]
+    low, high = (float(np.min(ends)), float(np.max(ends))) if ends else (0.0, 1.0)
+    margin = 0.08 * ((high - low) or abs(high) or 1.0)
+    return low - margin, high + margin
+
+
+def brightest(part: Assay) -> float:
+    """The top of a map's colour scale."""
+    return float(f"{max(np.nanquantile(part.measured.values, 0.99), 1e-3):.2g}") if has_values(part) else 1.0
+
+
+def misfit(part: Assay, predicted: Array) -> float:
+    """The RMS of data − fit, in the data's own units, or NaN if there are no data."""
+    left = part.measured.values - predicted
+    return float(np.sqrt(np.nanmean(left**2))) if np.isfinite(left).any() else float("nan")
+
+
+def by_share(fibres: Fibres, values: Array) -> tuple[Array, Array]:
+    """A value for each fibre, as a curve against the share replicated."""
+    order = np.argsort(fibres.measured.replicated.values)
+    return fibres.measured.replicated.values[order], values[order]
+
+
+def stage_means(fibres: Fibres) -> tuple[Array, Array]:
+    """The share replicated and the forks per kb, pooled over the fibres in each tenth of S phase."""
+    forks = fibres.measured
+    stage = np.minimum(forks.replicated.values * _STAGES, _STAGES - 1).astype(int)
+    kb, share, density = (
+        np.bincount(stage, forks.length.values * one) for one in (1, forks.replicated.values, forks.values)
+    )
+    return share[kb > 0] / kb[kb > 0], density[kb > 0] / kb[kb > 0]
+
+
+def fork_curve(program: xr.Dataset) -> tuple[Array, Array]:
+    """The same two for a program, at each of its times."""
+    return 1 - program.unreplicated.mean("x").values, (program.forks_left + program.forks_right).mean("x").values
+
+
+def mean_rate(program: xr.Dataset) -> xr.DataArray:
+    """I(t) as fibres see it: initiations over the DNA that is left. NaN once too little is left to tell."""
+    left = program.unreplicated.mean("x")
+    return program.initiations.mean("x") / left.where(left > 0.05)

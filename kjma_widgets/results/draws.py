@@ -1,0 +1,141 @@
+"""Posterior draws, kept as coefficients and turned into program variables only when those are asked for."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._blas import one_thread
+from .._checks import Array, Indices
+from ..inference.domain import Domain
+from ..inference.hyperparameters import systematics as leeway
+from ..inference.settings import Settings
+from ..theory.program import ALL_VARIABLES, VARIABLES
+
+_BLOCK = 4e6  # Values held at once while a quantile is taken.
+
+
+@dataclass(frozen=True)
+class Component:
+    """What turns coefficients into a program. A posterior over several settings has one for each."""
+
+    settings: Settings
+    domain: Domain
+    expansion: Any
+
+    @property
+    def positions(self) -> Array | None:
+        """Those of the point origins, if the model has any."""
+        return getattr(self.expansion, "positions", None)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(VARIABLES if self.positions is None else ALL_VARIABLES)
+
+    def evaluate(self, coefficients: Array, names: Sequence[str], bins: slice) -> list[Array]:
+        """The variables on some bins. Only cells within a fork's reach of those are worked out."""
+        domain, v = self.domain, self.settings.v
+        low, high = (domain.margin + domain.split * edge for edge in (bins.start, bins.stop))
+        reach = math.ceil(v * domain.t[-1] / domain.dx) + 2 if domain.ends != "periodic" else domain.cells
+        first = max(low - reach, 0)
+        fields = self.expansion.fields(coefficients, domain, v, slice(first, high + reach))
+        return [
+            domain.merged(getattr(fields, name)[..., low - first : high - first])
+            if name in VARIABLES
+            else getattr(fields, name)
+            for name in names
+        ]
+
+
+@dataclass(frozen=True)
+class Piece:
+    component: Component
+    first: int  # The chromosome's bin at which its own bins start.
+    core: slice  # The chromosome's bins that it answers for.
+
+
+@dataclass(frozen=True)
+class Stitched:
+    """The same for a chromosome that was fitted in windows. Its coefficients are theirs, end to end."""
+
+    settings: Settings
+    domain: Domain
+    pieces: tuple[Piece, ...]
+    positions = None
+    variables = tuple(VARIABLES)
+
+    def evaluate(self, coefficients: Array, names: Sequence[str], bins: slice) -> list[Array]:
+        found, used = [], 0
+        for piece in self.pieces:
+            low, high = max(bins.start, piece.core.start), min(bins.stop, piece.core.stop)
+            if low < high:
+                own = slice(low - piece.first, high - piece.first)
+                found.append(piece.component.evaluate(coefficients[used:], names, own))
+            used += piece.component.expansion.size
+        return [np.concatenate(parts, axis=-1) for parts in zip(*found, strict=True)]
+
+
+@dataclass(frozen=True)
+class Draws:
+    components: tuple[Component | Stitched, ...]
+    which: Indices  # [chain, draw]: each draw's component.
+    coefficients: Array  # [chain, draw, coefficient], padded with zeros to the largest component's size.
+    statistics: dict[str, Array]  # The sampler's, each [chain, draw].
+    widened: bool = False  # Whether values allow for the settings' leeway.
+
+    @property
+    def t(self) -> Array:
+        return self.components[0].domain.t
+
+    @property
+    def x(self) -> Array:
+        return self.components[0].domain.x
+
+    def thinned(self, most: int) -> "Draws":
+        """At most this many draws a chain, evenly spread."""
+        kept = np.linspace(0, self.which.shape[1], min(most, self.which.shape[1]), endpoint=False).astype(int)
+        statistics = {name: values[:, kept] for name, values in self.statistics.items()}
+        return replace(self, which=self.which[:, kept], coefficients=self.coefficients[:, kept], statistics=statistics)
+
+    def rows(self, names: Sequence[str], t: Array | None) -> int:
+        """How many values one bin of one draw has."""
+        return sum(len(self.t if t is None else t) if "t" in ALL_VARIABLES[name][0] else 1 for name in names)
+
+    def blocks(self, names: Sequence[str], t: Array | None) -> Iterator[list[Array]]:
+        """The variables of all draws, a few bins at a time."""
+        width = max(1, int(_BLOCK / (self.which.size * self.rows(names, t))))
+        if not set(names) <= set(VARIABLES):  # Origins' variables come all at once.
+            width = len(self.x)
+        for start in range(0, len(self.x), width):
+            yield self.values(names, t, slice(start, min(start + width, len(self.x))))
+
+    def values(
+        self,
+        names: Sequence[str],
+        t: Array | None,
+        bins: slice,
+        stride: int = 1,
+        pause: Callable[[], None] = lambda: None,
+    ) -> list[Array]:
+        """Each variable as [chain, draw, t, x] or [chain, draw, x]. Chosen times are interpolated."""
+        allowed = self.components[0].settings.leeway if self.widened else {}
+        factors = leeway.factors(allowed, self.which.size).reshape(*self.which.shape, 3)
+        out: list[Array] = []
+        with one_thread():
+            for index in np.ndindex(self.which.shape):
+                pause()
+                found = self.components[self.which[index]].evaluate(self.coefficients[index], names, bins)
+                found = [values[..., ::stride] for values in found]
+                if allowed:
+                    times = self.t if t is None else t
+                    found = [
+                        leeway.moved(*one, self.t, times, factors[index]) for one in zip(names, found, strict=True)
+                    ]
+                elif t is not None:
+                    found = [a if a.ndim == 1 else leeway.at_times(a, self.t, t) for a in found]
+                out = out or [np.empty(self.which.shape + values.shape) for values in found]
+                for whole, values in zip(out, found, strict=True):
+                    whole[index] = values
+        return out

@@ -1,0 +1,118 @@
+"""Cutting a long chromosome into overlapping windows, and joining their results.
+
+Whatever happens at a place was set off within a fork's reach of it. So a window that runs on for that far beyond its
+core, with an open end, says of the core nearly all that the whole chromosome would.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..assays.base import Data, Profile
+from ..inference.domain import Domain
+from ..inference.settings import Settings, each
+from ..inference.windows import Window
+from ..theory.program import VARIABLES, as_program
+from .draws import Draws, Piece, Stitched
+from .fit import Fit, as_predicted
+from .posterior import Posterior
+
+CORE = 1600  # Bins. A budding yeast chromosome stays whole.
+_CORE_REACHES = 16  # So that the overlaps add an eighth to the work at most.
+
+
+@dataclass(frozen=True)
+class Cut:
+    window: Window
+    first: int  # The chromosome's bin at which the window starts.
+    core: slice  # The chromosome's bins that it answers for.
+
+
+def cuts(data: Data, settings: Settings, core: int | None = None) -> list[Cut]:
+    """A single one, if the chromosome is short or a circle. Each core holds about as many bins with data."""
+    bins, used = len(data.x), np.flatnonzero(data._covered())
+    overlap = math.ceil(settings.v * settings.until / (data.x[1] - data.x[0]))
+    count = math.ceil(len(used) / (core or max(CORE, _CORE_REACHES * overlap)))
+    if count < 2 or settings.ends == "periodic":
+        return [Cut(Window(data, settings.ends, data), 0, slice(0, bins))]
+    found = []
+    for low, high in pairwise([0, *(int(part[0]) for part in np.array_split(used, count)[1:]), bins]):
+        first, end = max(low - overlap, 0), min(high + overlap, bins)
+        # The far side of an end window must be the chromosome's own. Its other side is then closed too, so it overlaps
+        # further, and origins in that stretch stand in for the forks that cannot enter.
+        closed = settings.ends == "closed" and (low == 0 or high == bins)
+        first, end = (max(first - overlap // 2, 0), min(end + overlap // 2, bins)) if closed else (first, end)
+        window = Window(data._cut(slice(first, end)), "closed" if closed else "open", data)
+        found.append(Cut(window, first, slice(low, high)))
+    return found
+
+
+def _predicted(data: Data, pieces: Sequence[Cut], fits: Sequence[Fit]) -> Any:
+    found, half = [], (data.x[1] - data.x[0]) / 2
+    for k, part in enumerate(data._parts):
+        own = [each(fit.predicted)[k] for fit in fits]
+        if not isinstance(part, Profile):
+            found.append(np.mean(own, axis=0))
+            continue
+        values = np.full(part.measured.shape, np.nan)
+        owner = np.searchsorted([data.x[cut.core.start] - half for cut in pieces[1:]], part.x, side="right")
+        for number, one in enumerate(own):
+            bins = np.rint((part.x[owner == number] - one.x.values[0]) / part._width).astype(int)
+            values[:, owner == number] = one.values[:, bins.clip(0, one.shape[1] - 1)]
+        found.append(values)
+    return as_predicted(data, found)
+
+
+def _warnings(data: Data, pieces: Sequence[Cut], results: Sequence[Fit | Posterior]) -> tuple[str, ...]:
+    return tuple(
+        f"From {data.x[cut.core][0]:,.0f} to {data.x[cut.core][-1]:,.0f} kb: {warning}"
+        for cut, result in zip(pieces, results, strict=True)
+        for warning in result.warnings
+    )
+
+
+def _fit(data: Data, settings: Settings, pieces: Sequence[Cut], fits: Sequence[Fit]) -> Fit:
+    cores = [
+        fit.program.isel(x=slice(cut.core.start - cut.first, cut.core.stop - cut.first))
+        for cut, fit in zip(pieces, fits, strict=True)
+    ]
+    arrays = {name: np.concatenate([core[name].values for core in cores], axis=-1) for name in VARIABLES}
+    failed = [fit.message for fit in fits if not fit.converged]
+    return replace(
+        fits[0],
+        data=data,
+        settings=settings,
+        program=as_program(arrays, cores[0].t.values, data.x, settings.v, settings.ends),
+        predicted=_predicted(data, pieces, fits),
+        converged=not failed,
+        message=failed[0] if failed else f"The fit converged in each of {len(fits)} overlapping windows.",
+        warnings=_warnings(data, pieces, fits),
+        _evidence=partial(float, "nan"),  # The windows share data, so theirs do not add up.
+    )
+
+
+def stitched(data: Data, settings: Settings, pieces: Sequence[Cut], results: Sequence[Any]) -> Fit | Posterior:
+    """The results, all fits or all posteriors, as one. A draw's windows are independent of each other."""
+    if len(results) == 1:
+        return results[0]
+    if isinstance(results[0], Fit):
+        return _fit(data, settings, pieces, results)
+    draws = [result._draws for result in results]
+    parts = tuple(Piece(own.components[0], cut.first, cut.core) for own, cut in zip(draws, pieces, strict=True))
+    component = Stitched(settings, Domain(data.x, draws[0].t, settings.ends, 1, 0), parts)
+    combine: dict[str, Any] = {"lp": np.sum, "acceptance_rate": np.mean, "n_steps": np.max, "diverging": np.any}
+    statistics = {name: how([own.statistics[name] for own in draws], axis=0) for name, how in combine.items()}
+    coefficients = np.concatenate([own.coefficients for own in draws], axis=-1)
+    return replace(
+        results[0],
+        fit=_fit(data, settings, pieces, [result.fit for result in results]),
+        warnings=_warnings(data, pieces, results),
+        _draws=Draws((component,), draws[0].which, coefficients, statistics),
+        _check=sum(result._check for result in results) / len(results),
+        _summary=[],
+    )

@@ -1,0 +1,78 @@
+"""Origin calls, places to doubt, and the R-hat of many places at once."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from problems import X, model, paper
+
+import kjma_widgets as kjma
+from kjma_widgets.inference.hyperparameters.selection import SPEED_SD
+from kjma_widgets.results.convergence import convergence, r_hat
+from kjma_widgets.results.origin_calls import call_origins, moments
+from kjma_widgets.results.quality_control import flags
+from kjma_widgets.results.uncertainty import Widening, band
+
+
+def test_r_hat_is_arvizs():
+    draws = np.random.default_rng(0).standard_normal((2, 60, 3))
+    draws[0, :, 1] += 2
+    draws[0, :, 2] *= 4
+    np.testing.assert_allclose(r_hat(draws), convergence("polarity", draws)["r_hat"], rtol=1e-6)
+    assert list(r_hat(draws) > 1.1) == [False, True, True]
+
+
+def test_a_cultures_bands_are_wider_and_stay_within_what_is_possible():
+    draws = np.array([0.0, 0.5, 0.95]) + 0.02 * np.random.default_rng(0).standard_normal((20_000, 3))
+    np.testing.assert_allclose(np.ptp(band("polarity", draws, Widening()), axis=0), 2 * 1.645 * 0.02, rtol=0.03)
+    low, high = band("polarity", draws, Widening(2, SPEED_SD))
+    np.testing.assert_allclose([high[0], high[1] - 0.5], 1.645 * np.hypot(0.04, [0, 0.5 * 0.129]), rtol=0.03)
+    assert high[2] == 1 and low[0] < 0 and band("initiation_profile", draws, Widening(2, SPEED_SD))[0, 0] == 0
+
+
+def called(rate, circular=False):
+    t = np.linspace(0, 80, 161)
+    rate = xr.DataArray(np.tile(rate, (len(t), 1)), {"t": t, "x": X}, ("t", "x"))
+    program = kjma.forward(rate, ends="periodic" if circular else "open")
+    values = {name: program[name].values for name in ("initiation_profile", "polarity")}
+    values["hazard"], values["timed_initiations"] = moments(t, rate.values, program.initiations.values)
+    return call_origins(X, {name: one[None] for name, one in values.items()}, 8.0, Widening(), circular)
+
+
+def test_an_origin_on_the_seam_of_a_circle_is_called_once():
+    calls = called(0.05 * np.exp(-(((X + 49) % 100 - 50) ** 2) / 8), circular=True)
+    assert calls.position.tolist() == [pytest.approx(1, abs=0.3)] and calls.efficiency[0] > 0.95
+
+
+def test_ripples_on_dispersed_initiation_are_not_origins():
+    ripples = 0.1 * (1 + 0.2 * np.cos(X / 4))
+    assert called(ripples).empty
+    assert called(ripples / 100 + 0.3 * np.exp(-((X - 50) ** 2) / 50)).position.between(48, 52).any()
+
+
+def test_narrow_zones_are_called_as_the_point_origins_that_they_resemble():
+    t, positions, rates = np.linspace(0, 80, 801), np.array([30.3, 62.0]), np.array([0.1, 0.03])
+    exact = kjma.forward(kjma.point_origins(positions, rates, x=X, t=t))
+    bumps = np.exp(-((X - positions[:, None]) ** 2) / 2)
+    rate = np.tile(rates @ (bumps / bumps.sum(axis=1, keepdims=True)), (len(t), 1))
+    program = kjma.forward(xr.DataArray(rate, {"t": t, "x": X}, ("t", "x")))
+    hazard, timed = moments(t, rate, program.initiations.values)
+    values = {name: program[name].values for name in ("initiation_profile", "polarity")}
+    values |= {"hazard": hazard, "timed_initiations": timed}
+    calls = call_origins(X, {name: one[None] for name, one in values.items()}, 3.0, Widening())
+    np.testing.assert_allclose(calls.position, positions, atol=0.15)
+    np.testing.assert_allclose(calls.efficiency, exact.efficiency, atol=0.05)
+    np.testing.assert_allclose(calls.competence, 1 - np.exp(-80 * rates), atol=0.01)
+    assert calls.firing_time[0] == pytest.approx(9, abs=1) and calls.efficiency_low.isna().all()
+
+
+def test_gaps_repeats_and_unmixed_places_are_flagged_and_nothing_else():
+    values = paper()[0].unreplicated.values.copy()
+    values[:, 10:18], values[:, 60:66] = np.nan, values[:, 60:66] - 0.8
+    fit = model(kjma.TimeCourse(values, paper()[0].times, X), noise=kjma.Noise(0.05, tails=4)).fit(progress=False)
+    found = flags(fit, fit.program.assign(r_hat=("x", np.where((X > 80) & (X < 83), 1.3, 1.0))))
+    assert list(found.kind) == ["gap", "misfit", "sampler"]
+    np.testing.assert_allclose(found[["start", "end"]], [[10, 18], [60, 66], [80, 83]], atol=4)
+    late = flags(fit, fit.program.assign(mean_time=("x", np.where(X > 90, 55, 20)))).query("kind == 'late'")
+    assert late[["start", "end"]].values.tolist() == [[90, 100]]
+    end = flags(fit, fit.program.assign(initiation_profile=("x", np.where(X > 99, 0.5, 0)))).query("kind == 'end'")
+    assert end[["start", "end"]].values.tolist() == [[97, 100]]
