@@ -42,13 +42,16 @@ def _digest(module: str) -> str:
     """
     files, own = _kernel_files(), Path(*module.split(".")[1:])
     whole = own.parts[:1] == ("inference",)
-    found = {name for name in files if name == f"{own}.py" or (whole and name.startswith("inference"))}
+    callees = {name for name, text in files.items() if name.startswith("inference") or b"@kernel_method" in text}
+    found = {f"{own}.py"} & files.keys() | (callees if whole else set())
     pending = [*found, "_jit.py"]
     while pending:
         found.add(name := pending.pop())
         lines = b" ".join(re.findall(rb"^from \..*", files[name], re.MULTILINE)).decode()
         pending += [other for other in files.keys() - found if Path(other).stem in re.findall(r"\w+", lines)]
-    return hashlib.sha256(b"".join(files[name] for name in sorted(found))).hexdigest()[:16]
+    digest = hashlib.sha256(b"".join(files[name] for name in sorted(found))).hexdigest()[:16]
+    # Nor does it notice NUMBA_BOUNDSCHECK, and would load kernels that check nothing.
+    return digest + "-boundscheck" * bool(cast(Any, numba.config).BOUNDSCHECK)
 
 
 @cache

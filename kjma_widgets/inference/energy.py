@@ -94,6 +94,8 @@ class Energy:
         starts = np.arange(0, cells, step)
         ends = np.minimum(starts + step, cells)
         np.maximum.at(ends, first[first >= 0] // step, last[first >= 0] + 1)
+        # A term may lack a measurement's first cells, as where s is exactly 0, and then files it under a later run.
+        ends = np.maximum.accumulate(ends)
         gains = np.arange(self.model.size, self.size)
         return [
             (a, b, np.r_[self.model.reached(a, b), gains]) for a, b in zip(starts.tolist(), ends.tolist(), strict=True)
@@ -136,7 +138,7 @@ class Energy:
                 continue
             jacobian = self.model.jacobian(own, live, first, last)
             for sign in (1.0, -1.0):
-                blocks = [term.block(stretch, sign, jacobian, first) for term in terms]
+                blocks = [term.block(stretch, sign, jacobian, first, last) for term in terms]
                 if len(block := np.concatenate(blocks) if len(blocks) > 1 else blocks[0]):
                     with np.errstate(over="ignore", invalid="ignore"):  # Factorising then fails, and says so.
                         skyline.add_block(matrix, reached, block.T @ block, sign * scale)

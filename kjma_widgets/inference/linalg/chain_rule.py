@@ -57,15 +57,17 @@ class Term:
         self.nodes, self.times, self.gains = nodes, times, gains
         first, last = spans(self.rows, nodes, times)
         if self.mix is not None:
-            first = mixed_spans(Rows.of(self.mix), first, last)[0]
-        owner = np.maximum(first, 0) // step
+            first, last = mixed_spans(Rows.of(self.mix), first, last)
+        self.last, owner = last, np.maximum(first, 0) // step
         order = np.argsort(owner, kind="stable")
         self.groups = np.split(order, np.searchsorted(owner[order], np.arange(1, stretches)))
 
-    def block(self, stretch: int, sign: float, jacobian: Array, first_cell: int) -> Array:
+    def block(self, stretch: int, sign: float, jacobian: Array, first_cell: int, end_cell: int) -> Array:
         """The stretch's rows whose weights have this sign, as [row, parameter reached]."""
         group, where = self.groups[stretch], (first_cell * self.times, self.nodes, self.gains)
         chosen = group[sign * self.weights[group] > 0]
+        if (self.last[chosen] >= end_cell).any():  # The kernel does not check its indices.
+            raise IndexError("A row of the Hessian reaches beyond the Jacobian of its stretch.")
         if self.mix is None or not len(chosen):
             return _chain(self.rows, chosen, self.weights, jacobian, *where)
         mix = self.mix[chosen]
