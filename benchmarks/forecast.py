@@ -14,7 +14,7 @@ from scipy import ndimage, stats
 
 import kjma_widgets as kjma
 from kjma_widgets._progress import Task
-from kjma_widgets.pipeline.shared import shared_settings
+from kjma_widgets.pipeline.shared import choose_shared
 
 KEPT, LAST, DONE = [0, 1, 2, 3, 6], 5, 6  # Numbers of samples.
 
@@ -34,7 +34,7 @@ def figures(genome):
         name: kjma.TimeCourse(data.unreplicated[KEPT], data.times[KEPT], data.x, culture=True)
         for name, data in genome.items()
     }
-    settings = vars(shared_settings(early, None, 2, Task("")).settings)
+    settings = vars(choose_shared(early, {}, 2, Task("")).settings)
     fits = {name: kjma.Model(data, **settings).fit(progress=False) for name, data in early.items()}
     rates = [np.log10(fit.program.rate).mean("x").interp(t=50 - settings["start"]) for fit in fits.values()]
     error = np.concatenate([miss(genome[name], fit) for name, fit in fits.items()]).std()

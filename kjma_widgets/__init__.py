@@ -7,26 +7,31 @@ from typing import TYPE_CHECKING, Any
 
 from . import examples
 from ._version import __version__
-from ._warn import InferenceWarning
+from .assays.base import Assay
 from .assays.copy_number import CopyNumber
 from .assays.fibres import Fibres
 from .assays.fork_directions import ForkDirections
 from .assays.joint import Joint
 from .assays.noise.model import Noise
+from .assays.operator import Operator
+from .assays.registry import AssayKind
 from .assays.repli_seq import RepliSeq
 from .assays.replication_times import ReplicationTimes
 from .assays.time_course import TimeCourse, observe
-from .inference.prior import AdditivePrior, Prior
+from .flags import Flag, InferenceWarning
+from .inference.priors.gaussian_process import AdditivePrior, Prior
 from .inference.priors.point_origins import Origins
 from .inference.priors.zones import Zones
 from .inference.settings import Settings
 from .io.reading import read
-from .io.storage.netcdf import load
+from .io.storage.loading import load
+from .pipeline.invert import invert
 from .pipeline.model import Model
 from .pipeline.scan import compare_models, scan
 from .plotting import plot
 from .results.comparison import Comparison, compare
 from .results.fit import Fit
+from .results.genome import GenomeResult
 from .results.posterior import Posterior
 from .theory.cells import Cells
 from .theory.clustering import clustering_test
@@ -42,16 +47,21 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AdditivePrior",
+    "Assay",
+    "AssayKind",
     "Cells",
     "Comparison",
     "CopyNumber",
     "Fibres",
     "Fit",
+    "Flag",
     "ForkDirections",
+    "GenomeResult",
     "InferenceWarning",
     "Joint",
     "Model",
     "Noise",
+    "Operator",
     "Origins",
     "Posterior",
     "Prior",
@@ -68,6 +78,7 @@ __all__ = [
     "exact_inverse",
     "examples",
     "forward",
+    "invert",
     "joint_initiations",
     "joint_timing",
     "joint_unreplicated",

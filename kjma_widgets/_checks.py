@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,12 @@ Array = NDArray[Any]  # Of float64. NumPy's stubs lose that in too many operatio
 Indices = NDArray[np.int64]
 
 ENDS = ("closed", "periodic", "open")
+COMMAND_LINE = ContextVar("command_line", default=False)  # Whether the user came through the command.
+
+
+def option(keyword: str) -> str:
+    """An argument of `invert` as the user would type it: a flag on the command line, and a keyword in Python."""
+    return "--" + keyword.replace("chroms", "chrom").replace("_", "-") if COMMAND_LINE.get() else f"{keyword}="
 
 
 def number(name: str, value: Any, *, zero: bool = False, signed: bool = False) -> float:

@@ -1,6 +1,7 @@
 import os
 from pathlib import Path
 
+import pulse  # noqa: F401  Registered throughout, so that no test depends on which others were collected.
 import pytest
 from hypothesis import settings
 

@@ -8,9 +8,8 @@ import pytest
 
 import kjma_widgets as kjma
 from kjma_widgets.cli import main
-from kjma_widgets.pipeline import invert
-from kjma_widgets.pipeline import scheduling as fitting
-from kjma_widgets.pipeline.shared import Shared
+from kjma_widgets.pipeline import analysis, scheduling
+from kjma_widgets.results.genome import Shared
 
 TRACKS = ["polarity", "mean_time", "initiations", "terminations"]
 ORIGINS = {"chr2": (40, 12.5), "chr10": (36, 24.5), "chr1": (32, 15.5)}  # Each one's length, and its origin, in kb.
@@ -36,10 +35,12 @@ def write_files(folder, genome=ORIGINS, seed=0):
     return sorted(map(str, folder.glob("*.bedgraph")))
 
 
-def known_settings(genome, v, jobs, task):
+def known_settings(genome, keywords, jobs, task):
     prior, noise = kjma.AdditivePrior(1e-3, 1.5, 3, 20, 0.2, 0.5), kjma.Noise(0.02, relative=True)
-    model = kjma.Model(next(iter(genome.values())), v or 2.0, noise, prior, start=10, spread=0.5, until=30)
-    return Shared(settings=model.settings, basis="a test", chosen=(), intervals={}, warnings=())
+    model = kjma.Model(
+        next(iter(genome.values())), keywords.get("v", 2.0), noise, prior, start=10, spread=0.5, until=30
+    )
+    return Shared(model.settings, (kjma.TimeCourse,), "a test")
 
 
 class Runs:
@@ -47,7 +48,7 @@ class Runs:
 
     def __init__(self, folder, monkeypatch):
         self.files, self.out = write_files(folder / "in"), folder / "out"
-        self.work, self.faults, real = [], {}, fitting.infer
+        self.work, self.faults, real = [], {}, scheduling.infer
 
         def choose(*arguments):
             self.work.append("settings")
@@ -59,8 +60,8 @@ class Runs:
                 raise self.faults[len(data.x)]
             return real(data, *arguments)
 
-        monkeypatch.setattr(invert, "shared_settings", choose)
-        monkeypatch.setattr(fitting, "infer", infer)
+        monkeypatch.setattr(analysis, "choose_shared", choose)
+        monkeypatch.setattr(scheduling, "infer", infer)
 
     def __call__(self, *options):
         self.work.clear()

@@ -8,11 +8,6 @@ import yeast_like
 from oracles import prior_draw
 
 import kjma_widgets as kjma
-from kjma_widgets._blas import one_thread
-from kjma_widgets._progress import Task
-from kjma_widgets.pipeline.chromosome import DRAWS, infer, own_seed, own_settings
-from kjma_widgets.pipeline.shared import shared_settings
-from kjma_widgets.results.summary import summarise
 
 TIMES = range(10, 55, 5)
 SETTINGS = {"rate": 1e-4, "decades": 1, "length": 10, "duration": 10}
@@ -45,12 +40,11 @@ def summed_evidence(seeds, settings, **axes):
 
 
 def inverted(kb, seed, v=yeast_like.V, kind=yeast_like.program):
-    """What `kjma invert` does, on a yeast-like chromosome: the truth, the settings, the posterior and its summary."""
+    """`kjma.invert` on a yeast-like chromosome: the truth, the hyperparameters, the posterior and its summary."""
     truths, genome = yeast_like.genome([kb], seed, v, kind)
-    with one_thread():
-        shared = shared_settings(genome, None, 1, Task(""))
-        posterior = infer(data := genome["chr1"], own_settings(data, shared), DRAWS, own_seed(0, data, 0), Task(""))
-        return truths["chr1"], shared, posterior, summarise(posterior)
+    with warnings.catch_warnings(action="ignore", category=kjma.InferenceWarning):
+        result = kjma.invert(genome, jobs=1, progress=False)
+    return truths["chr1"], result._genome.shared, result["chr1"], result._genome.chromosomes["chr1"].summary
 
 
 def held(truth, low, high):

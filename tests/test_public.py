@@ -8,7 +8,8 @@ import kjma_widgets as kjma
 from kjma_widgets import cli
 
 PROMISED = Path(__file__).parent / "saved/public.txt"
-BUILT_BY_US = {"Cells", "Comparison", "Fit", "Posterior", "Settings", "InferenceWarning"}
+BUILT_BY_US = {"Cells", "Comparison", "Fit", "Flag", "GenomeResult", "Posterior", "Settings", "InferenceWarning"}
+RELEASED = {"circular", "observe", "x"}  # Listed for each assay before there was a public base class.
 
 
 def arguments(name, function):
@@ -27,7 +28,8 @@ def python_names():
         if callable(value) and name not in BUILT_BY_US:
             yield from arguments(name, value)
         if inspect.isclass(value) and not issubclass(value, Warning):
-            for member in {*dir(value), *getattr(value, "__dataclass_fields__", ())}:
+            inherited = set(dir(kjma.Assay)) if kjma.Assay in value.__mro__[1:] else set()  # Listed once, for Assay.
+            for member in {*dir(value), *getattr(value, "__dataclass_fields__", ())} - (inherited - RELEASED):
                 if not member.startswith("_"):
                     yield f"{name}.{member}"
                     if inspect.isfunction(own := getattr(value, member, None)) or inspect.ismethod(own):

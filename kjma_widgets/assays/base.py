@@ -1,7 +1,6 @@
-"""What all kinds of data have in common. docs/development.md says what a new kind must supply."""
+"""`Assay`: all that the package asks of an experiment. docs/new-assay.md shows how to write one."""
 
-import copy
-from collections.abc import Sequence
+import inspect
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -10,14 +9,19 @@ import xarray as xr
 from .. import _checks
 from .._checks import Array
 from ..theory.rates import X_ATTRS
+from . import registry, scales, synthetic
+from .noise.estimation import apparent_noise, white_noise
 from .noise.model import Noise
-from .operator import Reading, Setup
+from .operator import Operator, Setup
+from .registry import AssayKind
+
+_MEMORIES = 12  # A fork's reach, in distances over which a profile stays alike. That is several times the longest run.
+_LATEST = 1.4  # In S phases: when the last cell has copied the latest places.
 
 
 class Data:
     """Anything that a `Model` takes: one experiment, or several on one chromosome."""
 
-    _NAME: ClassVar[str]  # In a sentence, as in "fitted to ...".
     culture: bool
     circular: bool = False
     notes: tuple[str, ...]
@@ -28,92 +32,205 @@ class Data:
         raise NotImplementedError
 
     @property
-    def _parts(self) -> Sequence["Assay"]:
+    def parts(self) -> tuple["Assay", ...]:
+        """The experiments, of which an `Assay` is its own only one."""
         raise NotImplementedError
 
-    def _from_parts(self, parts: Sequence["Assay"]) -> "Data":
-        return parts[0]
-
     @property
-    def _placed(self) -> list["Profile"]:
-        """The parts that lie along the genome."""
-        return [part for part in self._parts if isinstance(part, Profile)]
-
-    def _covered(self) -> np.ndarray:
-        """Which bins of `x` have data of any kind."""
-        covered = np.zeros(len(self.x), bool)
-        for part in self._placed:
-            own = np.floor((self.x - part.x[0]) / part._width + 0.5).astype(int)
-            inside = (own >= 0) & (own < len(part.x))
-            covered[inside] |= np.isfinite(part.measured.values).any(axis=0)[own[inside]]
-        return covered
-
-    def _cut(self, bins: slice) -> "Data":
-        """The data on some of the bins of `x`."""
-        x, half = self.x[bins], (self.x[1] - self.x[0]) / 2
-        return self._from_parts([part._between(x[0] - half, x[-1] + half) for part in self._parts])
+    def bin_width(self) -> float:
+        """In kb."""
+        return float(self.x[1] - self.x[0])
 
 
 class Assay(Data):
-    """One experiment."""
+    """One experiment on one chromosome, and the class from which to derive a new kind.
 
-    _TIMED: ClassVar[bool] = False  # Whether it measures minutes.
-    measured: xr.DataArray
-    _until: float | None = None  # The last time of the program observed, if there was one.
+    A subclass needs only a `name` and an `operator`. It can then be simulated, fitted, sampled, plotted and saved.
+    With `kinds`, files are read as it, and the command and the workbench offer it. Defining the class registers it.
 
-    def _note(self, culture: bool, circular: bool, notes: Any) -> None:
+    Its constructor must take the arguments below. Further ones must be keyword-only, kept as attributes of the same
+    names, and such as JSON can hold.
+
+    Parameters
+    ----------
+    values : array [x] or [sample, x]
+        NaN is missing.
+    x : array
+        Evenly spaced bin centres in kb.
+    times : array [sample]
+        The minute at which each sample was taken, if the assay is `synchronous`.
+    culture : bool
+        True for real data, as in all that `read` returns. Their noise may drift and have outliers, and their credible
+        bands allow for the model's being wrong.
+    circular : bool
+        Whether the chromosome is a circle.
+    notes : sequence of str
+        What was assumed in reading the data.
+
+    Attributes
+    ----------
+    measured : xarray.DataArray
+        With dims ``("sample", "x")``, or ``("time", "x")`` if it is synchronous.
+    name, quantity : str
+        What it is called in a sentence, and the label of its values.
+    kinds : tuple of AssayKind
+    synchronous : bool
+        Whether its samples are taken at known minutes from cells in step. Otherwise it sees all of S phase.
+    timed : bool
+        Whether it holds minutes, and so measures v. Synchronous assays do.
+    directional : bool
+        Whether it measures the polarity, up to a gain.
+    positional : bool
+        Whether its values lie along the genome. Only those of `Fibres` do not.
+    uses : tuple of str
+        The hyperparameters that `operator` reads, besides ``v`` and ``until``: any of ``start``, ``spread``, ``gain``,
+        ``blur``, and one of ``s_phase`` and ``doubling``. A `Model` takes these, or else chooses them.
+    relative_noise, least_noise, drift_bins, tails
+        The `Noise` of real data: whether it multiplies the signal, its least SD, the bins over which it drifts, as
+        with GC content, and the degrees of freedom of its Student t.
+    program_end : float or None
+        The last minute of the program that `observe` saw.
+    """
+
+    name: ClassVar[str] = "experiment"
+    quantity = "signal"
+    kinds: ClassVar[tuple[AssayKind, ...]] = ()
+    synchronous: ClassVar[bool] = False
+    timed: ClassVar[bool] = False
+    directional: ClassVar[bool] = False
+    positional: ClassVar[bool] = True
+    uses: tuple[str, ...] = ()
+    relative_noise: ClassVar[bool] = False
+    least_noise: ClassVar[float] = 1e-3
+    drift_bins: ClassVar[int] = 40
+    tails: ClassVar[float] = 8.0  # Near Gaussian within 2 SDs, and forgiving of repeats and unmappable bins.
+    program_end: float | None = None
+    # For `measured`: the constructor's first argument, the dim of the samples, the long name, and the units.
+    _labels: ClassVar[tuple[str, str, str, str]] = ("values", "sample", "", "1")
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls.timed = cls.timed or cls.synchronous
+        registry.register(cls)
+
+    def __init__(
+        self, values: Any, x: Any, *, times: Any = None, culture: bool = False, circular: bool = False, notes: Any = ()
+    ) -> None:
+        name, dim, long_name, units = self._labels
+        x, values = _checks.axis("x", x, 2), np.atleast_2d(_checks.floats(name, values))
+        _checks.even_step("x", x, "Keep every bin, with NaN where there is no measurement.")
+        if self.synchronous != (times is not None):
+            raise ValueError(f"A {type(self).__name__} {'needs the' if self.synchronous else 'takes no'} times.")
+        samples: Any = np.arange(1, len(values) + 1)
+        if self.synchronous:
+            dim, samples = "time", _checks.axis("times", times)
+            if samples.min() < 0:
+                raise ValueError(f"times must be zero or above, not {samples.min():g}. Count minutes from the start.")
+        if values.shape != (len(samples), len(x)):
+            cure = "Transpose it." if len(values) == len(x) else f"Give one row per {dim}."
+            rows = f"{len(samples)} times and " * self.synchronous
+            raise ValueError(f"{name} has shape {values.shape}, but there are {rows}{len(x)} bins. {cure}")
+        for k, i in np.argwhere(np.isinf(values))[:1]:
+            when = f"{samples[k]:g} min, " * self.synchronous
+            raise ValueError(f"{name} is infinite at {when}{x[i]:g} kb. Mark missing data with NaN.")
+        if np.isnan(values).all():
+            raise ValueError(f"{name} holds no data: every value is NaN. Give at least one measurement.")
+        about = {"long_name": "sample time", "units": "min"} if self.synchronous else {}
+        coords = {dim: (dim, samples, about), "x": ("x", x, X_ATTRS)}
+        attrs = {"long_name": f"measured {long_name or self.quantity}", "units": units}
+        self.measured = xr.DataArray(values, coords, (dim, "x"), name, attrs)
+        self._keep(culture, circular, notes)
+
+    def _keep(self, culture: bool, circular: bool, notes: Any) -> None:
         self.culture, self.circular = bool(culture), bool(circular)
         self.notes = (notes,) if isinstance(notes, str) else tuple(notes)
 
-    @property
-    def _parts(self) -> Sequence["Assay"]:
-        return (self,)
+    # How it sees a program.
 
-    @property
-    def _options(self) -> dict[str, Any]:
-        """The constructor's keywords, as JSON can hold them."""
-        return {"culture": self.culture, "notes": self.notes}
+    def operator(self, setup: Setup) -> Any:
+        """The `Operator` by which each sample's `signal` follows from s. `setup` has ``v``, ``until`` and `uses`."""
+        raise NotImplementedError(f"{type(self).__name__} must define operator(self, setup).")
 
-    @property
-    def _clock(self) -> str | None:
-        """The setting that turns its unit of time into minutes, if it has one."""
-        return None
+    def signal(self, values: Array) -> Array:
+        """From values as they are held to what the operator gives. It must be its own inverse."""
+        return values
 
-    def _between(self, low: float, high: float) -> Self:
-        return self
+    def last_sample(self, start: float) -> float:
+        """The minutes from the `start` of S phase to the last sample in it, if the assay is synchronous."""
+        return float(self.measured.time.max()) - start
 
-    def _reach(self) -> float:
-        """Roughly how far, in kb, a fork could travel before all is copied."""
-        raise NotImplementedError
-
-    def _assumed(self, setup: Setup) -> list[str]:
+    def assumptions(self, setup: Setup) -> list[str]:
         """What it takes on trust, in sentences."""
         return []
 
+    def expected(self, program: xr.Dataset, **settings: float) -> Array | None:
+        """What it would measure without noise, as [sample, x] on the program's bins. None if its `clock` is wanting."""
+        if self.clock and self.clock not in settings:
+            return None
+        s, t, x = synthetic.unreplicated(program)
+        v = float(np.mean(program.attrs.get("v", np.nan)))
+        known: dict[str, Any] = {"start": 0.0, "spread": 0.0, "gain": 1.0, "blur": 0.0} | settings
+        operator: Operator = self.operator(Setup(v, until=float(t[-1]), **known))
+        field = s(operator.times) < 0.5 if operator.sharp else 1 - s(operator.times)
+        field = -np.gradient(1.0 * field, x, axis=1) if operator.slope else 1 - field
+        return self.signal((operator.offset + operator.extra)[:, None] + operator.weights @ field)
 
-class Profile(Assay):
-    """An experiment with values on even bins, as `measured` [sample, x]."""
+    @classmethod
+    def observe(cls, program: Any, noise: Any, seed: int | None = None, **keywords: Any) -> Self:
+        """A synthetic experiment on what `forward` or `simulate` returns.
 
-    _RELATIVE: ClassVar[bool] = False  # Whether a real one's noise multiplies its signal.
-    _LEAST_NOISE: ClassVar[float] = 1e-3  # Of a real one.
-    # Real tracks also drift, as with GC content, over about this many bins. Left out of the noise, that bends the rate.
-    _DRIFT_BINS: ClassVar[int] = 40
-    _TAILS: ClassVar[float] = 8.0  # Near Gaussian within 2 SDs, and forgiving of repeats and unmappable bins.
+        The keywords are the constructor's, such as ``times``; those in `uses`; and ``resolution``, as in `observe`.
+        """
+        program = synthetic.program_of(program, whole=not cls.synchronous)
+        settings = {name: keywords.pop(name) for name in cls.uses if name in keywords}
+        resolution, end = keywords.pop("resolution", None), float(program.t[-1])
+        if cls.synchronous:
+            keywords["times"] = synthetic.times_within(keywords.get("times"), end)
+        blank = cls(np.ones((len(keywords.get("times", [0])), program.x.size)), x=program.x, **keywords)
+        if (exact := blank.expected(program, **settings)) is None:
+            raise ValueError(f"Give {blank.clock}, in minutes.")
+        values, x = synthetic.recorded(blank.signal(exact), program, noise, seed, resolution)
+        data = cls(blank.signal(values), x=x, circular=synthetic.is_circle(program), **keywords)
+        data.program_end = end
+        return data
 
-    def _hold(self, name: str, values: Any, x: Any, dim: str, long_name: str, units: str = "1") -> None:
-        x = _checks.axis("x", x, 2)
-        _checks.even_step("x", x, "Keep every bin, with NaN where there is no measurement.")
-        values = np.atleast_2d(_checks.floats(name, values))
-        if values.ndim != 2 or values.shape[1] != len(x):
-            cure = "Transpose it." if len(values) == len(x) else f"Give one row per {dim}."
-            raise ValueError(f"{name} has shape {values.shape}, but there are {len(x)} bins. {cure}")
-        if np.isinf(values).any():
-            at = x[np.isinf(values).any(axis=0)][0]
-            raise ValueError(f"{name} is infinite at {at:g} kb. Mark missing data with NaN.")
-        if np.isnan(values).all():
-            raise ValueError(f"{name} holds no data: every value is NaN. Give at least one measurement.")
-        coords = {dim: np.arange(1, len(values) + 1), "x": ("x", x, X_ATTRS)}
-        self.measured = xr.DataArray(values, coords, (dim, "x"), name, {"long_name": long_name, "units": units})
+    # First guesses, from which the search for the hyperparameters and the rate starts.
+
+    def guess_noise(self) -> Noise:
+        """The noise that the roughness of the data suggests."""
+        values = self.measured.values
+        if not self.culture:
+            return white_noise(values)
+        like = Noise(self.least_noise, relative=self.relative_noise, tails=self.tails)
+        return apparent_noise(values, self.signal(values), like, self.drift_bins * self.bin_width)
+
+    def guess_gain(self) -> float:
+        """The gain, if it `uses` one."""
+        return 1.0
+
+    def guess_start(self) -> float:
+        """The minute at which S phase starts in real data, if it `uses` that."""
+        return 0.0
+
+    def guess_end(self, start: float) -> float:
+        """When all is copied: in minutes of S phase if it is `timed`, and otherwise in units of its `clock`."""
+        if not self.timed:
+            return _LATEST
+        return self.program_end or (2 * self.last_sample(start) if self.synchronous else self.guess_reach() / 2)
+
+    def guess_reach(self) -> float:
+        """Roughly how far, in kb, a fork could travel before all is copied."""
+        return _MEMORIES * scales.memory(self._mean(), self.bin_width)
+
+    def guess_timing(self) -> Array:
+        """For each bin, a rough measure that is higher where it is copied later. NaN in gaps."""
+        return -self._mean()
+
+    def guess_rate(self, v: float, start: float) -> float | None:
+        """The constant initiation rate, per kb per minute, that suits the data; or None if they do not show it."""
+        return None
+
+    # What it is.
 
     @property
     def x(self) -> Array:
@@ -121,77 +238,61 @@ class Profile(Assay):
         return self.measured.x.values
 
     @property
-    def _width(self) -> float:
-        return float(self.x[1] - self.x[0])
+    def parts(self) -> tuple["Assay", ...]:
+        """Itself alone, so that it can be handled as a `Joint` is."""
+        return (self,)
 
     @property
-    def _empty(self) -> bool:
-        """True only of a window, or of a part of a `Joint` whose files lack the chromosome."""
+    def empty(self) -> bool:
+        """True only of a window without data, or of a part of a `Joint` whose files lack the chromosome."""
         return bool(np.isnan(self.measured.values).all())
 
     @property
-    def _options(self) -> dict[str, Any]:
-        return super()._options | {"circular": self.circular}
+    def clock(self) -> str | None:
+        """The hyperparameter that turns its unit of time into minutes, if it has one."""
+        return next((name for name in self.uses if name in ("s_phase", "doubling")), None)
 
-    def _with(self, values: Array, x: Array) -> Self:
-        """The same experiment, with other values on other bins."""
-        other, old = copy.copy(self), self.measured
-        coords = {old.dims[0]: old[old.dims[0]], "x": ("x", x, X_ATTRS)}
-        other.measured = xr.DataArray(values, coords, old.dims, old.name, dict(old.attrs))
-        return other
+    @property
+    def title(self) -> str:
+        """For plots: that of its kind."""
+        own = (kind.title for kind in self.kinds if kind.options.items() <= self.options.items())
+        return next(own, self.name[0].upper() + self.name[1:])
 
-    def _between(self, low: float, high: float) -> Self:
-        """On the same bins, continued as far as need be, whose centres lie between two places."""
-        first, end = (int(np.ceil((edge - self.x[0]) / self._width - 1e-6)) for edge in (low, high))
-        bins = np.arange(first, max(end, first + 2))
-        own = bins.clip(0, len(self.x) - 1)
-        values = np.where(own == bins, self.measured.values[:, own], np.nan)
-        other = self._with(values, self.x[own] + (bins - own) * self._width)
-        other.circular = False
-        return other
+    @property
+    def options(self) -> dict[str, Any]:
+        """The constructor's keywords, apart from `x` and `times`."""
+        constructors = [vars(cls)["__init__"] for cls in type(self).__mro__[:-1] if "__init__" in vars(cls)]
+        own = [name for one in constructors for name in inspect.getfullargspec(one).kwonlyargs if hasattr(self, name)]
+        left_out = {"times"} if self.positional else {"times", "circular"}
+        return {name: getattr(self, name) for name in ("culture", "notes", "circular", *own) if name not in left_out}
 
-    def _merged(self, count: int) -> Self:
-        """The means of this many bins at a time."""
-        values = np.pad(self.measured.values, [(0, 0), (0, -len(self.x) % count)], constant_values=np.nan)
-        values = values.reshape(len(values), -1, count)
-        seen = np.isfinite(values).sum(axis=-1)
-        means = np.nansum(values, axis=-1) / np.where(seen, seen, np.nan)
-        return self._with(means, self.x[0] + self._width * (count * np.arange(means.shape[1]) + (count - 1) / 2))
+    def describe(self) -> str:
+        """Its samples, in a few words."""
+        samples = self.measured[self.measured.dims[0]].values
+        span = f" from {samples.min():g} to {samples.max():g} min" * self.synchronous
+        return f"{len(samples)} {self.measured.dims[0]}{'s' * (len(samples) > 1)}{span}"
 
-    def _signal(self, values: Array) -> Array:
-        """From values as they are held to what a `Reading` gives. It is its own inverse."""
-        return values
+    def to_dataset(self) -> xr.Dataset:
+        """What a saved result keeps beside the `options`. `measured` must be in it, as ``observed``."""
+        return self.measured.to_dataset(name="observed")
 
-    def _seen(self, noise: Noise) -> np.ndarray:
-        """Which points count. Under relative noise, a signal of zero or less means no coverage."""
-        signal = self._signal(self.measured.values)
-        seen = signal > 0 if noise.relative else np.isfinite(signal)
-        if not seen.any() and not self._empty:
-            raise ValueError(
-                "Relative noise needs copy numbers or other signals above zero, and there are none. Check the data."
-            )
-        return seen
-
-    def _reading(self, setup: Setup) -> Reading:
-        """How each sample follows from s."""
-        raise NotImplementedError
-
-    def _lateness(self) -> Array:
-        """For each bin, a rough measure of when it is copied, in the experiment's own unit of time. NaN in gaps."""
-        raise NotImplementedError
+    @classmethod
+    def from_dataset(cls, saved: xr.Dataset, **options: Any) -> Self:
+        """The other way."""
+        observed = saved.observed.transpose(..., "x")
+        options |= {"x": observed.x.values} | ({"times": observed.time.values} if cls.synchronous else {})
+        try:
+            return cls(observed.values, **options)
+        except ValueError:  # One part of several may have no data on a chromosome, which a constructor refuses.
+            data = cls(np.ones(observed.shape), **options)
+            data.measured.values = observed.values
+            return data
 
     def _mean(self) -> Array:
-        """Over the samples."""
-        seen = np.isfinite(self.measured.values).sum(axis=0)
-        return np.nansum(self.measured.values, axis=0) / np.where(seen, seen, np.nan)
-
-    def _about(self) -> str:
-        count = len(self.measured)
-        return f"{count} {self.measured.dims[0]}{'s' * (count > 1)}"
+        return scales.mean(self.measured.values, axis=0)
 
     def __repr__(self) -> str:
-        missing = np.isnan(self.measured.values).mean()
         return (
-            f"<{type(self).__name__}: {self._about()}, {len(self.x):,} bins of {self._width:g} kb"
-            f"{' on a circle' * self.circular}, {missing:.0%} missing>"
+            f"<{type(self).__name__}: {self.describe()}, {len(self.x):,} bins of {self.bin_width:g} kb"
+            f"{' on a circle' * self.circular}, {np.isnan(self.measured.values).mean():.0%} missing>"
         )

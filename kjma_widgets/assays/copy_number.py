@@ -8,15 +8,15 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from . import scales, synthetic
-from .base import Profile
-from .operator import Reading, Setup, integral
+from .base import Assay
+from .operator import Operator, Setup, integral
+from .registry import AssayKind
 
 _EARLIEST = 0.15  # The mean time of the earliest places, as a share of the latest places'.
-_LATEST = 1.4  # In S phases: when the last cell has copied the latest places.
-_FREE_GAIN = 0.2
+_FREE_GAIN = 0.2  # The SD of the log gain of real data, where it can be inferred.
 
 
-class CopyNumber(Profile):
+class CopyNumber(Assay):
     """Relative copy number along one chromosome, in cells that are not synchronised.
 
     With T the time at which a cell copies a place, sort-seq is modelled as gain × (2 − ⟨T⟩ / s_phase), and marker
@@ -31,7 +31,7 @@ class CopyNumber(Profile):
     cells : {"sorted", "growing"}
         Cells sorted for S phase (sort-seq), or a whole culture in exponential growth (marker frequency).
     culture, circular, notes
-        As in `ForkDirections`. Unless `culture` is true, the gain is taken to be 1.
+        As in `Assay`. Unless `culture` is true, the gain is taken to be 1.
 
     Attributes
     ----------
@@ -45,8 +45,28 @@ class CopyNumber(Profile):
     <CopyNumber: 1 sample of sorted cells, 100 bins of 1 kb, 0% missing>
     """
 
-    _NAME = "copy number"
-    _RELATIVE = True
+    name = "copy number"
+    quantity = "relative copy number"
+    kinds = (
+        AssayKind(
+            "sort-seq",
+            "Sort-seq",
+            "Cells in S phase hold more copies of early places.",
+            options={"cells": "sorted"},
+            noise=0.03,
+            noise_range=(0.005, 0.2, 0.005),
+        ),
+        AssayKind(
+            "marker-frequency",
+            "Marker frequency",
+            "A growing culture holds more copies of early places.",
+            options={"cells": "growing"},
+            noise=0.01,
+            noise_range=(0.002, 0.06, 0.002),
+        ),
+    )
+    relative_noise = True
+    _labels = "ratio", "sample", "", "1"
 
     def __init__(
         self,
@@ -58,14 +78,14 @@ class CopyNumber(Profile):
         circular: bool = False,
         notes: Any = (),
     ) -> None:
-        self._hold("ratio", ratio, x, "sample", "measured relative copy number")
+        super().__init__(ratio, x, culture=culture, circular=circular, notes=notes)
         if not np.nanquantile(self.measured.values, 0.25) > 0:
             raise ValueError("ratio must be above zero, but much of it is not. If it is a log2 ratio, give 2**ratio.")
         self.cells = _checks.choice("cells", cells, ("sorted", "growing"))
-        self._note(culture, circular, notes)
+        self.uses = "gain", "s_phase" if cells == "sorted" else "doubling"
 
     @classmethod
-    def observe(
+    def observe(  # type: ignore[override]
         cls,
         program: Any,
         noise: Any,
@@ -92,20 +112,12 @@ class CopyNumber(Profile):
         values, x = synthetic.recorded(signal, program, noise, seed, resolution)
         return cls(values, x, cells="growing" if doubling else "sorted", circular=synthetic.is_circle(program))
 
-    @property
-    def _options(self) -> dict[str, Any]:
-        return super()._options | {"cells": self.cells}
+    def describe(self) -> str:
+        return f"{super().describe()} of {self.cells} cells"
 
-    @property
-    def _clock(self) -> str:
-        return "s_phase" if self.cells == "sorted" else "doubling"
-
-    def _about(self) -> str:
-        return f"{super()._about()} of {self.cells} cells"
-
-    def _reading(self, setup: Setup) -> Reading:
+    def operator(self, setup: Setup) -> Operator:
         times, weights, first = integral(setup.until)
-        minutes = getattr(setup, self._clock)
+        minutes = getattr(setup, self.uses[1])
         if self.cells == "sorted":
             offset, weights = 2 - first / minutes, -weights / minutes
         else:
@@ -114,32 +126,31 @@ class CopyNumber(Profile):
         gains = np.full(len(self.measured), setup.gain or 1.0)
         # A gain would trade against the start of S phase, so it is free only if something else fixes that.
         free = _FREE_GAIN if self.culture and setup.anchored else 0.0
-        return Reading(times, np.outer(gains, weights), gains * offset, gain_sd=free)
+        return Operator(times, np.outer(gains, weights), gains * offset, gain_sd=free)
 
     def _levels(self) -> tuple[float, float]:
         low, high = scales.extremes(self._mean())
         return min(max(low, high / 100), high / 1.02), high
 
-    def _apparent_gain(self) -> float:
+    def guess_gain(self) -> float:
         if not self.culture:
             return 1.0
         low, high = self._levels()
         return high / (2 - _EARLIEST) if self.cells == "sorted" else high * (high / low) ** _EARLIEST
 
-    def _lateness(self) -> Array:
-        ratio = np.where(self._mean() > 0, self._mean(), np.nan) / self._apparent_gain()
+    def guess_timing(self) -> Array:
+        ratio = np.where(self._mean() > 0, self._mean(), np.nan) / self.guess_gain()
         return 2 - ratio if self.cells == "sorted" else -np.log2(ratio)
 
-    def _extent(self) -> float:
-        """When all is copied, in its own unit of time."""
+    def guess_end(self, start: float) -> float:
         if self.cells == "sorted":
-            return _LATEST
-        return 1.6 * max(math.log2(self._apparent_gain() / self._levels()[0]), 0.03)
+            return super().guess_end(start)
+        return 1.6 * max(math.log2(self.guess_gain() / self._levels()[0]), 0.03)
 
-    def _reach(self) -> float:
-        return scales.reach(self._lateness(), self._width, self._extent())
+    def guess_reach(self) -> float:
+        return scales.reach(self.guess_timing(), self.bin_width, self.guess_end(0))
 
-    def _assumed(self, setup: Setup) -> list[str]:
+    def assumptions(self, setup: Setup) -> list[str]:
         if self.cells == "sorted":
             return [f"The sorted cells are taken to be spread evenly over an S phase of {setup.s_phase:.3g} min."]
         return [f"The culture is taken to grow steadily, and to double every {setup.doubling:.3g} min."]

@@ -9,11 +9,14 @@ from .. import _checks
 from .._checks import Array
 from ..theory.cells import Cells
 from .base import Assay
-from .noise.model import rounded
+from .fibre_likelihood import FibreOperator
+from .noise.model import Noise, rounded
 from .operator import Setup
+from .registry import AssayKind
 
 _PERIODS = 1.6  # A fork's reach, in distances from eye to eye in mid S phase. At a constant rate it is about 0.9.
 _FEWEST_SEGMENTS = 5
+_STAGES = 64  # Of S phase, over which a fibre's unknown moment is averaged.
 
 
 def _joined(lengths: Array, replicated: np.ndarray) -> tuple[Array, np.ndarray]:
@@ -36,7 +39,7 @@ class Fibres(Assay):
     replicated : list of arrays of bool
         Whether each of those is an eye, which is copied, or a hole.
     culture, notes
-        As in `ForkDirections`.
+        As in `Assay`.
 
     Attributes
     ----------
@@ -50,7 +53,14 @@ class Fibres(Assay):
     <Fibres: 2 fibres, 2 eyes in 95 kb, 74% replicated>
     """
 
-    _NAME = "combed fibres"
+    name = "combed fibres"
+    quantity = "forks per kb"
+    kinds = (
+        AssayKind(
+            "fibres", "Combed fibres", "Single molecules with their copied stretches, at unknown places and times."
+        ),
+    )
+    positional = False
 
     def __init__(self, lengths: Any, replicated: Any, *, culture: bool = False, notes: Any = ()) -> None:
         try:
@@ -68,14 +78,14 @@ class Fibres(Assay):
         if not any(len(own) > 1 for own, _ in fibres):
             raise ValueError("No fibre has both an eye and a hole, so there are no forks to count. Add some that do.")
         self.lengths, self.replicated = zip(*fibres, strict=True)
-        self._note(culture, False, notes)
+        self._keep(culture, False, notes)
         into_eyes, into_holes, holes, eyes = self._counts().T
         coords = {"replicated": ("fibre", eyes / (eyes + holes)), "length": ("fibre", eyes + holes, {"units": "kb"})}
         attrs = {"long_name": "measured density of forks", "units": "1/kb"}
         self.measured = xr.DataArray((into_eyes + into_holes) / (eyes + holes), coords, ("fibre",), "forks", attrs)
 
     @classmethod
-    def observe(cls, cells: Cells, seed: int | None = None, *, times: Any = None) -> Self:
+    def observe(cls, cells: Cells, seed: int | None = None, *, times: Any = None) -> Self:  # type: ignore[override]
         """One fibre from each of the cells that `simulate` returns, as long as their chromosome.
 
         Each is caught at a random one of `times`, in minutes: by default, any of 40 spread evenly over S phase. Those
@@ -95,7 +105,7 @@ class Fibres(Assay):
     @property
     def x(self) -> Array:
         """Two bins that stand for anywhere."""
-        return rounded(self._reach() / 50, 1) * np.array([0.5, 1.5])
+        return rounded(self.guess_reach() / 50, 1) * np.array([0.5, 1.5])
 
     def _counts(self) -> Array:
         """[fibre, (forks met on entering an eye, on entering a hole, kb of holes, kb of eyes)]."""
@@ -107,27 +117,49 @@ class Fibres(Assay):
             float,
         )
 
-    def _scatter(self) -> float:
+    def operator(self, setup: Setup) -> FibreOperator:
+        return FibreOperator(np.linspace(0, setup.until, _STAGES + 1)[1:], self._counts(), setup.v)
+
+    def expected(self, program: xr.Dataset, **settings: float) -> None:
+        return None
+
+    def guess_noise(self) -> Noise:
         """Under a uniform rate the holes of a fibre are exponential, with an SD equal to their mean."""
         holes = [lengths[1:-1][~eye[1:-1]] for lengths, eye in zip(self.lengths, self.replicated, strict=True)]
         holes = [own for own in holes if len(own) > 2]
         # For n exponential lengths, the expected squared coefficient of variation is n / (n + 1).
         ratios = [own.var(ddof=1) / own.mean() ** 2 * (1 + 1 / len(own)) for own in holes]
-        return max(float(np.average(ratios, weights=[len(own) for own in holes])) ** 0.5, 1.0) if holes else 1.0
+        scatter = float(np.average(ratios, weights=[len(own) for own in holes])) ** 0.5 if holes else 1.0
+        return Noise(rounded(max(scatter, 1.0), 2))
 
-    def _reach(self) -> float:
+    def guess_reach(self) -> float:
         share = self.measured.replicated
         return _PERIODS * 2 / float(np.average(self.measured, weights=self.measured.length * share * (1 - share)))
 
-    def _assumed(self, setup: Setup) -> list[str]:
+    def assumptions(self, setup: Setup) -> list[str]:
         found = ["Each fibre is taken to show a typical stretch of the genome, from a cell at any stage of S phase."]
         if np.median([len(own) for own in self.lengths]) < _FEWEST_SEGMENTS:
             found.append("Most fibres hold few forks. If those with none were left out, the rate comes out too high.")
         return found
 
+    def describe(self) -> str:
+        return f"{len(self.lengths):,} fibres"
+
+    def to_dataset(self) -> xr.Dataset:
+        fibre = np.repeat(np.arange(len(self.lengths)), [len(own) for own in self.lengths])
+        own = {"length": np.concatenate(self.lengths), "replicated": np.concatenate(self.replicated), "fibre": fibre}
+        return super().to_dataset().assign({f"segment_{name}": ("segment", values) for name, values in own.items()})
+
+    @classmethod
+    def from_dataset(cls, saved: xr.Dataset, **options: Any) -> Self:
+        cuts = np.flatnonzero(np.diff(saved.segment_fibre.values)) + 1
+        return cls(
+            np.split(saved.segment_length.values, cuts), np.split(saved.segment_replicated.values, cuts), **options
+        )
+
     def __repr__(self) -> str:
         lengths, eyes = np.concatenate(self.lengths), np.concatenate(self.replicated)
         return (
-            f"<Fibres: {len(self.lengths):,} fibres, {eyes.sum():,} eyes in {lengths.sum():,.0f} kb, "
+            f"<Fibres: {self.describe()}, {eyes.sum():,} eyes in {lengths.sum():,.0f} kb, "
             f"{lengths[eyes].sum() / lengths.sum():.0%} replicated>"
         )

@@ -1,15 +1,13 @@
-"""Several experiments on one chromosome."""
+"""Several experiments on one chromosome, and what can be asked of one or several alike."""
 
-import copy
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from .._checks import Array
 from .base import Assay, Data
-from .fibres import Fibres
-from .time_course import TimeCourse
 
 
 class Joint(Data):
@@ -21,8 +19,7 @@ class Joint(Data):
     Parameters
     ----------
     parts : list
-        Any of `ForkDirections`, `CopyNumber`, `ReplicationTimes` and `RepliSeq`, with at most one `TimeCourse` and
-        one `Fibres`.
+        Of any assays, with at most one `TimeCourse` and one `Fibres`.
 
     Attributes
     ----------
@@ -39,50 +36,91 @@ class Joint(Data):
     <Joint: time course and fork directionality, 100 bins of 1 kb>
     """
 
-    _NAME = "several experiments"
-
     def __init__(self, parts: Iterable[Assay]) -> None:
         given = list(parts) if isinstance(parts, Iterable) else [parts]
         for part in given:
             if not isinstance(part, Data):
                 raise ValueError(f"Each part must be one chromosome's data, not a {type(part).__name__}.")
-        self.parts = tuple(own for part in given for own in part._parts)
+        self._parts = tuple(own for part in given for own in part.parts)
         if len(self.parts) < 2:
             raise ValueError(f"A Joint needs two experiments or more, not {len(self.parts)}. Give one to Model alone.")
-        for kind in (TimeCourse, Fibres):
-            if sum(isinstance(part, kind) for part in self.parts) > 1:
-                raise ValueError(f"A Joint takes one {kind.__name__} at most. Put all their samples into one.")
+        # A fit has one entry into S phase, and one likelihood without positions.
+        for alike in [p for p in self.parts if "spread" in p.uses], [p for p in self.parts if not p.positional]:
+            if len(alike) > 1:
+                raise ValueError(
+                    f"A Joint takes one {type(alike[0]).__name__} at most. Put all their samples into one."
+                )
         self.culture = any(part.culture for part in self.parts)
         self.circular = any(part.circular for part in self.parts)
         self.notes = tuple(dict.fromkeys(note for part in self.parts for note in part.notes))
-        placed = [part for part in self._placed if not part._empty] or self._placed
-        finest = min(placed, key=lambda part: round(part._width, 9))
-        low = min(part.x[0] - part._width / 2 for part in placed)
-        high = max(part.x[-1] + part._width / 2 for part in placed)
-        first = math.ceil((low - finest.x[0]) / finest._width - 1e-6)
-        self._x = finest.x[0] + finest._width * np.arange(first, (high - finest.x[0]) / finest._width - 1e-6)
+        placed = [part for part in positional(self) if not part.empty] or positional(self)
+        finest = min(placed, key=lambda part: round(part.bin_width, 9))
+        low = min(part.x[0] - part.bin_width / 2 for part in placed)
+        high = max(part.x[-1] + part.bin_width / 2 for part in placed)
+        first = math.ceil((low - finest.x[0]) / finest.bin_width - 1e-6)
+        self._x = finest.x[0] + finest.bin_width * np.arange(first, (high - finest.x[0]) / finest.bin_width - 1e-6)
 
     @property
     def x(self) -> Array:
         return self._x
 
     @property
-    def _parts(self) -> Sequence[Assay]:
-        return self.parts
-
-    def _from_parts(self, parts: Sequence[Assay]) -> "Joint":
-        return Joint(parts)
-
-    def _on(self, x: Array) -> "Joint":
-        """With results on these bins."""
-        other = copy.copy(self)
-        other._x = x
-        return other
-
-    def _cut(self, bins: slice) -> "Joint":
-        """A coarse part's bins may jut out, and the finest part may have no data here."""
-        return Joint(super()._cut(bins)._parts)._on(self.x[bins])
+    def parts(self) -> tuple[Assay, ...]:
+        return self._parts
 
     def __repr__(self) -> str:
-        *names, last = (part._NAME for part in self.parts)
-        return f"<Joint: {', '.join(names)} and {last}, {len(self.x):,} bins of {self.x[1] - self.x[0]:g} kb>"
+        *names, last = (part.name for part in self.parts)
+        return f"<Joint: {', '.join(names)} and {last}, {len(self.x):,} bins of {self.bin_width:g} kb>"
+
+
+def joined(parts: Sequence[Assay], x: Array | None = None) -> Data:
+    """One experiment as it is; or several as a `Joint`, with results on the bins `x` if they are given."""
+    if len(parts) == 1:
+        return parts[0]
+    joint = Joint(parts)
+    joint._x = joint.x if x is None else x
+    return joint
+
+
+def as_data(data: Any) -> Data:
+    """One chromosome's data, from any of the forms that a `Model` takes."""
+    if isinstance(data, dict) and len(data) == 1:
+        (data,) = data.values()
+    if isinstance(data, list | tuple) and data and all(isinstance(part, Data | dict) for part in data):
+        return as_data(data[0]) if len(data) == 1 else Joint(part for one in data for part in as_data(one).parts)
+    if isinstance(data, dict) and data:
+        raise ValueError(f"data holds {len(data)} chromosomes. Pick one, as in data[{next(iter(data))!r}].")
+    if not isinstance(data, Data):
+        raise ValueError(
+            f"data must be a TimeCourse or another experiment, from kjma.observe or kjma.read, "
+            f"not {type(data).__name__}."
+        )
+    return data
+
+
+def without_empty(data: Data) -> Data:
+    """Less the experiments of a mix whose files lack this chromosome."""
+    parts = [part for part in data.parts if not part.empty]
+    return data if len(parts) == len(data.parts) else as_data(parts)
+
+
+def positional(data: Data) -> list[Assay]:
+    """The experiments that lie along the genome."""
+    return [part for part in data.parts if part.positional]
+
+
+def synchronous(data: Data) -> list[Assay]:
+    """The experiments that have samples here at known minutes."""
+    return [part for part in data.parts if part.synchronous and not part.empty]
+
+
+def all_synchronous(data: Data) -> bool:
+    """Whether the data see S phase only as far as their last sample."""
+    return all(part.synchronous for part in data.parts)
+
+
+def default_ends(data: Data) -> str:
+    """Data that start far from position 0 are a window on a chromosome, which forks can enter."""
+    if data.circular:
+        return "periodic"
+    return "open" if not positional(data) or data.x[0] > 1.5 * data.bin_width else "closed"

@@ -8,10 +8,10 @@ from scipy import special
 from .. import _checks
 from .._checks import Array
 from . import scales, synthetic
-from .base import Profile
-from .operator import Reading, Setup, nodes
+from .base import Assay
+from .operator import Operator, Setup, nodes
+from .registry import AssayKind
 
-_LATEST = 1.4  # In S phases. The last fraction also holds whatever is copied after its own slice.
 _GAIN_SD = 0.5  # Scaling each fraction to a mean of 1 hides how much of the DNA it made.
 _BACKGROUND, _BACKGROUND_SD = 0.1, 1.0  # DNA pulled down without a label, as a share of the mean signal.
 _QUANTILES = special.ndtri((np.arange(101) + 0.5) / 101)
@@ -22,7 +22,7 @@ def _cuts(fractions: int, s_phase: float, blur: float) -> Array:
     return s_phase * (np.arange(1, fractions)[:, None] / fractions + blur * _QUANTILES)
 
 
-class RepliSeq(Profile):
+class RepliSeq(Assay):
     """Newly made DNA along one chromosome, in two or more sorted fractions of S phase.
 
     Fraction k of K is modelled as K times the share of cells that copy a place in the kth of K equal slices of
@@ -35,7 +35,7 @@ class RepliSeq(Profile):
     x : array
         Evenly spaced bin centres in kb.
     culture, circular, notes
-        As in `ForkDirections`. If `culture` is true, each fraction also has a gain and a background.
+        As in `Assay`. If `culture` is true, each fraction also has a gain and a background.
 
     Attributes
     ----------
@@ -49,20 +49,32 @@ class RepliSeq(Profile):
     <RepliSeq: 6 fractions, 100 bins of 1 kb, 0% missing>
     """
 
-    _NAME = "Repli-seq"
-    _RELATIVE = True
-    _TAILS = 4.0  # Fractions with little signal are far noisier than the rest.
+    name = "Repli-seq"
+    quantity = "new DNA"
+    kinds = (
+        AssayKind(
+            "repli-seq",
+            "Repli-seq",
+            "The DNA being made in each slice of S phase, early to late.",
+            words="Repli-seq",
+            noise=0.2,
+            noise_range=(0.05, 1, 0.05),
+        ),
+    )
+    uses = ("s_phase", "blur")
+    _labels = "signal", "fraction", "nascent DNA", "1"
+    relative_noise = True
+    tails = 4.0  # Fractions with little signal are far noisier than the rest.
 
     def __init__(self, signal: Any, x: Any, *, culture: bool = False, circular: bool = False, notes: Any = ()) -> None:
-        self._hold("signal", signal, x, "fraction", "measured nascent DNA")
+        super().__init__(signal, x, culture=culture, circular=circular, notes=notes)
         if len(self.measured) < 2:
             raise ValueError("signal has one fraction, which says nothing of timing. Give two or more, as rows.")
         if not 0.2 < (mean := np.nanmean(self.measured.values)) < 5:
             raise ValueError(f"signal has a mean of {mean:.3g}. Divide each fraction by its mean over the genome.")
-        self._note(culture, circular, notes)
 
     @classmethod
-    def observe(
+    def observe(  # type: ignore[override]
         cls,
         program: Any,
         noise: Any,
@@ -81,33 +93,24 @@ class RepliSeq(Profile):
         values, x = synthetic.recorded(-fractions * np.diff(later, axis=0), program, noise, seed, resolution)
         return cls(values, x, circular=synthetic.is_circle(program))
 
-    @property
-    def _clock(self) -> str:
-        return "s_phase"
-
-    def _reading(self, setup: Setup) -> Reading:
+    def operator(self, setup: Setup) -> Operator:
         assert setup.s_phase is not None and setup.blur is not None
         count, times = len(self.measured), np.r_[0, nodes(setup.until)]
         place = _cuts(count, setup.s_phase, setup.blur).clip(0, setup.until)[..., None] / times[1]
         later = np.maximum(1 - np.abs(place - np.arange(len(times))), 0).mean(axis=1)  # s is linear between times.
         weights = -count * np.diff([np.eye(len(times))[0], *later, np.zeros(len(times))], axis=0)
         if not self.culture:
-            return Reading(times[1:], weights[:, 1:], weights[:, 0] + 1e-6)  # So that a logarithm stays finite.
-        return Reading(
-            times[1:], weights[:, 1:], weights[:, 0], gain_sd=_GAIN_SD, extra=_BACKGROUND, extra_sd=_BACKGROUND_SD
-        )
+            return Operator(times, weights, 1e-6)  # So that a logarithm stays finite.
+        return Operator(times, weights, gain_sd=_GAIN_SD, extra=_BACKGROUND, extra_sd=_BACKGROUND_SD)
 
-    def _lateness(self) -> Array:
+    def guess_timing(self) -> Array:
         values = self.measured.values.clip(0)
         floors = np.array([[np.nanquantile(row, 0.1) if np.isfinite(row).any() else 0] for row in values])
         above = (values - floors).clip(0) + 1e-9
         return (np.arange(len(values)) + 0.5) / len(values) @ above / above.sum(axis=0)
 
-    def _extent(self) -> float:
-        return _LATEST
+    def guess_reach(self) -> float:
+        return scales.reach(self.guess_timing(), self.bin_width, self.guess_end(0))
 
-    def _reach(self) -> float:
-        return scales.reach(self._lateness(), self._width, _LATEST)
-
-    def _assumed(self, setup: Setup) -> list[str]:
+    def assumptions(self, setup: Setup) -> list[str]:
         return [f"The fractions are taken to be equal slices of an S phase of {setup.s_phase:.3g} min."]

@@ -3,17 +3,19 @@
 from typing import Any, Self
 
 import numpy as np
+import xarray as xr
 
 from .. import _checks
 from .._checks import Array
 from . import scales, synthetic
-from .base import Profile
-from .operator import Reading, Setup, integral
+from .base import Assay
+from .operator import Operator, Setup, integral
+from .registry import AssayKind
 
-_FREE_START = 0.2
+_FREE_START = 0.2  # The SD of the moment from which real times count, as a share of S phase.
 
 
-class ReplicationTimes(Profile):
+class ReplicationTimes(Assay):
     """The mean or median minute at which each place on one chromosome is copied, such as T_rep.
 
     The values are modelled as start + ∫ s dt, or as start + the time at which s is ½.
@@ -26,7 +28,7 @@ class ReplicationTimes(Profile):
         Evenly spaced bin centres in kb.
     statistic : {"median", "mean"}
     culture, circular, notes
-        As in `ForkDirections`. If `culture` is true, the minutes need not count from the start of S phase.
+        As in `Assay`. If `culture` is true, the minutes need not count from the start of S phase.
 
     Attributes
     ----------
@@ -40,8 +42,25 @@ class ReplicationTimes(Profile):
     <ReplicationTimes: 1 sample of medians, 100 bins of 1 kb, 0% missing>
     """
 
-    _NAME = "replication times"
-    _TIMED = True
+    name = "replication times"
+    kinds = tuple(
+        AssayKind(
+            f"{statistic}-time",
+            "Replication times",
+            about,
+            options={"statistic": statistic},
+            words=f"{statistic} replication times",
+            noise=1.0,
+            noise_range=(0.2, 6, 0.2),
+        )
+        for statistic, about in (
+            ("median", "The minute by which half the cells have copied each place."),
+            ("mean", "The mean minute at which each place is copied."),
+        )
+    )
+    timed = True
+    uses = ("start",)
+    _labels = "minutes", "sample", "replication time", "min"
 
     def __init__(
         self,
@@ -53,12 +72,12 @@ class ReplicationTimes(Profile):
         circular: bool = False,
         notes: Any = (),
     ) -> None:
-        self._hold("minutes", minutes, x, "sample", "measured replication time", "min")
+        super().__init__(minutes, x, culture=culture, circular=circular, notes=notes)
         self.statistic = _checks.choice("statistic", statistic, ("median", "mean"))
-        self._note(culture, circular, notes)
+        self.quantity = f"{statistic} time (min)"
 
     @classmethod
-    def observe(
+    def observe(  # type: ignore[override]
         cls,
         program: Any,
         noise: Any,
@@ -74,43 +93,45 @@ class ReplicationTimes(Profile):
             signal = np.array([np.interp(-0.5, -s, t) for s in program.unreplicated.transpose("x", "t").values])
         values, x = synthetic.recorded(signal, program, noise, seed, resolution)
         data = cls(values, x, statistic=statistic, circular=synthetic.is_circle(program))
-        data._until = float(t[-1])
+        data.program_end = float(t[-1])
         return data
 
-    @property
-    def _options(self) -> dict[str, Any]:
-        return super()._options | {"statistic": self.statistic}
+    def expected(self, program: xr.Dataset, **settings: float) -> Array | None:
+        try:
+            return self.observe(program, 0, statistic=self.statistic).measured.values
+        except ValueError:  # It ends too early to give times.
+            return None
 
-    def _about(self) -> str:
-        return f"{super()._about()} of {self.statistic}s"
+    def describe(self) -> str:
+        return f"{super().describe()} of {self.statistic}s"
 
-    def _reading(self, setup: Setup) -> Reading:
+    def operator(self, setup: Setup) -> Operator:
         times, weights, first = integral(setup.until)
         samples = len(self.measured)
         # Beside a time course, these minutes may count from another moment. The extra term makes up the difference.
         extra = setup.until if self.culture and setup.anchored else 0.0
         offset = np.full(samples, first - extra + setup.start)
         sharp = self.statistic == "median"
-        return Reading(
+        return Operator(
             times, np.tile(weights, (samples, 1)), offset, sharp=sharp, extra=extra, extra_sd=_FREE_START * bool(extra)
         )
 
-    def _lateness(self) -> Array:
+    def guess_timing(self) -> Array:
         return self._mean()
 
-    def _apparent_start(self) -> float:
+    def guess_start(self) -> float:
         early, late = scales.extremes(self._mean())
         return early - (late - early) / 2
 
-    def _apparent_end(self, start: float) -> float:
-        if self._until is not None:
-            return self._until
+    def guess_end(self, start: float) -> float:
+        if self.program_end is not None:
+            return self.program_end
         if (latest := scales.extremes(self._mean())[1]) <= start:
             raise ValueError(
                 f"Nearly all the times lie before S phase starts, at {start:g} min. Give an earlier start."
             )
         return 1.5 * (latest - start)
 
-    def _reach(self) -> float:
+    def guess_reach(self) -> float:
         span = max(np.ptp(scales.extremes(self._mean())), 1e-3)
-        return scales.reach(self._mean(), self._width, 1.9 * span)
+        return scales.reach(self._mean(), self.bin_width, 1.9 * span)

@@ -4,9 +4,15 @@ import numpy as np
 from scipy import ndimage
 
 from .._checks import Array
+from ..constants import TYPICAL_POLARITY
 
-_TYPICAL_POLARITY = 0.6  # The RMS of p. Genomes with both strong origins and dispersed ones come out near this.
 _FARTHEST = 3000.0  # kb. A fork would need a day.
+
+
+def mean(values: Array, axis: int) -> Array:
+    """As `numpy.nanmean`, without its warning where there is nothing."""
+    seen = np.isfinite(values).sum(axis=axis)
+    return np.nansum(values, axis=axis) / np.where(seen, seen, np.nan)
 
 
 def extremes(values: Array) -> tuple[float, float]:
@@ -33,9 +39,9 @@ def _steepness(values: Array, width: float) -> float:
     return max(float(np.nanstd(values)), 0.01) / (len(values) * width / 4)
 
 
-def reach(lateness: Array, width: float, end: float) -> float:
+def reach(timing: Array, width: float, end: float) -> float:
     """The kb that a fork covers by the time `end`, given a timing profile in the same unit. Since p = v dT/dx."""
-    return min(end * _TYPICAL_POLARITY / _steepness(lateness, width), _FARTHEST)
+    return min(end * TYPICAL_POLARITY / _steepness(timing, width), _FARTHEST)
 
 
 def memory(values: Array, width: float) -> float:

@@ -67,3 +67,11 @@ def recorded(
 
 def is_circle(program: xr.Dataset) -> bool:
     return program.attrs.get("ends") == "periodic"
+
+
+def times_within(times: Any, end: float) -> Array:
+    """Sample times, checked against a program that ends at `end`."""
+    times = _checks.axis("times", times)
+    for time in times[(times < 0) | (times > end * (1 + 1e-9))][:1]:
+        raise ValueError(f"times must lie within the program's 0 to {end:g} min. Leave out {time:g}.")
+    return times

@@ -1,21 +1,35 @@
 """The time course: the unreplicated fraction of a synchronous culture at a few times."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
+from scipy import ndimage
 
 from .. import _checks
 from .._checks import Array
-from ..theory.rates import X_ATTRS
-from . import synthetic
-from .base import Profile
+from ..constants import ENTRY_SDS
+from . import scales, synthetic
+from .base import Assay
 from .noise.model import Noise, as_noise
 from .noise.whitening import perturbation
-from .operator import Reading, Setup
+from .operator import Operator, Setup
+from .registry import AssayKind
+
+_GAIN_SD = 0.1  # Normalised tracks are taken to be right to about 10%.
+# A sample has left S phase if its typical copy number is near 2, and its latest stretches are near the typical one.
+_DOUBLED, _FLAT, _FLATTEST = 1.7, 0.06, 0.015  # How near depends on the noise.
+_LITTLE = 0.05  # An unreplicated share that is not worth following beyond the last sample.
 
 
-class TimeCourse(Profile):
+def _finished(copies: Array) -> bool:
+    """Medians and a ratio, so that neither outliers nor the sample's gain matter."""
+    late, typical = np.quantile(ndimage.median_filter(copies, 15), [0.03, 0.5])
+    noise = np.median(np.abs(np.diff(copies, prepend=0)))  # About its SD.
+    return bool(typical > _DOUBLED and typical - late < np.clip(2 * noise, _FLATTEST * typical, _FLAT * typical))
+
+
+class TimeCourse(Assay):
     """Measurements of the unreplicated fraction s along one chromosome, at several times.
 
     Parameters
@@ -45,35 +59,36 @@ class TimeCourse(Profile):
     <TimeCourse: 2 times from 10 to 25 min, 3 bins of 1 kb, 17% missing>
     """
 
-    _NAME = "time course"
-    _TIMED = _RELATIVE = True
+    name = "time course"
+    quantity = "unreplicated fraction"
+    kinds = (
+        AssayKind(
+            "time-course",
+            "Time course",
+            "How much of each place is still uncopied, at a few times.",
+            words="a time course",
+        ),
+    )
+    synchronous = relative_noise = True
+    uses = ("start", "spread")
+    _labels = "unreplicated", "time", "", "1"
 
     def __init__(
         self, unreplicated: Any, times: Any, x: Any, *, culture: bool = False, circular: bool = False, notes: Any = ()
     ) -> None:
-        times, x = _checks.axis("times", times), _checks.axis("x", x, 2)
-        _checks.even_step("x", x, "Keep every bin, with NaN where there is no measurement.")
-        values = _checks.floats("unreplicated", unreplicated)
-        if values.shape != (len(times), len(x)):
-            cure = "Transpose it." if values.shape == (len(x), len(times)) else "Give one row per time."
-            raise ValueError(
-                f"unreplicated has shape {values.shape}, but there are {len(times)} times and {len(x)} bins. {cure}"
-            )
-        if times.min() < 0:
-            raise ValueError(f"times must be zero or above, not {times.min():g}. Count minutes from the start.")
-        if np.isinf(values).any():
-            k, i = np.argwhere(np.isinf(values))[0]
-            raise ValueError(f"unreplicated is infinite at {times[k]:g} min, {x[i]:g} kb. Mark missing data with NaN.")
-        if np.isnan(values).all():
-            raise ValueError("unreplicated holds no data: every value is NaN. Give at least one measurement.")
-        self.measured = xr.DataArray(
-            values,
-            coords={"time": ("time", times, {"long_name": "sample time", "units": "min"}), "x": ("x", x, X_ATTRS)},
-            dims=("time", "x"),
-            name="unreplicated",
-            attrs={"long_name": "measured unreplicated fraction", "units": "1"},
-        )
-        self._note(culture, circular, notes)
+        super().__init__(unreplicated, x, times=times, culture=culture, circular=circular, notes=notes)
+
+    @classmethod
+    def observe(  # type: ignore[override]
+        cls, program: Any, noise: Any, seed: int | None = None, *, times: Any, resolution: float | None = None
+    ) -> Self:
+        """The same as `kjma.observe`, with the arguments in the order that every assay takes."""
+        curve, t, x = synthetic.unreplicated(synthetic.program_of(program))
+        times, noise, rng = synthetic.times_within(times, t[-1]), as_noise(noise), _checks.generator(seed)
+        s, x = synthetic.binned(curve(times), x, resolution)
+        data = cls(measured(s, np.ones(s.shape, bool), x, noise, rng), times, x)
+        data.program_end = float(t[-1])
+        return data
 
     @property
     def unreplicated(self) -> xr.DataArray:
@@ -85,22 +100,76 @@ class TimeCourse(Profile):
         """The sample times in minutes."""
         return self.measured.time.values
 
-    def _about(self) -> str:
-        return f"{len(self.times)} times from {self.times.min():g} to {self.times.max():g} min"
-
-    def _signal(self, values: Array) -> Array:
+    def signal(self, values: Array) -> Array:
+        """The copy number, 2 − s."""
         return 2 - values
 
-    def _reading(self, setup: Setup) -> Reading:
-        from .time_course_readout import reading
+    def operator(self, setup: Setup) -> Operator:
+        """The copy number, averaged over the cells' entry into S phase."""
+        running, since, spread = self._running(), self.times - setup.start, setup.spread
+        if spread == 0:
+            minutes = np.unique(since[running])
+            shares = 1.0 * (since[:, None] == minutes)
+        else:
+            # The trapezoid rule integrates a Gaussian well at a step of one SD.
+            step = min(spread, max(since[running].max(), spread) / 8)
+            offsets = np.arange(-np.ceil(ENTRY_SDS * spread / step), np.ceil(ENTRY_SDS * spread / step) + 1)
+            minutes = step * (np.unique(np.round(since[running, None] / step) + offsets))
+            distance = (minutes - since[:, None]) / spread
+            shares = np.exp(-(distance**2) / 2) * (np.abs(distance) < ENTRY_SDS + 1)
+            shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
+        return Operator(minutes, -shares * running[:, None], 2, gain_sd=_GAIN_SD * self.culture)
 
-        return reading(self, setup.start, setup.spread)
+    def _running(self) -> np.ndarray:
+        """Which samples the model must reach. Leaving out those after S phase keeps the lattice short."""
+        rows = [row[np.isfinite(row)] for row in self.measured.values]
+        seen = np.array([len(row) > 0 for row in rows])
+        if not self.culture:
+            return seen
+        running = np.array([len(row) > 0 and not _finished(2 - row) for row in rows])
+        return seen & (self.times <= (self.times[running].max() if running.any() else np.inf))
 
-    def _lateness(self) -> Array:
-        values = self.measured.values
-        seen = np.isfinite(values)
-        behind = values - np.nansum(values, axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1)
-        return np.nansum(behind, axis=0) / np.where(seen.any(axis=0), seen.sum(axis=0), np.nan)
+    def last_sample(self, start: float) -> float:
+        return float(self.times[self._running()].max()) - start
+
+    def _mean_fractions(self) -> tuple[Array, Array]:
+        """The times that have data, ascending, and the mean s at each."""
+        used = np.flatnonzero(np.isfinite(self.measured.values).any(axis=1))
+        used = used[np.argsort(self.times[used], kind="stable")]
+        return self.times[used], np.nanmean(self.measured.values[used], axis=1)
+
+    def _uniform_misses(self, starts: Array) -> tuple[Array, Array]:
+        """Values of v I, and how badly exp(−v I (t − start)²) misses the mean s, as [start, v I]."""
+        times, s = self._mean_fractions()
+        products = np.logspace(-4, 4, 161) / max(times.max(), 1e-9) ** 2
+        since = np.maximum(times - starts[:, None, None], 0)
+        return products, ((np.exp(-products[:, None] * since**2) - s.clip(0.01, 0.99)) ** 2).sum(axis=-1)
+
+    def guess_rate(self, v: float, start: float) -> float:
+        products, misses = self._uniform_misses(np.array([start]))
+        return float(products[np.argmin(misses)] / v)
+
+    def guess_start(self) -> float:
+        """A little before S phase would have started at a constant rate, since real rates begin low."""
+        times = self.times[self._running()]
+        if len(np.unique(times)) < 2:
+            return 0.0
+        starts = np.linspace(0, 0.9 * times.max(), 91)
+        start = starts[np.argmin(self._uniform_misses(starts)[1].min(axis=1))]
+        return float(start - (times.max() - start) / 4)
+
+    def guess_end(self, start: float) -> float:
+        """The last sample's minute of S phase, unless much is left then."""
+        if self.program_end is not None:
+            return self.program_end
+        (times, s), minutes = self._mean_fractions(), self.last_sample(start)
+        if (left := s[times <= self.last_sample(0)][-1]) < _LITTLE:
+            return minutes
+        # Continue s = exp(−a t²) down to half a percent, within reason.
+        return float(np.ceil(minutes * min(np.sqrt(np.log(0.005) / np.log(min(left, 0.99))), 3)))
+
+    def guess_timing(self) -> Array:
+        return scales.mean(self.measured.values - scales.mean(self.measured.values, axis=1)[:, None], axis=0)
 
 
 def measured(s: Array, seen: np.ndarray, x: Array, noise: Noise, rng: np.random.Generator) -> Array:
@@ -135,12 +204,4 @@ def observe(
     >>> kjma.observe(program, times=range(10, 55, 5), noise=0.05, seed=0)
     <TimeCourse: 9 times from 10 to 50 min, 100 bins of 1 kb, 0% missing>
     """
-    curve, t, x = synthetic.unreplicated(synthetic.program_of(program))
-    times, noise, rng = _checks.axis("times", times), as_noise(noise), _checks.generator(seed)
-    outside = times[(times < 0) | (times > t[-1] * (1 + 1e-9))]
-    if len(outside):
-        raise ValueError(f"times must lie within the program's 0 to {t[-1]:g} min. Leave out {outside[0]:g}.")
-    s, x = synthetic.binned(curve(times), x, resolution)
-    data = TimeCourse(measured(s, np.ones(s.shape, bool), x, noise, rng), times, x)
-    data._until = float(t[-1])
-    return data
+    return TimeCourse.observe(program, noise, seed, times=times, resolution=resolution)

@@ -1,14 +1,10 @@
-"""The command-line options that say how files are read, and the `inspect` command."""
+"""The command-line options that say how files are read."""
 
 import argparse
-import sys
 from typing import Any
 
-from ..assays.base import Data
 from ..formats.request import ASSAYS, UNITS
-from ..io.description import describe_survey, write_survey
 from ..io.detect.values import KINDS
-from ..io.reading import read, survey
 
 
 def minutes(text: str) -> list[float]:
@@ -33,25 +29,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     shape("--linear", action="store_const", const=False, dest="circular", help="they are not, whatever the data show")
 
 
-def _options(args: argparse.Namespace) -> dict[str, Any]:
+def keywords(args: argparse.Namespace) -> dict[str, Any]:
+    """For `read`."""
     return {name: getattr(args, name) for name in ("assay", "times", "values", "control", "select", "unit", "circular")}
-
-
-def read_from(args: argparse.Namespace) -> dict[str, Data]:
-    return read(args.files, **_options(args))
-
-
-def add_inspect_arguments(parser: argparse.ArgumentParser) -> None:
-    """What `inspect` takes besides `add_arguments`."""
-    parser.add_argument("--table", action="store_true", help="print the values instead")
-
-
-def inspect(args: argparse.Namespace) -> int:
-    found = survey(args.files, **_options(args))
-    if args.table:
-        write_survey(found, sys.stdout)
-        if found.fibres:
-            print("kjma: combed fibres have no positions to list.", file=sys.stderr)
-    else:
-        print(describe_survey(found))
-    return 0

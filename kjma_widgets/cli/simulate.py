@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .. import _checks
 from .._version import __version__
-from ..assays.base import Profile
+from ..assays.base import Assay
 from ..formats.atomic import write_text
 from ..formats.bedgraph import write_bedgraph
 from ..formats.chromosomes import listed
@@ -78,7 +78,7 @@ def _check_folder(out: Path, force: bool) -> None:
         )
 
 
-def observed(args: argparse.Namespace) -> tuple[Population, dict[str, dict[str, Profile]]]:
+def observed(args: argparse.Namespace) -> tuple[Population, dict[str, dict[str, Assay]]]:
     """The cells, and each experiment along the genome that is asked for."""
     assays = args.assay or [COURSE]
     for flag, assay in ("times", COURSE), ("fractions", "repli-seq"):
@@ -116,7 +116,7 @@ def _settings(args: argparse.Namespace, population: Population) -> str:
     return json.dumps(settings, indent=2) + "\n"
 
 
-def _command(out: Path, population: Population, data: dict[str, dict[str, Profile]]) -> str:
+def _command(out: Path, population: Population, data: dict[str, dict[str, Assay]]) -> str:
     """No file says whether a chromosome is a circle."""
     circle = next(iter(population.chromosomes.values())).ends == "periodic"
     seems = "marker-frequency" in data and circles.shown_by(data["marker-frequency"])

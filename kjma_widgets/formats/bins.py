@@ -1,6 +1,5 @@
 """Finding the even bins that the rows of all files share, and putting the rows in them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -8,7 +7,6 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array, Indices
-from ..assays.base import Data
 from . import limits
 from .chromosomes import is_mitochondrial, listed
 from .track import Rows, Track
@@ -40,18 +38,6 @@ def edges(x: Array, length: int | None = None) -> Indices:
     """The bounds in bp of the bins centred on x in kb, kept within the chromosome."""
     step = _checks.even_step("x", _checks.axis("x", x, 2), "Keep every bin, with NaN where there is no value.")
     return np.rint(1000 * np.append(x - step / 2, x[-1] + step / 2)).astype(np.int64).clip(0, length)
-
-
-def chromosome_lengths(data: Mapping[str, Data]) -> dict[str, int]:
-    """The length in bp of each chromosome whose last bin was short in the files."""
-    lengths = {}
-    for name, one in data.items():
-        parts = [part for part in one._placed if not part._empty]
-        length = max((part.measured.attrs.get(LENGTH, 0) for part in parts), default=0)
-        # An experiment that goes on further shows that the chromosome does too.
-        if length and all(LENGTH in part.measured.attrs or edges(part.x)[-2] < length for part in parts):
-            lengths[name] = length
-    return lengths
 
 
 def _commonest(numbers: np.ndarray) -> int:

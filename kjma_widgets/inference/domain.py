@@ -17,21 +17,25 @@ class Domain:
     ends: str
     split: int
     margin: int
-    cut_short: float | None = None  # The minute at which a culture's data stop, if S phase goes on after it.
+    cut_short: float | None = None  # The minute at which real data stop, if S phase goes on after it.
 
     @property
     def dx(self) -> float:
+        """The width of a cell in kb."""
         return float(self.x[-1] - self.x[0]) / (len(self.x) - 1) / self.split
 
     @property
     def cells(self) -> int:
+        """Their number, with the margins."""
         return len(self.x) * self.split + 2 * self.margin
 
     @property
     def centres(self) -> Array:
+        """Of the cells, in kb."""
         return self.x[0] + (np.arange(self.cells) - self.margin - (self.split - 1) / 2) * self.dx
 
     def fields(self, rate: Array, v: float) -> Fields:
+        """The program of a rate [t, cell]."""
         return Fields(rate, self.dx, float(self.t[1]), v, self.ends)
 
     def merged(self, values: Array) -> Array:

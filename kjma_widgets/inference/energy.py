@@ -11,8 +11,7 @@ from .._checks import Array, Indices
 from .._exp import CEILING
 from .._jit import kernel_method
 from ..theory.lattice import Lattice, cone, cone_adjoint
-from .combing import Combing, combed
-from .likelihood import Likelihood, Misfit, misfit_and_pull
+from .likelihood import Likelihood, Misfit, misfit_and_gradient
 from .linalg import skyline
 from .linalg.chain_rule import Term, mixed_spans, spans
 from .linalg.skyline import Skyline
@@ -23,6 +22,17 @@ _MOST_SHARED = 300
 _CAPPED = 0.999999 * np.exp(CEILING)
 
 
+class NoTerm(NamedTuple):
+    """Stands for the likelihood of data without positions, where there are none."""
+
+    unused: int = 0
+
+    @kernel_method
+    def add_term(self, cones: Array, gradient: Array) -> float:
+        """Minus the log likelihood. Its gradient in the cones is added to `gradient`."""
+        return 0.0
+
+
 class Target(NamedTuple):
     """The energy as kernels take it. z is the rate model's `size` parameters, then the gains."""
 
@@ -30,7 +40,7 @@ class Target(NamedTuple):
     size: int
     lattice: Lattice
     misfit: Misfit
-    combing: Combing
+    pooled: Any  # The likelihood of data without positions, with the method of `NoTerm`.
 
     @kernel_method
     def energy(self, z: Array, gradient: Array) -> float:
@@ -42,29 +52,26 @@ class Target(NamedTuple):
         n = self.size
         rate = self.model.rate(z[:n])
         cones = cone(self.lattice, rate)
-        misfit, pull = misfit_and_pull(self.misfit, cones, z[n:], gradient[n:])
-        if len(self.combing.counts):
-            misfit += combed(self.combing, cones, pull)
-        cone_adjoint(self.lattice, pull, rate, _CAPPED)
-        self.model.pull_back(z[:n], rate, gradient[:n])
+        misfit, adjoint = misfit_and_gradient(self.misfit, cones, z[n:], gradient[n:])
+        misfit += self.pooled.add_term(cones, adjoint)
+        cone_adjoint(self.lattice, adjoint, rate, _CAPPED)
+        self.model.add_gradient(z[:n], rate, gradient[:n])
         return misfit + prior
 
 
 class Energy:
     """A rate model seen through a likelihood. It holds no changing state, so threads can share it."""
 
-    def __init__(self, model: RateModel, lattice: Lattice, likelihood: Likelihood, combing: Combing) -> None:
-        self.model, self.lattice, self.likelihood = model, lattice, likelihood
-        self.gains = len(likelihood.readout.free)
+    def __init__(self, model: RateModel, lattice: Lattice, likelihood: Likelihood, pooled: Any = None) -> None:
+        self.model, self.lattice, self.likelihood, self.pooled = model, lattice, likelihood, pooled
+        self.gains = len(likelihood.observations.free)
         self.size = model.size + self.gains
         all_in_reach = len(model.reached(0, 1)) == model.size
         self._step = max(8, (2**21 // model.size if all_in_reach else 512) // len(lattice.tip))  # Cells in a stretch.
         if not all_in_reach:  # Each stretch pays for the cones that reach into it.
             self._step = max(self._step, lattice.rows // 4)
-        self.calls_between_pauses = max(
-            1, 3_000_000 // (lattice.rows * lattice.cells + 100 * self.size)
-        )  # About 30 ms.
-        self.target = Target(model.kernel, model.size, lattice, likelihood.misfit, combing)
+        self.calls_between_pauses = max(1, 3_000_000 // (lattice.rows * lattice.cells + 100 * self.size))  # 30 ms.
+        self.target = Target(model.kernel, model.size, lattice, likelihood.misfit, pooled or NoTerm())
         self.storage = skyline.storage(self._first)  # Of one curvature matrix.
         _checks.memory(f"A fit of {self.size:,} parameters", 3 * self.storage, TOO_LARGE)
 
@@ -73,6 +80,7 @@ class Energy:
         return self.target.energy(z, gradient), gradient
 
     def rate(self, z: Array) -> Array:
+        """I on the lattice, as [row, cell]."""
         return self.model.kernel.rate(z[: self.model.size])
 
     def predicted(self, z: Array) -> tuple[Array, Array]:
@@ -103,6 +111,7 @@ class Energy:
 
     @cached_property
     def _first(self) -> Indices:
+        """For each parameter, the first one with which it shares a measurement."""
         first = np.arange(self.size)
         for _, _, reached in self._stretches:
             first[reached] = np.minimum(first[reached], reached[0])
@@ -112,7 +121,7 @@ class Energy:
     def curvature_cost(self) -> int:
         """Roughly how many gradients one curvature matrix costs. Counted, not timed, so that results repeat."""
         band = float(np.mean(np.arange(self.size) - self._first))
-        products = (len(self.likelihood.readout.signal) + self.size) * band**2
+        products = (len(self.likelihood.observations.signal) + self.size) * band**2
         return int(np.clip(products / (60 * self.lattice.rows * self.lattice.cells + self.size * band * 10), 25, 300))
 
     def identity(self) -> Skyline:
@@ -126,6 +135,7 @@ class Energy:
         return matrix
 
     def add_curvature(self, matrix: Skyline, z: Array, scale: float, exact: bool, pause: Callable[[], None]) -> None:
+        """Add `scale` times the data's part of the curvature."""
         own, gains, times = z[: self.model.size], z[self.model.size :], len(self.lattice.tip)
         rate = self.rate(z)
         cones = cone(self.lattice, rate)
@@ -143,22 +153,23 @@ class Energy:
                     with np.errstate(over="ignore", invalid="ignore"):  # Factorising then fails, and says so.
                         skyline.add_block(matrix, reached, block.T @ block, sign * scale)
         if exact:
-            pull = misfit_and_pull(self.likelihood.misfit, cones, gains, np.zeros(self.gains))[1]
-            cone_adjoint(self.lattice, scale * pull, rate, _CAPPED)
-            self.model.add_bending(own, rate, matrix)
-        if len(self.target.combing.counts):
-            self._add_combing(matrix, own, scale, exact)
+            adjoint = misfit_and_gradient(self.likelihood.misfit, cones, gains, np.zeros(self.gains))[1]
+            cone_adjoint(self.lattice, scale * adjoint, rate, _CAPPED)
+            self.model.add_hessian(own, rate, matrix)
+        if self.pooled:
+            self._add_pooled(matrix, own, scale, exact)
 
-    def _fibres_gradient(self, z: Array) -> Array:
+    def _pooled_gradient(self, z: Array) -> Array:
+        """That of the likelihood of the data without positions."""
         rate, gradient = self.rate(z), np.zeros(len(z))
         cones = cone(self.lattice, rate)
-        combed(self.target.combing, cones, pull := np.zeros(cones.shape))
-        cone_adjoint(self.lattice, pull, rate, _CAPPED)
-        self.model.kernel.pull_back(z, rate, gradient)
+        self.pooled.add_term(cones, adjoint := np.zeros(cones.shape))
+        cone_adjoint(self.lattice, adjoint, rate, _CAPPED)
+        self.model.kernel.add_gradient(z, rate, gradient)
         return gradient
 
-    def _add_combing(self, matrix: Skyline, z: Array, scale: float, exact: bool) -> None:
-        """Fibres see the whole genome at once. Only the few parameters that act everywhere get their curvature."""
+    def _add_pooled(self, matrix: Skyline, z: Array, scale: float, exact: bool) -> None:
+        """Data without positions see all cells at once. Only the few parameters that act everywhere get a curvature."""
         middle = self.lattice.cells // 2
         shared = np.intersect1d(self.model.reached(0, 1), self.model.reached(middle, middle + 1))
         if not 0 < len(shared) <= _MOST_SHARED:
@@ -166,6 +177,6 @@ class Energy:
         block, step = np.empty((len(shared), len(shared))), 1e-5
         for row, moved in zip(block, shared, strict=True):
             move = step * (np.arange(len(z)) == moved)
-            row[:] = (self._fibres_gradient(z + move) - self._fibres_gradient(z - move))[shared] / (2 * step)
+            row[:] = (self._pooled_gradient(z + move) - self._pooled_gradient(z - move))[shared] / (2 * step)
         values, vectors = np.linalg.eigh((block + block.T) / 2)
         skyline.add_block(matrix, shared, (vectors * (values if exact else values.clip(0))) @ vectors.T, scale)

@@ -1,4 +1,4 @@
-"""The Laplace approximation to the evidence."""
+"""The Laplace approximation to the marginal likelihood, which the paper calls the evidence."""
 
 from dataclasses import dataclass, replace
 
@@ -33,7 +33,7 @@ def laplace(energy: Energy, minimum: Minimum, task: Task) -> Laplace:
     return Laplace(replace(minimum, failure="its curvature is too extreme to work with"), float("nan"), False)
 
 
-def weigh(problem: Problem, task: Task, near: tuple[Problem, Laplace] | None = None) -> Laplace:
+def fit_evidence(problem: Problem, task: Task, near: tuple[Problem, Laplace] | None = None) -> Laplace:
     """Fit and take the evidence, starting from the solution of a similar problem if there is one."""
     if near is None:
         minimum = problem.solve(task)

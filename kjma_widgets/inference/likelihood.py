@@ -1,4 +1,4 @@
-"""The likelihood of a readout as a function of the cone integrals Λ = −ln s and the free factors, such as gains."""
+"""The likelihood, as a function of the cone integrals Λ = −ln s and the nuisance parameters, such as gains."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from .._checks import Array, Indices
 from .._exp import exp_in_place
 from .._jit import kernel
 from .._sparse import Rows, times, transposed_times
-from .observations import Readout
+from .linalg.chain_rule import Squares
+from .observations import Observations
 
 
 class Misfit(NamedTuple):
@@ -53,16 +54,16 @@ def _stages(misfit: Misfit, cones: Array, gains: Array) -> tuple[Array, Array, A
 
 
 @kernel
-def _pulled_back(misfit: Misfit, pull: Array) -> Array:
+def _unwhitened(misfit: Misfit, adjoint: Array) -> Array:
     """From a gradient in the whitened residuals to one in the residuals."""
     if len(misfit.along.values):
-        pull = transposed_times(misfit.along, pull, len(pull))
-    return transposed_times(misfit.within, pull, len(pull))
+        adjoint = transposed_times(misfit.along, adjoint, len(adjoint))
+    return transposed_times(misfit.within, adjoint, len(adjoint))
 
 
 @kernel
-def misfit_and_pull(misfit: Misfit, cones: Array, gains: Array, gain_pull: Array) -> tuple[float, Array]:
-    """Minus the log likelihood, less its constant, and its gradient in Λ. That in the gains is added to `gain_pull`."""
+def misfit_and_gradient(misfit: Misfit, cones: Array, gains: Array, by_gains: Array) -> tuple[float, Array]:
+    """Minus the log likelihood, less its constant, and its gradient in Λ. That in the gains is added to `by_gains`."""
     u, gain, predicted, white = _stages(misfit, cones, gains)
     total, size = 0.0, cones.size
     for i, w in enumerate(white):
@@ -72,16 +73,16 @@ def misfit_and_pull(misfit: Misfit, cones: Array, gains: Array, gain_pull: Array
             white[i] = (nu + 1) * w / (nu + w * w)
         else:
             total += w * w / 2
-    pull = _pulled_back(misfit, white)
+    adjoint = _unwhitened(misfit, white)
     for i, j in enumerate(misfit.gain):
         if misfit.relative[i]:
-            pull[i] /= predicted[i]
+            adjoint[i] /= predicted[i]
         if j >= 0:
-            gain_pull[j] += misfit.free[j] * pull[i] * predicted[i]
-            pull[i] *= gain[i]
-    out, flat = transposed_times(misfit.matrix, pull, len(u)), cones.ravel()
+            by_gains[j] += misfit.free[j] * adjoint[i] * predicted[i]
+            adjoint[i] *= gain[i]
+    out, flat = transposed_times(misfit.matrix, adjoint, len(u)), cones.ravel()
     for j in range(len(gains)):
-        gain_pull[j] += misfit.free[j] * u[size + j] * out[size + j]
+        by_gains[j] += misfit.free[j] * u[size + j] * out[size + j]
     for k in misfit.sharp:
         for i in range(k, size, cones.shape[1]):
             s = math.exp(-flat[i])
@@ -91,36 +92,30 @@ def misfit_and_pull(misfit: Misfit, cones: Array, gains: Array, gain_pull: Array
     return total, out[:size].reshape(cones.shape)
 
 
-class Squares(NamedTuple):
-    """A term Fᵀ diag(weights) F of a Hessian in (Λ, gains). F is `mix @ rows`, or `rows` if there is no mix."""
-
-    rows: sparse.csr_array
-    weights: Array
-    mix: sparse.csr_array | None = None
-
-
 class Likelihood:
-    def __init__(self, readout: Readout) -> None:
-        self.readout, whitening = readout, readout.whitening
-        target = readout.signal.copy()
-        target[readout.relative] = np.log(target[readout.relative])
+    """Gaussian or Student t in the whitened residuals. `misfit` is what kernels take."""
+
+    def __init__(self, observations: Observations) -> None:
+        self.observations, whitening = observations, observations.whitening
+        target = observations.signal.copy()
+        target[observations.relative] = np.log(target[observations.relative])
         self.misfit = Misfit(
-            Rows.of(readout.matrix),
-            np.flatnonzero(readout.sharp),
-            readout.offset,
-            readout.gain,
-            readout.free,
+            Rows.of(observations.matrix),
+            np.flatnonzero(observations.sharp),
+            observations.offset,
+            observations.gain,
+            observations.free,
             target,
-            readout.relative,
+            observations.relative,
             Rows.of(whitening.within),
             Rows.of(sparse.csr_array((0, 0)) if whitening.along is None else whitening.along),
-            readout.tails,
+            observations.tails,
         )
-        nu = readout.tails[readout.tails > 0]
+        nu = observations.tails[observations.tails > 0]
         peaks = (special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - np.log(nu * math.pi) / 2).sum()
         peaks -= (len(target) - len(nu)) * math.log(2 * math.pi) / 2
         # The log likelihood is this less the misfit. The last term makes it a density of the data, not of their logs.
-        self.constant = peaks + whitening.log_det - target[readout.relative].sum()
+        self.constant = peaks + whitening.log_det - target[observations.relative].sum()
 
     def predicted(self, cones: Array, gains: Array) -> tuple[Array, Array]:
         """The signal expected, and the whitened residuals."""
@@ -128,7 +123,7 @@ class Likelihood:
 
     def _derivatives(self, cones: Array, u: Array) -> tuple[Array, Array]:
         """The first and second derivatives of what the matrix acts on, each in its own Λ or z."""
-        free, sharp, factors = self.readout.free, self.readout.sharp, u[cones.size :]
+        free, sharp, factors = self.observations.free, self.observations.sharp, u[cones.size :]
         second = u[: cones.size].reshape(cones.shape).copy()
         first, s = -second, np.exp(-cones[:, sharp])
         first[:, sharp], second[:, sharp] = -140 * s**4 * (1 - s) ** 3, 140 * s**4 * (1 - s) ** 2 * (4 - 7 * s)
@@ -136,28 +131,28 @@ class Likelihood:
 
     def squares(self, cones: Array, gains: Array, exact: bool) -> list[Squares]:
         """The terms of the Hessian, or of its Gauss–Newton part."""
-        readout, matrix, relative = self.readout, self.readout.matrix, self.readout.relative
+        observations, matrix, relative = self.observations, self.observations.matrix, self.observations.relative
         u, gain, predicted, white = _stages(self.misfit, cones, gains)
-        (first, second), nu = self._derivatives(cones, u), readout.tails
-        link, gained = 1 / np.where(relative, predicted, 1), np.flatnonzero(readout.gain >= 0)
+        (first, second), nu = self._derivatives(cones, u), observations.tails
+        link, gained = 1 / np.where(relative, predicted, 1), np.flatnonzero(observations.gain >= 0)
         slopes = matrix.data * first[matrix.indices] * np.repeat(gain * link, np.diff(matrix.indptr))
         residual = before_gain = sparse.csr_array((slopes, matrix.indices, matrix.indptr), shape=matrix.shape)
         if len(gained):
-            own = readout.gain[gained]
-            entries = readout.free[own] * (predicted * link)[gained], (gained, cones.size + own)
+            own = observations.gain[gained]
+            entries = observations.free[own] * (predicted * link)[gained], (gained, cones.size + own)
             residual = before_gain + sparse.csr_array(entries, shape=matrix.shape)
         spread = np.where(nu > 0, nu + white**2, 1)
         weight = np.where(nu > 0, (nu + 1) / spread, 1)
-        whitened, along = readout.whitening.within @ residual, readout.whitening.along
+        whitened, along = observations.whitening.within @ residual, observations.whitening.along
         if not exact:
             return [Squares(whitened, weight, along)]
-        pull, product = _pulled_back(self.misfit, weight * white), np.zeros(len(white))
+        adjoint, product = _unwhitened(self.misfit, weight * white), np.zeros(len(white))
         plain = gained[~relative[gained]]
-        product[plain] = pull[plain] / predicted[plain]  # That of a gain and a signal, as a difference of squares.
+        product[plain] = adjoint[plain] / predicted[plain]  # That of a gain and a signal, as a difference of squares.
         terms = [
             Squares(whitened, weight * np.where(nu > 0, (nu - white**2) / spread, 1), along),
-            Squares(sparse.eye_array(len(u), format="csr"), second * (matrix.T @ (pull * link * gain))),
-            Squares(before_gain, -pull * relative - product),
+            Squares(sparse.eye_array(len(u), format="csr"), second * (matrix.T @ (adjoint * link * gain))),
+            Squares(before_gain, -adjoint * relative - product),
             Squares(residual, product),
         ]
         return [term for term in terms if term.weights.any()]

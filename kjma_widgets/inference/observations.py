@@ -1,38 +1,57 @@
 """All the measurements of a data set as one list of rows, each a function of s on the lattice."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import sparse
 
 from .._checks import Array, Indices
+from ..assays.base import Assay
 from ..assays.noise.model import Noise
 from ..assays.noise.whitening import Whitening, whitening
-from ..assays.operator import Reading
+from ..assays.operator import Operator, Setup
+from ..constants import UNFINISHED_SD
 from .linalg import interpolation
 
-_UNFINISHED, _CHECKED = 0.02, 4  # The SD of s at the end of S phase, and the bins to each place where that is asked.
+_CHECKED = 4  # Bins to each place at which S phase is asked to have ended.
 
 
 @dataclass(frozen=True)
 class Block:
     """One experiment's rows. They are its points seen, ordered by bin and then by sample."""
 
-    reading: Reading
+    operator: Operator
     x: Array
     signal: Array  # [sample, x]
     seen: np.ndarray
     noise: Noise
 
+    @classmethod
+    def of(cls, part: Assay, setup: Setup, noise: Noise) -> Self:
+        """Under relative noise, a signal of zero or less means no coverage."""
+        operator, signal = part.operator(setup), part.signal(part.measured.values)
+        if len(operator.weights) != len(signal):
+            raise ValueError(
+                f"The operator of {type(part).__name__} has {len(operator.weights)} rows of weights, but the data have "
+                f"{len(signal)} samples. Give it a row for each."
+            )
+        if not (seen := signal > 0 if noise.relative else np.isfinite(signal)).any():
+            raise ValueError(
+                "Relative noise needs copy numbers or other signals above zero, and there are none. Check the data."
+            )
+        return cls(operator, part.x, signal, seen, noise)
+
     @property
     def gains(self) -> int:
-        return len(self.signal) * bool(self.reading.gain_sd)
+        """How many it has: one for each sample, or none."""
+        return len(self.signal) * bool(self.operator.gain_sd)
 
     @property
     def free(self) -> Array:
         """The prior SDs of the logarithms of its gains, and then of its extra terms."""
-        extras = len(self.signal) * bool(self.reading.extra_sd)
-        return np.repeat([self.reading.gain_sd, self.reading.extra_sd], [self.gains, extras])
+        extras = len(self.signal) * bool(self.operator.extra_sd)
+        return np.repeat([self.operator.gain_sd, self.operator.extra_sd], [self.gains, extras])
 
     def on_grid(self, values: Array) -> Array:
         """From its rows to [sample, x]."""
@@ -44,12 +63,12 @@ class Block:
 def ending(x: Array, until: float) -> Block:
     """S phase is over by `until`. An experiment that sees all of it takes that for granted, so the fit must too."""
     seen = (np.arange(len(x)) % _CHECKED == 0)[None]
-    reading = Reading(np.array([until]), np.ones((1, 1)), np.zeros(1))
-    return Block(reading, x, np.zeros(seen.shape), seen, Noise(_UNFINISHED))
+    operator = Operator([until], [[1.0]])
+    return Block(operator, x, np.zeros(seen.shape), seen, Noise(UNFINISHED_SD))
 
 
 @dataclass(frozen=True)
-class Readout:
+class Observations:
     """signal = factors[gain] × (offset + matrix @ [s, factors]), with s flattened from [cell, time].
 
     The factors are exp(free × z). A `gain` of −1 is none.
@@ -69,14 +88,15 @@ class Readout:
 
 def _own_matrix(block: Block, centres: Array, nodes: Indices, count: int) -> sparse.csr_array:
     """[row, (cell, time)], given the numbers of its own times among all `count`."""
-    reading = block.reading
+    operator = block.operator
     weights = np.zeros((len(block.signal), count))
-    weights[:, nodes] = reading.weights
-    space = (interpolation.slopes if reading.slope else interpolation.means)(block.x, centres)
+    weights[:, nodes] = operator.weights
+    space = (interpolation.slopes if operator.slope else interpolation.means)(block.x, centres)
     return sparse.kron(space, sparse.csr_array(weights), format="csr")[np.flatnonzero(block.seen.T)]
 
 
 def _together(parts: list[Whitening]) -> Whitening:
+    """That of independent experiments."""
     if len(parts) == 1:
         return parts[0]
     within = sparse.block_diag([part.within for part in parts] or [sparse.csr_array((0, 0))], format="csr")
@@ -87,29 +107,29 @@ def _together(parts: list[Whitening]) -> Whitening:
     return Whitening(within, sparse.block_diag(along, format="csr"), log_det)
 
 
-def assemble(blocks: list[Block], centres: Array, further: Array) -> Readout:
+def assemble(blocks: list[Block], centres: Array, further: Array) -> Observations:
     """`further` are times that the lattice must have too."""
     keys = sorted(
-        {(float(time), block.reading.sharp) for block in blocks for time in block.reading.times}
+        {(float(time), block.operator.sharp) for block in blocks for time in block.operator.times}
         | {(float(time), False) for time in further}
     )
     numbers, free = {key: k for k, key in enumerate(keys)}, np.concatenate([[], *(block.free for block in blocks)])
     matrices, rows, first = [sparse.csr_array((0, len(centres) * len(keys) + len(free)))], [np.empty((5, 0))], 0
     for block in blocks:
-        reading, noise = block.reading, block.noise
+        operator, noise = block.operator, block.noise
         bins, samples = np.nonzero(block.seen.T)
-        nodes = np.array([numbers[float(time), reading.sharp] for time in reading.times], int)
+        nodes = np.array([numbers[float(time), operator.sharp] for time in operator.times], int)
         extra = sparse.csr_array((len(bins), len(free)))
-        if reading.extra_sd:
-            entries = np.full(len(bins), reading.extra), (np.arange(len(bins)), first + block.gains + samples)
+        if operator.extra_sd:
+            entries = np.full(len(bins), operator.extra), (np.arange(len(bins)), first + block.gains + samples)
             extra = sparse.csr_array(entries, shape=extra.shape)
         matrices.append(sparse.hstack([_own_matrix(block, centres, nodes, len(keys)), extra], format="csr"))
         gain = first + samples if block.gains else -1
-        own = reading.offset[samples], block.signal[samples, bins], gain, noise.relative, noise.tails or 0
+        own = operator.offset[samples], block.signal[samples, bins], gain, noise.relative, noise.tails or 0
         rows.append(np.array(np.broadcast_arrays(*own), float))
         first += len(block.free)
     offset, signal, gains, relative, tails = np.hstack(rows)
     times, sharp = map(np.array, zip(*keys, strict=True))
     mixing = _together([whitening(block.noise, block.seen, block.x) for block in blocks])
     matrix = sparse.vstack(matrices, format="csr")
-    return Readout(times, sharp, matrix, offset, signal, gains.astype(np.int64), free, relative > 0, tails, mixing)
+    return Observations(times, sharp, matrix, offset, signal, gains.astype(np.int64), free, relative > 0, tails, mixing)

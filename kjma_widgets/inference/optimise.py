@@ -21,6 +21,8 @@ CANCELLED = "it was cancelled"
 
 @dataclass
 class Minimum:
+    """The best point that a search has found."""
+
     z: Array
     energy: float
     steps: int = 0
@@ -51,6 +53,8 @@ def _direction(gradient: Array, moves: Array, changes: Array, kept: int) -> Arra
 
 
 class _Search:
+    """One minimisation. `best` is valid at every moment, so that it can be stopped."""
+
     def __init__(self, energy: Energy, start: Array, task: Task, most_steps: int, strictness: float) -> None:
         self.energy, self.task, self.most_steps = energy, task, most_steps
         value, self.gradient = energy(start)
@@ -81,6 +85,7 @@ class _Search:
         return False
 
     def _line_search(self, direction: Array, fall: float, length: float) -> float:
+        """Backtrack until the energy falls enough (Armijo's rule). Gives the length taken, or 0."""
         best = self.best
         for _ in range(40):
             z = best.z + length * direction
@@ -101,6 +106,7 @@ class _Search:
         self.task.report(max(done, 0.0) ** 2, f"step {self.best.steps}")
 
     def run(self, factor: Factor | None) -> str:
+        """Gives the reason for failure, or nothing if it converged."""
         best = self.best
         if not math.isfinite(best.energy):
             return "the energy is not finite at the start"

@@ -1,8 +1,8 @@
-"""From data and settings to an energy."""
+"""From data and hyperparameters to an energy."""
 
 import math
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -11,27 +11,19 @@ from scipy.interpolate import make_interp_spline
 from .. import _checks
 from .._checks import Array
 from .._progress import Task
-from ..assays import time_course_readout as course
-from ..assays.base import Data, Profile
-from ..assays.fibres import Fibres
+from ..assays.base import Assay, Data
+from ..assays.joint import all_synchronous, positional, synchronous
 from ..assays.noise.model import at_level, level
-from ..assays.operator import Setup
-from ..assays.time_course import TimeCourse
+from ..constants import ENTRY_SDS
 from ..theory.lattice import Lattice, cone
-from .combing import Combing, combing_times, fork_density
 from .domain import Domain
 from .energy import TOO_LARGE, Energy
 from .likelihood import Likelihood
 from .observations import Block, assemble, ending
 from .optimise import CANCELLED, MOST_STEPS, Minimum, minimise
-from .prior import Prior
+from .priors.base import correlation_length, rate_model
 from .priors.basis import functions_per_cell
-from .priors.gaussian_process import Field
-from .priors.point_origins import Origins, OriginsModel, widest_cell
-from .priors.zones import Zones, ZonesModel
-from .settings import Settings, each, packed, setup
-
-RATE_MODELS: dict[type, Any] = {Prior: Field, Origins: OriginsModel, Zones: ZonesModel}
+from .settings import Settings, each, packed, setups
 
 _LEAST_ROWS = 20  # Time steps up to the last sample; twice as many for an experiment that sees all of S phase.
 _ROWS_PER_DURATION = 4
@@ -46,92 +38,104 @@ def _reported_times(until: float) -> Array:
     return np.linspace(0, until, math.ceil(until / step - 1e-9) + 1)
 
 
-def course_of(data: Data) -> TimeCourse | None:
-    return next((part for part in data._parts if isinstance(part, TimeCourse) and not part._empty), None)
+def _span(part: Assay, start: float) -> float:
+    """The minutes from the start of S phase to a synchronous experiment's last sample in it."""
+    if (minutes := part.last_sample(start)) <= 0:
+        raise ValueError(
+            f"No sample was taken after S phase starts, at {start:g} min, so the data say nothing about the rate. "
+            "Add a later time."
+        )
+    return minutes
 
 
-def setups(data: Data, settings: Settings) -> list[Setup]:
-    anchored = any(isinstance(part, TimeCourse) for part in data._parts)
-    return [setup(settings, k, anchored) for k in range(len(data._parts))]
+def time_observed(data: Data, start: float) -> float:
+    """The minutes from the start of S phase to the last sample of any synchronous experiment; or 0 without one."""
+    return max((_span(part, start) for part in synchronous(data)), default=0.0)
+
+
+def guess_end(data: Data, start: float) -> float:
+    """The minute of S phase by which the synchronous experiments suggest that all is copied."""
+    return max(part.guess_end(start) for part in synchronous(data))
 
 
 def _longest_step(data: Data, settings: Settings) -> tuple[float, float]:
     """The last minute that the data see, and the longest time step that would do them justice."""
-    last, step = (0.0, math.inf) if isinstance(data, TimeCourse) else (settings.until, settings.until / 2 / _LEAST_ROWS)
-    if timed := data if isinstance(data, TimeCourse) else course_of(data):
-        own = course.span(timed, settings.start) + course.SPREADS * settings.spread
+    last, step = (0.0, math.inf) if all_synchronous(data) else (settings.until, settings.until / 2 / _LEAST_ROWS)
+    if synchronous(data):
+        own = time_observed(data, settings.start) + ENTRY_SDS * settings.spread
         last, step = max(last, own), min(step, own / _LEAST_ROWS)
     return last, step
 
 
-def _cut_short(data: Data, settings: Settings) -> float | None:
-    if isinstance(data, TimeCourse) and data.culture and course.stops_early(data):
-        return course.span(data, settings.start)
-    return None
+def _cut_short(data: Data, start: float) -> float | None:
+    """The minute at which real data stop, if much of S phase comes after it."""
+    last = time_observed(data, start)
+    return last if data.culture and all_synchronous(data) and guess_end(data, start) > last else None
 
 
 def domain_for(data: Data, settings: Settings) -> Domain:
     """Cells fine enough for the settings. Refuses a grid that would not fit in memory."""
-    width, prior = float(data.x[1] - data.x[0]), settings.prior
+    width, prior, model = data.bin_width, settings.prior, rate_model(settings.prior)
     last, step = _longest_step(data, settings)
-    # Zones have no set scales. These stand in for them, and ask for nothing.
-    duration, length = getattr(prior, "duration", math.inf), getattr(prior, "length", math.inf)
-    widest = settings.v * min(step, duration / _ROWS_PER_DURATION)
-    if isinstance(prior, Origins):
-        widest = min(widest / 2, widest_cell(prior, data.x, settings.ends))
+    duration = getattr(prior, "duration", math.inf)  # A prior without set scales asks for nothing.
+    widest = model.widest_cell(prior, data.x, settings.ends, settings.v * min(step, duration / _ROWS_PER_DURATION))
     split = max(1, math.ceil(width / widest - 1e-9))
     dx = width / split
     rows = last * settings.v / dx + 2
     margin = split * math.ceil(rows / split) if settings.ends == "open" else 0
     cells = len(data.x) * split + 2 * margin
     in_time = 2 * settings.until / duration + 9
-    in_space = cells * functions_per_cell(length / dx) + 9
-    zones = 10 * getattr(prior, "count", 0) * (rows + cells + 10 * getattr(prior, "count", 0))
+    in_space = cells * functions_per_cell(correlation_length(prior) / dx) + 9
     reported = max(_REPORTED_STEPS * 2, rows)
     _checks.memory(
         f"A grid of {rows:,.0f} time steps × {cells:,} cells",
-        cells * reported * 14 + in_time * (rows + 8 * in_time) + in_space * in_time * 50 + zones,
+        cells * reported * 14
+        + in_time * (rows + 8 * in_time)
+        + in_space * in_time * 50
+        + model.memory(prior, rows, cells),
         f"Check that x is in kb and v in kb/min. {TOO_LARGE}",
     )
-    return Domain(data.x, _reported_times(settings.until), settings.ends, split, margin, _cut_short(data, settings))
+    return Domain(
+        data.x, _reported_times(settings.until), settings.ends, split, margin, _cut_short(data, settings.start)
+    )
 
 
 def uniform_rate(data: Data, v: float, start: float, until: float) -> float:
-    """The constant rate that suits a time course, or else that leaves a thousandth of the DNA at `until`."""
-    timed = course_of(data)
-    return course.uniform_rate(timed, v, start) if timed else 7 / (v * until**2)
+    """The constant rate that suits the data, or else that leaves a thousandth of the DNA at `until`."""
+    guesses = (part.guess_rate(v, start) for part in data.parts if not part.empty)
+    return next(filter(None, guesses), 7 / (v * until**2))
 
 
 class Problem(Energy):
-    """The energy of one data set under one choice of settings."""
+    """The energy of one data set under one choice of hyperparameters."""
 
     def __init__(self, data: Data, settings: Settings) -> None:
         self.data, self.settings = data, settings
         self.domain = domain = domain_for(data, settings)
-        parts = list(zip(data._parts, each(settings.noise), setups(data, settings), strict=True))
-        self.blocks = {  # By the number of the part.
-            k: Block(part._reading(own), part.x, part._signal(part.measured.values), part._seen(noise), noise)
-            for k, (part, noise, own) in enumerate(parts)
-            if isinstance(part, Profile) and not part._empty
-        }
-        whole = any(not isinstance(part, TimeCourse) for part in data._placed)
-        fibres = [(part, level(noise)) for part, noise, _ in parts if isinstance(part, Fibres)]
-        times = combing_times(settings.until) if fibres else np.empty(0)
-        readout = assemble([*self.blocks.values(), *[ending(data.x, settings.until)] * whole], domain.centres, times)
-        combing = Combing.none()
-        if fibres:  # Of two nodes at one time, the plain one comes first.
-            nodes = np.searchsorted(readout.times, times)
-            combing = Combing.of(*fibres[0], nodes, 2 * settings.v * times[0], domain.margin)
-        lattice = Lattice.at(readout.times, domain.cells, domain.dx, settings.v, settings.ends == "periodic")
-        kind = next(model for prior, model in RATE_MODELS.items() if isinstance(settings.prior, prior))
-        model = kind(settings.prior, domain, lattice, readout.times[-1])
-        super().__init__(model, lattice, Likelihood(readout), combing)
+        self.blocks: dict[int, Block] = {}  # By the number of the part.
+        times, pooled = np.empty(0), None
+        for k, (part, setup, noise) in enumerate(
+            zip(data.parts, setups(data, settings), each(settings.noise), strict=True)
+        ):
+            if not part.positional:
+                operator = part.operator(setup)
+                times, pooled = operator.times, partial(operator.likelihood, noise)
+            elif not part.empty:
+                self.blocks[k] = Block.of(part, setup, noise)
+        whole = not all(part.synchronous for part in positional(data))
+        observations = assemble(
+            [*self.blocks.values(), *[ending(data.x, settings.until)] * whole], domain.centres, times
+        )
+        lattice = Lattice.at(observations.times, domain.cells, domain.dx, settings.v, settings.ends == "periodic")
+        model = rate_model(settings.prior)(settings.prior, domain, lattice, observations.times[-1])
+        nodes = np.searchsorted(observations.times, times)  # Of two at one time, the plain one comes first.
+        super().__init__(model, lattice, Likelihood(observations), pooled and pooled(nodes, domain.margin))
 
     def _earliness(self) -> Array:
         """How early each cell is copied, at a glance."""
         for k in self.blocks:
-            part: Any = self.data._parts[k]
-            if (used := np.isfinite(late := part._lateness())).any():
+            part = self.data.parts[k]
+            if (used := np.isfinite(late := part.guess_timing())).any():
                 return -np.interp(self.domain.centres, part.x[used], late[used])
         return np.zeros(self.domain.cells)
 
@@ -151,17 +155,17 @@ class Problem(Energy):
         return replace(best, failure=CANCELLED) if any(one.failure == CANCELLED for one in found) else best
 
     def sample_gains(self, z: Array) -> Array:
-        """Those of the time course, if it is of a culture."""
-        factors = np.exp(self.likelihood.readout.free * z[self.model.size :])
+        """Those of the samples of the first synchronous experiment, if it has any."""
+        factors = np.exp(self.likelihood.observations.free * z[self.model.size :])
         for k, block in self.blocks.items():
-            if isinstance(self.data._parts[k], TimeCourse):
+            if self.data.parts[k].synchronous:
                 return factors[: block.gains]
             factors = factors[len(block.free) :]
         return np.empty(0)
 
     def normal_residuals(self, z: Array) -> Array:
         """The measurements' residuals, transformed so that under the model they are independent and standard normal."""
-        white, tails = self.predicted(z)[1], self.likelihood.readout.tails
+        white, tails = self.predicted(z)[1], self.likelihood.observations.tails
         heavy = white[tails > 0]
         white[tails > 0] = -np.sign(heavy) * special.ndtri(special.stdtr(tails[tails > 0], -np.abs(heavy)) + 1e-300)
         return white[: sum(block.seen.sum() for block in self.blocks.values())]
@@ -171,7 +175,7 @@ class Problem(Energy):
         if not len(squares := self.normal_residuals(z) ** 2):
             return False
         # With heavy tails a few outliers are expected, and no other start would mend them.
-        squares = np.minimum(squares, np.where(self.likelihood.readout.tails[: len(squares)] > 0, 9, np.inf))
+        squares = np.minimum(squares, np.where(self.likelihood.observations.tails[: len(squares)] > 0, 9, np.inf))
         stretches = np.array_split(squares, -(-len(squares) // _STRETCH))
         return any(special.chdtrc(len(stretch), stretch.sum()) < 1e-6 for stretch in stretches)
 
@@ -208,10 +212,9 @@ class Problem(Energy):
     def expected(self, z: Array) -> list[Array]:
         """What each part would measure without noise, in the form of its `measured`."""
         grids, found = self.on_grids(self.predicted(z)[0]), []
-        for k, part in enumerate(self.data._parts):
-            if isinstance(part, Profile):
-                found.append(part._signal(grids[k]) if k in grids else part.measured.values.copy())
+        for k, part in enumerate(self.data.parts):
+            if part.positional:
+                found.append(part.signal(grids[k]) if k in grids else part.measured.values.copy())
             else:
-                cones = cone(self.lattice, self.rate(z))
-                found.append(fork_density(self.target.combing, cones, part.measured.replicated.values))
+                found.append(self.pooled.predicted(cone(self.lattice, self.rate(z))))
         return found

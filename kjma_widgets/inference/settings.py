@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from ..assays.base import Data
 from ..assays.noise.model import Noise, at_level, level
 from ..assays.operator import Setup
 
@@ -22,12 +23,12 @@ UNITS = {
     "doubling": "min",
     "blur": "1",
 }
-LEEWAYS = ("clock", "start", "polarity")
+SYSTEMATICS = ("clock", "start", "polarity")
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything that a fit assumed, whether it was given or chosen from the data.
+    """The hyperparameters β: all that a fit assumed, whether it was given or chosen from the data.
 
     Attributes
     ----------
@@ -87,18 +88,21 @@ def plain_name(name: str) -> tuple[str, int | None]:
     return (stem, int(number) - 1) if number.isdigit() else (name, None)
 
 
-def setup(settings: Settings, part: int, anchored: bool) -> Setup:
-    shared = {
-        name: getattr(settings, name) for name in ("v", "start", "spread", "until", "s_phase", "doubling", "blur")
-    }
-    return Setup(**shared, gain=each(settings.gain, part + 1)[part], anchored=anchored)
+def setups(data: Data, settings: Settings) -> list[Setup]:
+    """What each experiment's operator is told."""
+    names = ("v", "start", "spread", "until", "s_phase", "doubling", "blur")
+    shared = {name: getattr(settings, name) for name in names}
+    anchored = any(part.synchronous for part in data.parts)
+    return [Setup(**shared, gain=gain, anchored=anchored) for gain in each(settings.gain, len(data.parts))]
 
 
 def _in_prior(settings: Settings, name: str) -> bool:
+    """Whether a hyperparameter belongs to the prior."""
     return name in {field.name for field in fields(settings.prior)}
 
 
 def scannable(settings: Settings) -> tuple[str, ...]:
+    """The names of the hyperparameters that are numbers and are in use."""
     names = []
     for name in UNITS:
         value = getattr(settings.prior if _in_prior(settings, name) else settings, name, None)
@@ -108,19 +112,21 @@ def scannable(settings: Settings) -> tuple[str, ...]:
 
 
 def all_changed(settings: Settings, values: dict[str, float]) -> Settings:
+    """With several hyperparameters `changed`."""
     for name, value in values.items():
         settings = changed(settings, name, float(value))
     return settings
 
 
 def value_of(settings: Settings, name: str) -> float:
-    """A setting by its plain name, whether it belongs to the noise, the prior or neither."""
+    """A hyperparameter by its plain name, whether it belongs to the noise, the prior or neither."""
     name, part = plain_name(name)
     value = each(getattr(settings.prior if _in_prior(settings, name) else settings, name))[part or 0]
     return level(value) if isinstance(value, Noise) else value
 
 
 def changed(settings: Settings, name: str, value: Any) -> Settings:
+    """With one hyperparameter changed, by its name in `scannable`."""
     name, part = plain_name(name)
     if _in_prior(settings, name):
         return replace(settings, prior=replace(settings.prior, **{name: value}))

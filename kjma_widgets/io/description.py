@@ -7,10 +7,11 @@ from typing import TextIO
 import numpy as np
 
 from .._checks import Array
-from ..assays.base import Assay, Data, Profile
+from ..assays.base import Assay, Data
+from ..assays.binning import chromosome_lengths
 from ..assays.fibres import Fibres
 from ..assays.time_course import TimeCourse
-from ..formats.bins import LENGTH, chromosome_lengths, edges
+from ..formats.bins import LENGTH, edges
 from ..formats.tables.replicates import HEADER
 from .detect.experiment import Experiment, Unclear
 from .detect.survey import Survey
@@ -20,8 +21,8 @@ _EXTENT = ("chromosome", "from (kb)", "to (kb)", "bins", "bin (kb)", "missing")
 
 def describe(data: Mapping[str, Data]) -> str:
     """What was assumed, each thing once, and then a line per chromosome. There is no final line break."""
-    count = len(next(iter(data.values()))._parts)
-    experiments = [{name: one._parts[k] for name, one in data.items()} for k in range(count)]
+    count = len(next(iter(data.values())).parts)
+    experiments = [{name: one.parts[k] for name, one in data.items()} for k in range(count)]
     if count == 1:
         return _describe_one(experiments[0], ())
     notes = Counter(note for parts in experiments for note in _notes(parts))
@@ -43,21 +44,21 @@ def _describe_one(parts: Mapping[str, Assay], said: Sequence[str]) -> str:
     if isinstance(first, Fibres):
         title = f"{len(first.lengths):,} combed fibres, without positions on the genome."
         return "\n".join([title, "", *notes]).rstrip()
-    assert isinstance(first, Profile)
-    placed = {name: part for name, part in parts.items() if isinstance(part, Profile) and not part._empty}
+    assert first.positional
+    placed = {name: part for name, part in parts.items() if part.positional and not part.empty}
     if isinstance(first, TimeCourse):
         times = ", ".join(f"{time:g}" for time in np.unique(first.times))
         title, last = f"A time course of {len(placed):,} chromosome(s) at {times} min.", "mean s, first to last time"
     else:
-        name = first._NAME[0].upper() + first._NAME[1:]
-        title, last = f"{name}: {first._about()} on {len(placed):,} chromosome(s).", "median value"
+        name = first.name[0].upper() + first.name[1:]
+        title, last = f"{name}: {first.describe()} on {len(placed):,} chromosome(s).", "median value"
     table = [[*_EXTENT, last]]
     for name, part in placed.items():
         table.append([name, *_extent(part.x, part.measured.attrs.get(LENGTH), part.measured.values), _level(part)])
     return "\n".join([title, "", *notes, *_aligned(table)])
 
 
-def _level(part: Profile) -> str:
+def _level(part: Assay) -> str:
     if not isinstance(part, TimeCourse):
         return f"{np.nanmedian(part.measured.values):z.4g}"
     s = part.measured.values[np.argsort(part.times, kind="stable")]

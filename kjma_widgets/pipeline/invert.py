@@ -1,173 +1,231 @@
-"""The main job: from a genome's data to a folder of results, saying what was assumed."""
+"""`invert`: from a genome's data to its replication program, saying what was assumed."""
 
-from collections.abc import Sequence
-from contextlib import closing
-from dataclasses import dataclass
-from pathlib import Path
-
-import numpy as np
+import logging
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
 from .. import _checks
-from .._blas import one_thread
-from .._progress import Task
+from .._checks import option
+from .._progress import Progress, Task
 from ..assays.base import Data
-from ..assays.coarsening import coarsened, fitting_width
-from ..assays.fibres import Fibres
-from ..cli.terminal import say
-from ..formats.atomic import write_text
-from ..formats.bins import chromosome_lengths
-from ..formats.chromosomes import listed
-from ..inference.settings import each
-from ..io.storage import names, tracks
-from ..io.storage.folder import NOTES, REPORT, Folder
+from ..assays.joint import as_data, positional
+from ..constants import DRAWS, WARMUP
+from ..flags import warn
+from ..inference.priors.base import rate_model
+from ..io.reading import read
+from ..io.storage.folder import REPORT
 from ..io.storage.lock import locked
-from ..io.storage.netcdf import load
-from ..io.storage.record import request
-from ..plotting import report
-from ..plotting.tracks import draw
-from ..results.convergence import too_sure
-from ..results.description import Account, Chromosome
-from ..results.fit import Fit
-from ..results.posterior import Posterior
-from . import combed
-from .preparation import select
-from .scheduling import Done, fit_all
-from .shared import pooled, shared_settings
+from ..io.storage.netcdf import as_path
+from ..results import description
+from ..results.genome import Genome, GenomeResult
+from .analysis import Analysis
+from .outputs import Outputs
+from .sampling import Plan
 from .workers import Workers, workers
 
+log = logging.getLogger("kjma_widgets.invert")
 
-@dataclass(frozen=True)
-class Options:
-    """The command's flags, checked."""
-
-    out: Path
-    chromosomes: Sequence[str]
-    v: float | None
-    draws: int
-    seed: int
-    jobs: int
-    bigwig: bool
-    force: bool
-    scheduler: str | None = None
+SEEDS = 2**31  # Each chromosome's own seed is made from the user's, and must fit in 63 bits.
+_READING = ("assay", "times", "values", "control", "select", "unit", "circular")
 
 
-def _prepared(genome: dict[str, Data], options: Options) -> tuple[dict[str, Data], list[str]]:
-    """The chromosomes to fit, under the names that tracks can hold, and notes on all that was assumed so far."""
-    notes = list(dict.fromkeys(note for data in genome.values() for note in data.notes))
-    genome, choice = select(genome, options.chromosomes)
-    forms = names.track_names(genome)
-    if renamed := [f"{name!r} as {forms[name]}" for name in genome if forms[name] != name]:
-        choice.append(f"Tracks cannot hold spaces in a name. Wrote {listed(renamed)}.")
-    return {forms[name]: data for name, data in genome.items()}, notes + choice
+def invert(
+    data: Any,
+    out: str | os.PathLike[str] | None = None,
+    chroms: str | Iterable[str] | None = None,
+    draws: int = DRAWS,
+    seed: int = 0,
+    *,
+    v: float | None = None,
+    prior: Any = None,
+    ends: str | None = None,
+    s_phase: float | None = None,
+    doubling: float | None = None,
+    warmup: int = WARMUP,
+    bigwig: bool = False,
+    force: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = True,
+    **reading: Any,
+) -> GenomeResult:
+    """Infer fork polarity, timing and origins along a genome, with credible bands. ``kjma invert`` calls this.
 
+    One set of hyperparameters is chosen for the whole genome, by marginal likelihood. Each chromosome is then fitted
+    and sampled under it. What the command prints goes to the logger ``kjma_widgets.invert``.
 
-def _for_fitting(genome: dict[str, Data], draws: int) -> tuple[dict[str, Data], list[str]]:
-    """On bins no finer than is of any use, and the notes that say so."""
-    known, width = {note for data in genome.values() for note in data.notes}, fitting_width(pooled(genome))
-    genome = {name: coarsened(data, width) for name, data in genome.items()}
-    _checks.memory(f"--draws {draws}", 12 * draws * max(len(data.x) for data in genome.values()), "Ask for fewer.")
-    return genome, list(dict.fromkeys(note for data in genome.values() for note in data.notes if note not in known))
+    Parameters
+    ----------
+    data : paths, dict, or one chromosome's data
+        Files as `read` takes them, or what it returned. One chromosome by itself is named "chr1".
+    out : str or Path, optional
+        A folder for the tracks, the origin calls, the report and each chromosome's saved result. A run that is stopped
+        resumes from it. Without one all is kept in memory, and an interrupted run returns what it has.
+    chroms : str or list of str, optional
+        The chromosomes to fit, in any spelling. By default, all but mitochondria and those with hardly any data.
+    draws : int
+        In each of two chains, for the bands. 0 gives the MAP estimate alone.
+    seed : int
+        The same seed gives the same draws, whatever `jobs` is.
+    v, prior, ends, s_phase, doubling : optional
+        Hyperparameters to fix, as in `Model`. The prior must be a `Prior` or an `AdditivePrior`.
+    warmup : int
+        Draws that each chain spends on tuning first.
+    bigwig : bool
+        Write each track as bigWig too.
+    force : bool
+        Replace other results in `out`.
+    jobs : int, optional
+        Fits run at once. By default, one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, on whose cluster the fits run.
+    progress : bool or callable
+        As in `Model.fit`, for the choice of the hyperparameters and then for the fits.
+    **reading
+        With files, the keywords of `read`, such as ``assay`` and ``times``. ``linear=True`` is ``circular=False``.
 
+    Warns
+    -----
+    InferenceWarning
+        With each of the result's ``warnings``. A chromosome that fails is among them, and does not stop the others.
 
-def _kept(done: Done, drawn: bool) -> Chromosome:
-    fit, figure = done.fit, None
-    warnings = tuple(one for one in done.result.warnings if one not in too_sure(fit.data))  # Tracks are widened.
-    try:
-        figure = draw(fit, done.summary) if drawn else None
-    except Exception as error:  # A picture is not worth the results.
-        warnings += (f"Its plots could not be drawn ({type(error).__name__}: {error}).",)
-    pairs = zip(fit.data._parts, each(fit.predicted), strict=True)
-    misses = (np.abs(part.measured.values - own.values) for part, own in pairs)
-    misfit = float(np.nanmedian(next(own for own in misses if np.isfinite(own).any())))
-    return Chromosome(done.summary, warnings, misfit, figure)
-
-
-class _Run:
-    def __init__(self, given: dict[str, Data], genome: dict[str, Data], notes: list[str], options: Options) -> None:
-        self.given = given
-        # Longest first, so that the cores finish together, and so that the order of the files' rows does not matter.
-        self.genome = dict(sorted(genome.items(), key=lambda item: (-len(item[1].x), item[0])))
-        self.options, files = options, names.file_names(genome)
-        self.outputs = {*files.values(), *tracks.file_list(options.draws > 0, options.bigwig), NOTES, REPORT}
-        if not any(data._placed for data in genome.values()):
-            self.outputs = combed.OUTPUTS
-        asked = request(given, options.v, options.draws, options.seed)
-        self.folder = Folder(options.out, asked, self.outputs, options.force)
-        self.saved = {name for name in genome if self.folder.has(files[name])}
-        if shared := self.folder.shared():
-            say([f"Resuming, with the settings already chosen and {len(self.saved)} of {len(genome)} chromosomes."])
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import kjma_widgets as kjma
+    >>> truth = kjma.forward(kjma.point_origins([15], 0.3, x=np.arange(40) + 0.5, t=np.arange(31)))
+    >>> data = kjma.observe(truth, times=[3, 7, 11, 15], noise=0.02, seed=0)
+    >>> prior = kjma.AdditivePrior(1e-3, 1.5, 3, 20, 0.2)
+    >>> result = kjma.invert({"chrI": data}, draws=0, v=2.0, prior=prior, progress=False)
+    >>> result.origins.chrom.tolist(), result.origins.start.round(-4).tolist(), result["chr1"].converged
+    (['chrI'], [10000], True)
+    """
+    plan = plan_of(draws, seed, warmup)
+    jobs = _checks.cores() if jobs is None else _checks.count(_name("jobs"), jobs)
+    folder = None if out is None else as_path(out, "out")
+    if folder is None and bigwig:
+        raise ValueError("bigwig=True is for the files in a folder. Name one with out=.")
+    if prior is not None and not rate_model(prior).stationary:
+        raise ValueError(f"{prior!r} is for one chromosome. Give it to kjma.Model.")
+    numbers = {"v": v, "s_phase": s_phase, "doubling": doubling}
+    fixed = {name: _checks.number(_name(name), value) for name, value in numbers.items() if value is not None}
+    analysis = Analysis(_genome(data, reading), _chromosomes(chroms), prior=prior, ends=ends, **fixed)
+    _say(analysis.notes)
+    with workers(jobs, scheduler) as pool:
+        if folder is None:
+            genome = _in_memory(analysis, plan, jobs, pool, progress)
         else:
-            with Task("Choosing settings", True) as task:
-                shared = self.folder.keep(shared_settings(self.genome, options.v, options.jobs, task))
-        self.account = Account({name: files[name] for name in genome}, notes, shared, options.draws, options.seed)
-
-    def _load(self, name: str) -> Fit | Posterior | None:
-        try:
-            return load(self.options.out / self.account.files[name]) if name in self.saved else None
-        except ValueError:
-            say([f"{self.account.files[name]} is damaged, so {name} is fitted again."])
-            return None
-
-    def _write_text(self, name: str, text: str) -> None:
-        self.folder.write(name, lambda path: write_text(path, text))
-
-    def fit(self, pool: Workers) -> None:
-        account, options, drawn = self.account, self.options, set(list(self.genome)[: report.MOST_FIGURES])
-        queue = dict(sorted(self.genome.items(), key=lambda item: item[0] not in self.saved))
-        with Task("Fitting", True) as task:
-            outcomes = fit_all(queue, account.shared, options.draws, options.seed, pool, self._load, task)
-            with closing(outcomes):
-                for name, done in outcomes:
-                    if isinstance(done, str):
-                        account.failed[name] = done
-                    else:
-                        self._add(name, done, name in drawn)
-
-    def _add(self, name: str, done: Done, drawn: bool) -> None:
-        if not done.resumed:
-            self.folder.write(self.account.files[name], done.result.save)
-        self.account.fitted[name] = _kept(done, drawn)
-        if not self.folder.has(NOTES):  # So that a folder left by a kill says that it is unfinished.
-            self._write_text(NOTES, self.account.text())
-
-    def publish(self) -> None:
-        """Write all that covers the whole genome. Doing so after each chromosome would cost their number squared."""
-        account, folder = self.account, self.folder
-        if account.fitted:
-            summaries = {name: tracks.on_bins(one.summary, self.given[name].x) for name, one in account.fitted.items()}
-            for name, writer in tracks.writers(summaries, chromosome_lengths(self.given), account.draws > 0).items():
-                # A bigWig file from before the run was resumed must not fall behind, even if it is not asked for now.
-                if name in self.outputs or folder.has(name):
-                    folder.write(name, writer)
-        account.strangers = listed(folder.strangers(tracks.file_list(bands=True, bigwig=True)))
-        self._write_text(NOTES, account.text())
-        self._write_text(REPORT, report.render(account))
+            with locked(folder):
+                outputs = Outputs(folder, analysis.request(plan), [*analysis.given], analysis.positional, bigwig, force)
+                genome = _in_folder(analysis, plan, jobs, pool, progress, outputs)
+    result = GenomeResult(genome)
+    warn(result.flags)
+    return result
 
 
-def invert(genome: dict[str, Data], options: Options) -> bool:
-    """True if every chromosome was fitted."""
-    given, notes = _prepared(genome, options)
-    genome, merging = _for_fitting(given, options.draws)
-    say(notes := notes + merging)
-    where = f"The results are in {options.out}. Open {options.out / REPORT} in a browser."
-    with workers(options.jobs, options.scheduler, say) as pool, locked(options.out), one_thread():
-        run = _Run(given, genome, notes, options)
-        account = run.account
-        say(account.settings())
-        if isinstance(fibres := next(iter(genome.values())), Fibres):
-            say([*combed.run(fibres, run.folder, account), where])
-            return True
-        try:
-            run.fit(pool)
-        except KeyboardInterrupt:
-            if run.saved < account.fitted.keys():  # Otherwise the folder may already show more.
-                run.publish()
-            raise
-        if not account.fitted and run.folder.holds_earlier:
-            say([*account.outcome(), f"The earlier results in {options.out} were left as they were."])
-            return False
-        run.publish()
-        if not account.failed:
-            run.folder.finish()
-    say([*account.outcome(), where])
-    return not account.failed
+def _name(keyword: str) -> str:
+    return option(keyword).rstrip("=")
+
+
+def _say(lines: Iterable[str]) -> None:
+    for line in lines:
+        log.info("%s", line)
+
+
+def plan_of(draws: Any, seed: Any, warmup: Any) -> Plan:
+    """What the arguments of `invert` ask of the sampler, checked."""
+    if _checks.count(_name("seed"), seed, 0) >= SEEDS:
+        raise ValueError(f"{_name('seed')} must be below {SEEDS}, not {seed}.")
+    return Plan(_checks.count(_name("draws"), draws, 0), int(seed), _checks.count("warmup", warmup, 0))
+
+
+def _chromosomes(chroms: Any) -> Sequence[str]:
+    names = (
+        []
+        if chroms is None
+        else list(chroms)
+        if isinstance(chroms, Iterable) and not isinstance(chroms, str)
+        else [chroms]
+    )
+    if not all(isinstance(name, str) for name in names) or not (names or chroms is None):
+        raise ValueError(f'chroms must be a name or a list of names, such as ["chr1", "chr6"], not {chroms!r}.')
+    return names
+
+
+def _genome(data: Any, reading: dict[str, Any]) -> Mapping[str, Data]:
+    """Each chromosome's data, from any of the forms that `invert` takes."""
+    if reading.pop("linear", False):
+        if reading.get("circular"):
+            raise ValueError("linear=True and circular=True contradict each other. Leave one out.")
+        reading["circular"] = False
+    for name in sorted(reading.keys() - set(_READING)):
+        raise ValueError(f"invert has no keyword {name!r}. See help(kjma.invert).")
+    if isinstance(data, Data) or (isinstance(data, list | tuple) and any(isinstance(part, Data) for part in data)):
+        data = {"chr1" if positional(one := as_data(data)) else "fibres": one}
+    if not isinstance(data, Mapping):
+        return read(data, **reading)
+    if given := [name for name, value in reading.items() if value is not None]:
+        raise ValueError(f"{given[0]}= says how to read files, and these data have been read. Give it to kjma.read.")
+    if not data or not all(isinstance(name, str) and name for name in data):
+        raise ValueError("data must hold at least one chromosome, each under its name, as kjma.read returns them.")
+    genome = {name: as_data(one) for name, one in data.items()}
+    (first, model), *_ = genome.items()
+    for name, one in genome.items():
+        if _design(one) != _design(model):
+            raise ValueError(
+                f"Every chromosome must have the same experiments, samples and bin widths, but {first} has {model} and "
+                f"{name} has {one}. Invert them apart."
+            )
+    return genome
+
+
+def _design(data: Data) -> list[Any]:
+    """What the chromosomes of one genome have in common."""
+    return [
+        (
+            type(part),
+            part.options | {"notes": (), "circular": False},
+            round(part.bin_width, 6),
+            part.measured[part.measured.dims[0]].values.tolist(),
+        )
+        for part in data.parts
+    ]
+
+
+def _in_memory(analysis: Analysis, plan: Plan, jobs: int, pool: Workers, progress: Progress) -> Genome:
+    with Task("Choosing settings", progress) as task:
+        genome = analysis.begin(analysis.choose(jobs, task), plan)
+    _say(description.hyperparameters(genome.shared))
+    with suppress(KeyboardInterrupt), Task("Fitting", progress) as task:
+        analysis.fit(genome, plan, pool, task)
+    _say(description.outcome(genome))
+    return genome
+
+
+def _in_folder(
+    analysis: Analysis, plan: Plan, jobs: int, pool: Workers, progress: Progress, outputs: Outputs
+) -> Genome:
+    path, resumed = outputs.folder.path, outputs.folder.shared()
+    with Task("Choosing settings", False if resumed else progress) as task:
+        genome = analysis.begin(resumed or outputs.folder.keep(analysis.choose(jobs, task)), plan)
+    outputs.follow(genome, {name: (data.x, analysis.lengths.get(name)) for name, data in analysis.given.items()})
+    saved = len(genome.chromosomes)
+    if resumed:
+        _say([f"Resuming, with the settings already chosen and {saved} of {len(genome.names)} chromosomes."])
+    _say(description.hyperparameters(genome.shared))
+    try:
+        with Task("Fitting", progress) as task:
+            analysis.fit(genome, plan, pool, task, outputs.add)
+    except KeyboardInterrupt:
+        if len(genome.chromosomes) > saved:  # Otherwise the folder may already show more.
+            outputs.publish()
+        raise
+    if genome.chromosomes or not outputs.folder.holds_earlier:
+        outputs.publish()
+        where = f"The results are in {path}. Open {path / REPORT} in a browser."
+    else:
+        where = f"The earlier results in {path} were left as they were."
+    _say([*description.outcome(genome, outputs.warnings), where])
+    return genome

@@ -1,4 +1,4 @@
-"""The evidence over a grid of settings, and what follows from it."""
+"""The marginal likelihood over a grid of hyperparameters, and what follows from it."""
 
 import threading
 from collections.abc import Mapping
@@ -15,12 +15,13 @@ from .. import _checks
 from .._blas import one_thread
 from .._checks import Array
 from .._progress import Cancelled, Progress, Task
-from .._warn import warn
-from ..inference.evidence import weigh
+from ..assays.base import Data
+from ..flags import Flag, warn
+from ..inference.evidence import fit_evidence
 from ..inference.problem import Problem, domain_for
 from ..inference.settings import UNITS, Settings, all_changed, each, plain_name, scannable, value_of
 from ..results.fit import Fit
-from .model import Model
+from .model import Model, estimator_of
 
 _CHEAP = ("v", "noise")  # These leave the parameters' meaning alone, so each fit can start from its neighbour's.
 
@@ -40,8 +41,8 @@ def _axes(base: Settings, given: dict[str, Any]) -> dict[str, Array]:
 
 
 class _Scan:
-    def __init__(self, model: Model, base: Settings, axes: dict[str, Array]) -> None:
-        self.data, self.base, self.axes = model.data, base, axes
+    def __init__(self, data: Data, base: Settings, axes: dict[str, Array]) -> None:
+        self.data, self.base, self.axes = data, base, axes
         self.values = np.full([len(values) for values in axes.values()], np.nan)
         self.done, self.rough = np.zeros(self.values.shape, bool), np.zeros(self.values.shape, bool)
         self.task = Task("")
@@ -55,9 +56,9 @@ class _Scan:
     def lines(self) -> list[tuple[int, ...]]:
         return [index for index in np.ndindex(self.values.shape) if self.along is None or index[self.along] == 0]
 
-    def _weigh(self, index: tuple[int, ...], near: Any) -> Any:
+    def _fit(self, index: tuple[int, ...], near: Any) -> Any:
         problem = Problem(self.data, self.settings(index))
-        found = weigh(problem, self.task, near)
+        found = fit_evidence(problem, self.task, near)
         self.values[index] = np.nan if found.minimum.failure else found.log_evidence
         self.done[index], self.rough[index] = True, not found.exact
         return problem, found
@@ -66,17 +67,17 @@ class _Scan:
         """Start afresh nearest the model's own value, and work outward from there."""
         with suppress(Cancelled):
             if self.along is None:
-                self._weigh(line, None)
+                self._fit(line, None)
                 return
             name = list(self.axes)[self.along]
             order = np.argsort(self.axes[name])
             middle = int(np.argmin(np.abs(self.axes[name][order] - value_of(self.base, name))))
             indices = [(*line[: self.along], i, *line[self.along + 1 :]) for i in order]
-            centre = self._weigh(indices[middle], None)
+            centre = self._fit(indices[middle], None)
             for side in (indices[:middle][::-1], indices[middle + 1 :]):
                 near = centre
                 for index in side:
-                    near = self._weigh(index, near)
+                    near = self._fit(index, near)
 
     def run(self, task: Task) -> None:
         with ThreadPoolExecutor(_checks.cores(), "kjma-scan") as pool:
@@ -94,7 +95,7 @@ class _Scan:
 def scan(
     model: Model, *, progress: Progress = True, cancel: threading.Event | None = None, **settings: Any
 ) -> xr.DataArray:
-    """The log evidence, ln P(d | β), for every combination of some settings.
+    """The log marginal likelihood, or evidence, ln P(d | β), for every combination of some hyperparameters.
 
     Parameters
     ----------
@@ -119,37 +120,32 @@ def scan(
     >>> float(kjma.scan(model, noise=[0.04, 0.05, 0.06], progress=False).idxmax())
     0.05
     """
-    if not isinstance(model, Model):
-        raise ValueError(f"model must be a kjma.Model, not {type(model).__name__}.")
-    axes = _axes(model._request.guess, settings)
-    grid, choosing = _Scan(model, model._problem.settings, axes), 0.0
+    estimator = estimator_of(model)
+    axes = _axes(estimator.space.guess, settings)
+    grid, choosing = _Scan(model.data, estimator.problem.settings, axes), 0.0
     with one_thread(), Task("Scanning", progress, cancel) as task:
         try:
-            choosing = model._settle_others(axes, task)
-            grid.base = model._problem.settings
+            choosing = estimator.settle(task, 0.3, axes)
+            grid.base = estimator.problem.settings
             grid.run(task.part("", choosing, 1))
         except (Cancelled, KeyboardInterrupt):
             task.stopped = True
-    counts = {
-        "were not reached, and are NaN": (~grid.done).sum(),
-        "did not converge, and are NaN": (grid.done & np.isnan(grid.values)).sum(),
-        "have a posterior too flat for the evidence to be exact": grid.rough.sum(),
-    }
-    doubts = [f"{count} of the scan's {grid.done.size} fits {fault}." for fault, count in counts.items() if count]
+    counts = {"scan_stopped": ~grid.done, "scan_failed": grid.done & np.isnan(grid.values), "scan_flat": grid.rough}
+    flags = [Flag(kind, {"count": fits.sum(), "fits": fits.size}) for kind, fits in counts.items() if fits.any()]
     if not task.cancelled:
-        warn([*(model._doubts if choosing else ()), *doubts])
+        warn([*(estimator.flags if choosing else ()), *flags])
     coords = {name: (name, values, {"units": UNITS[plain_name(name)[0]]}) for name, values in axes.items()}
-    attrs = {"long_name": "log evidence", "units": "nats", "warnings": " ".join(doubts)}
+    attrs = {"long_name": "log evidence", "units": "nats", "warnings": " ".join(map(str, flags))}
     return xr.DataArray(grid.values, coords, tuple(axes), "log_evidence", attrs)
 
 
 def _used(fit: Fit) -> list[xr.DataArray]:
-    pairs = zip(fit.data._parts, each(fit.predicted), strict=True)
+    pairs = zip(fit.data.parts, each(fit.predicted), strict=True)
     return [part.measured.where(predicted.notnull().values) for part, predicted in pairs]
 
 
 def compare_models(fits: Mapping[str, Fit]) -> pd.DataFrame:
-    """Rank models of the same data by their evidence.
+    """Rank models of the same data by their marginal likelihood.
 
     Parameters
     ----------

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..assays.base import Profile
+from ..assays.base import Assay
 from ..assays.fibres import Fibres
 from ..assays.time_course import TimeCourse
 from ..formats.bins import edges
@@ -24,7 +24,7 @@ def _text(tables: list[pd.DataFrame]) -> str:
     return pd.concat(tables).to_csv(sep="\t", index=False, na_rep="NA", float_format="%.6g", lineterminator="\n")
 
 
-def profiles_text(assay: str, data: Mapping[str, Profile]) -> str:
+def profiles_text(assay: str, data: Mapping[str, Assay]) -> str:
     tables = []
     for name, one in data.items():
         bounds, values = edges(one.x), one.measured.values

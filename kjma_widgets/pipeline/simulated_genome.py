@@ -10,7 +10,8 @@ import xarray as xr
 
 from .. import _checks
 from ..assays import synthetic
-from ..assays.base import Profile
+from ..assays.base import Assay
+from ..assays.binning import with_values
 from ..assays.copy_number import CopyNumber
 from ..assays.fibres import Fibres
 from ..assays.fork_directions import ForkDirections
@@ -19,6 +20,7 @@ from ..assays.repli_seq import RepliSeq
 from ..assays.replication_times import ReplicationTimes
 from ..assays.time_course import observe
 from ..formats.request import ASSAYS, COURSE
+from ..io.storage import design_file
 from ..theory.cells import Cells
 from ..theory.simulation import simulate
 from ..theory.sources import point_origins
@@ -61,8 +63,6 @@ def yeast_like(count: int, kb: int, v: float, circular: bool, seed: int) -> list
 
 
 def designed(path: Path) -> list[Chromosome]:
-    from ..io.storage import design_file  # The workbench owns this format, and is slow to load.
-
     design = design_file.read(path)
     if design.second is not None:
         raise ValueError(f"{path} is a mixture of two programs. Save one program alone, or use kjma.mixture in Python.")
@@ -100,7 +100,7 @@ class Population:
     def doubling(self) -> float:
         return 2 * self.s_phase
 
-    def profiles(self, assay: str, noise: float, times: list[float] | None, fractions: int) -> dict[str, Profile]:
+    def profiles(self, assay: str, noise: float, times: list[float] | None, fractions: int) -> dict[str, Assay]:
         return {
             name: self._observed(cells, assay, noise, _seed(self._seed, k, assay), times, fractions)
             for k, (name, cells) in enumerate(self.cells.items())
@@ -108,7 +108,7 @@ class Population:
 
     def _observed(
         self, cells: Cells, assay: str, noise: float, seed: int, times: list[float] | None, fractions: int
-    ) -> Profile:
+    ) -> Assay:
         relative = Noise(noise, relative=True)
         if assay == COURSE:
             spread = [float(f"{self.s_phase * k / 8:.2g}") for k in range(1, 8)]
@@ -122,7 +122,7 @@ class Population:
         if assay == "repli-seq":
             clean = RepliSeq.observe(cells, 0, s_phase=self.s_phase, fractions=fractions)
             signal = clean.measured.values + _BACKGROUND
-            return clean._with(synthetic.noisy(signal, clean.x, relative, np.random.default_rng(seed)), clean.x)
+            return with_values(clean, synthetic.noisy(signal, clean.x, relative, np.random.default_rng(seed)), clean.x)
         return ReplicationTimes.observe(cells, noise * self.s_phase, seed, statistic=assay.removesuffix("-time"))
 
     def fibres(self) -> Fibres:

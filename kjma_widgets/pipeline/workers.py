@@ -1,5 +1,6 @@
 """Where the work is done: on this computer's cores, or on a Dask cluster. The tasks are the same."""
 
+import logging
 import threading
 import uuid
 import warnings
@@ -10,8 +11,11 @@ from functools import partial
 from typing import Any, Protocol
 
 from .._blas import one_thread
+from .._checks import option
 from .._progress import Task
 from .._version import __version__
+
+log = logging.getLogger("kjma_widgets.invert")
 
 _CONNECTING = 15  # Seconds.
 _AHEAD = 32  # Chromosomes handed to a cluster at a time, besides one per thread. Workers may still be joining.
@@ -66,18 +70,18 @@ def _connected(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise ValueError("--scheduler needs Dask. Install it with: pip install distributed") from None
+        raise ValueError(f"{option('scheduler')} needs Dask. Install it with: pip install distributed") from None
     cure = "Give the address that `dask scheduler` prints, as in tcp://127.0.0.1:8786."
     if ":" not in address:
-        raise ValueError(f"--scheduler {address!r} is not an address. {cure}")
+        raise ValueError(f"{option('scheduler')} {address!r} is not an address. {cure}")
     try:
         return Client(address, timeout=_CONNECTING, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
-        raise ValueError(f"--scheduler {address}: no scheduler answers there ({error}). {cure}") from None
+        raise ValueError(f"{option('scheduler')} {address}: no scheduler answers there ({error}). {cure}") from None
 
 
 @contextmanager
-def workers(jobs: int, scheduler: str | None, say: Callable[[list[str]], None]) -> Iterator[Workers]:
+def workers(jobs: int, scheduler: str | None = None) -> Iterator[Workers]:
     if scheduler is None:
         with ThreadPoolExecutor(jobs, "kjma-window") as pool:
             yield _Cores(pool, jobs)
@@ -85,7 +89,9 @@ def workers(jobs: int, scheduler: str | None, say: Callable[[list[str]], None]) 
     client = _connected(scheduler)
     try:
         cluster = _Cluster(client)
-        say([f"The cluster has {cluster.threads} worker threads." + " Fits will wait for one." * (not cluster.threads)])
+        log.info(
+            "The cluster has %d worker threads.%s", cluster.threads, " Fits will wait for one." * (not cluster.threads)
+        )
         yield cluster
     finally:
         client.close()

@@ -5,6 +5,7 @@ from typing import Any
 import xarray as xr
 
 from ..assays.base import Data
+from ..results import base
 from ..results.fit import Fit
 from ..results.posterior import Posterior
 from ..theory.program import VARIABLES
@@ -17,6 +18,7 @@ def _is_program(value: Any) -> bool:
     return isinstance(value, xr.Dataset) and set(VARIABLES) <= set(value) and {"t", "x"} <= set(value.dims)
 
 
+@base.plot.register(base.Result)
 def plot(result: Any, truth: xr.Dataset | None = None) -> Any:
     """Draw a program, data of any kind, a fit or a posterior.
 

@@ -11,9 +11,10 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from .._checks import Array
-from ..assays.base import Assay, Data, Profile
+from ..assays.base import Assay, Data
 from ..assays.fibres import Fibres
 from ..assays.fork_directions import ForkDirections
+from ..assays.joint import positional
 from ..assays.repli_seq import RepliSeq
 from ..assays.replication_times import ReplicationTimes
 from ..assays.time_course import TimeCourse
@@ -25,11 +26,11 @@ _DOTS: dict[str, Any] = {"markersize": 2.5, "alpha": 0.6}
 
 def panel_counts(data: Data, fitted: bool) -> tuple[int, int]:
     """How many panels lie along the genome, and how many do not. The fit to a map has its own."""
-    placed = data._placed
-    return len(placed) + fitted * sum(map(style.as_map, placed)), len(data._parts) - len(placed)
+    placed = positional(data)
+    return len(placed) + fitted * sum(map(style.as_map, placed)), len(data.parts) - len(placed)
 
 
-def _true_values(part: Profile, truth: xr.Dataset | None) -> tuple[Array, Array] | None:
+def _true_values(part: Assay, truth: xr.Dataset | None) -> tuple[Array, Array] | None:
     """Where the program alone fixes them. The others also depend on the length of S phase or of the cell cycle."""
     if truth is None:
         return None
@@ -45,7 +46,7 @@ def _true_values(part: Profile, truth: xr.Dataset | None) -> tuple[Array, Array]
     return None
 
 
-def _coloured(axes: Any, part: Profile, curves: tuple[Array, Array] | None, **line: Any) -> None:
+def _coloured(axes: Any, part: Assay, curves: tuple[Array, Array] | None, **line: Any) -> None:
     timed = isinstance(part, TimeCourse)
     keys = part.measured[part.measured.dims[0]].values
     scale = ScalarMappable(Normalize(keys.min(), keys.max()), colormaps["viridis"])
@@ -57,7 +58,7 @@ def _coloured(axes: Any, part: Profile, curves: tuple[Array, Array] | None, **li
     axes.figure.colorbar(scale, ax=axes, label=label, ticks=None if timed else keys)
 
 
-def _curves(axes: Any, part: Profile, predicted: Array | None, truth: xr.Dataset | None) -> None:
+def _curves(axes: Any, part: Assay, predicted: Array | None, truth: xr.Dataset | None) -> None:
     title, quantity = style.look(part)
     true = _true_values(part, truth if predicted is None else None)
     if isinstance(part, TimeCourse | RepliSeq):
@@ -74,7 +75,7 @@ def _curves(axes: Any, part: Profile, predicted: Array | None, truth: xr.Dataset
         axes.set(title=title, ylabel=quantity, ylim=style.span(part.measured.values, *(true or ())[1:]))
 
 
-def _fractions(axes: Any, part: Profile, values: Array, title: str) -> None:
+def _fractions(axes: Any, part: Assay, values: Array, title: str) -> None:
     rows = np.arange(1, len(values) + 1)
     mesh = axes.pcolormesh(part.x, rows, values, vmin=0, vmax=style.brightest(part), rasterized=True)
     axes.figure.colorbar(mesh, ax=axes, label=style.look(part).quantity)
@@ -101,9 +102,9 @@ def draw(panels: list[Any], parts: Sequence[tuple[Assay, Array | None]], truth: 
     for part, predicted in parts:
         if isinstance(part, Fibres):
             _fibres(panels[-1], part, predicted, truth)
-        elif isinstance(part, Profile) and style.as_map(part):
+        elif part.positional and style.as_map(part):
             _fractions(next(free), part, part.measured.values, "Repli-seq")
             if predicted is not None:
                 _fractions(next(free), part, predicted, "Repli-seq, as fitted")
-        elif isinstance(part, Profile):
+        elif part.positional:
             _curves(next(free), part, predicted, truth)

@@ -86,7 +86,7 @@ def of_program(program: xr.Dataset, truth: xr.Dataset | None) -> Figure:
 
 def of_data(data: Data, truth: xr.Dataset | None) -> Figure:
     figure, panels = canvas(*experiments.panel_counts(data, fitted=False), columns=1)
-    experiments.draw(panels, [(part, None) for part in data._parts], truth)
+    experiments.draw(panels, [(part, None) for part in data.parts], truth)
     return figure
 
 

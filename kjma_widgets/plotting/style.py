@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 
 from .._checks import Array
-from ..assays.base import Assay, Data, Profile
+from ..assays.base import Assay, Data
 from ..assays.copy_number import CopyNumber
 from ..assays.fibres import Fibres
 from ..assays.fork_directions import ForkDirections
+from ..assays.joint import positional
 from ..assays.repli_seq import RepliSeq
 from ..assays.replication_times import ReplicationTimes
 from ..assays.time_course import TimeCourse
@@ -46,15 +47,15 @@ def as_map(part: Assay) -> bool:
 
 def fitted_parts(fit: Fit) -> list[tuple[Assay, Array]]:
     """Each experiment with what the fit predicts for it."""
-    return [(part, predicted.values) for part, predicted in zip(fit.data._parts, each(fit.predicted), strict=True)]
+    return [(part, predicted.values) for part, predicted in zip(fit.data.parts, each(fit.predicted), strict=True)]
 
 
 def has_values(part: Assay) -> bool:
-    return not (isinstance(part, Profile) and part._empty)
+    return not (part.positional and part.empty)
 
 
 def has_places(data: Data) -> bool:
-    return bool(data._placed)
+    return bool(positional(data))
 
 
 def span(*arrays: Array) -> tuple[float, float]:

@@ -2,15 +2,16 @@
 
 from html import escape
 
+from ..results import base
 from ..results.fit import Fit
-from ..results.posterior import Posterior
+from ..results.posterior import Posterior, draws_of
 from . import style
 
 
 def _misses(fit: Fit) -> str:
     parts = [(part, predicted) for part, predicted in style.fitted_parts(fit) if style.has_values(part)]
     sizes = [
-        f"{f'the {part._NAME}' if len(fit.data._parts) > 1 else 'the data'} by {style.misfit(part, predicted):.2g}"
+        f"{f'the {part.name}' if len(fit.data.parts) > 1 else 'the data'} by {style.misfit(part, predicted):.2g}"
         for part, predicted in parts
     ]
     return f"It misses {', and '.join(sizes)} (RMS)."
@@ -30,12 +31,14 @@ def _of_fit(fit: Fit) -> dict[str, str]:
 
 
 def _of_posterior(posterior: Posterior) -> dict[str, str]:
-    sizes, settings = posterior.sizes, len(posterior._draws.components)
+    sizes, settings = posterior.sizes, len(draws_of(posterior).components)
     rows = _of_fit(posterior.fit)
     rows["Draws"] = f"{sizes['chain']} × {sizes['draw']} by {posterior.method}, seed {posterior.seed}"
     if settings > 1:
         rows["Draws"] += f", averaged over {settings} settings of which the best is shown"
-    for table in posterior._summary:  # Only if it is known already, since showing a result should cost nothing.
+    for table in draws_of(
+        posterior
+    ).convergence:  # Only if it is known already, since showing a result should cost nothing.
         rows["Mixing"] = (
             f"R-hat at most {table.r_hat.max():.3f}, at least {table.ess_bulk.min():.0f} effective draws, "
             f"{posterior.divergences} divergences"
@@ -43,6 +46,7 @@ def _of_posterior(posterior: Posterior) -> dict[str, str]:
     return rows
 
 
+@base.html.register(base.Result)
 def summary(result: Fit | Posterior) -> str:
     rows = _of_fit(result) if isinstance(result, Fit) else _of_posterior(result)
     pairs = [*rows.items(), *(("⚠ Warning", warning) for warning in result.warnings)]

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from .._checks import Array
-from ..assays.base import Profile
+from ..assays.base import Assay
 from ..assays.repli_seq import RepliSeq
 from ..assays.time_course import TimeCourse
 from ..results.fit import Fit
@@ -122,7 +122,7 @@ def stacked(panels: list[Panel], axis: str, about: str) -> Figure:
 
 
 def _flags(ends: tuple[float, float], summary: Summary) -> Panel:
-    kinds = list(summary.flags.groupby("kind"))
+    kinds = list(summary.stretches.groupby("kind"))
     rows = max(len(kinds), 1)
     panel = Panel(("In doubt", ""), 150 * rows, ends, (rows - 0.5, -0.5))
     for row, (kind, places) in enumerate(kinds):
@@ -144,19 +144,19 @@ def _samples(panel: Panel, x: Array, seen: Array, fitted: Array, keys: Array, fo
     return panel
 
 
-def _fractions(ends: tuple[float, float], part: Profile, values: Array, title: str) -> Panel:
+def _fractions(ends: tuple[float, float], part: Assay, values: Array, title: str) -> Panel:
     top, per_kb = style.brightest(part), _WIDTH / (ends[1] - ends[0])
     panel = Panel((title, "fraction of S phase"), 1400, ends, (len(values) + 0.5, 0.5))  # Early is up.
     panel.add_image(values[::-1] / top, "viridis")
     # One experiment of several need not span the chromosome.
-    panel.image_left = round((part.x[0] - part._width / 2 - ends[0]) * per_kb)
-    panel.image_width = round(len(part.x) * part._width * per_kb)
+    panel.image_left = round((part.x[0] - part.bin_width / 2 - ends[0]) * per_kb)
+    panel.image_width = round(len(part.x) * part.bin_width * per_kb)
     keys = [(to_hex(colormaps["viridis"](share)), f"{share * top:g}") for share in (1.0, 0.5, 0.0)]
     panel.add_keys([("", style.look(part).quantity), *keys])
     return panel
 
 
-def _data(ends: tuple[float, float], part: Profile, predicted: Array) -> list[Panel]:
+def _data(ends: tuple[float, float], part: Assay, predicted: Array) -> list[Panel]:
     x, seen, fitted = _thinned(part.x), _thinned(part.measured), _thinned(predicted)
     title, quantity = style.look(part)
     if isinstance(part, TimeCourse):
@@ -166,7 +166,7 @@ def _data(ends: tuple[float, float], part: Profile, predicted: Array) -> list[Pa
     if style.as_map(part):
         return [_fractions(ends, part, seen, title), _fractions(ends, part, fitted, "As fitted")]
     low, high = style.span(seen, fitted)
-    panel = Panel((title, quantity), 2000, ends, (high, low) if part._TIMED else (low, high))  # Early is up.
+    panel = Panel((title, quantity), 2000, ends, (high, low) if part.timed else (low, high))  # Early is up.
     if isinstance(part, RepliSeq):
         return [_samples(panel, x, seen, fitted, part.measured.fraction.values, "fraction {}")]
     for kind, samples, colour in (("dots", seen, DOTS), ("line", fitted, FITTED)):
@@ -217,7 +217,7 @@ def draw(fit: Fit, summary: Summary) -> Figure:
     ends = whole[0] - half, whole[-1] + half
     panels = [_flags(ends, summary)]
     for part, predicted in style.fitted_parts(fit):
-        if isinstance(part, Profile) and style.has_values(part):
+        if part.positional and style.has_values(part):
             panels += _data(ends, part, predicted)
     panels += [_rate(ends, fit), _origins(ends, summary), *(_profile(ends, x, summary, name) for name in _PROFILES)]
     return stacked(panels, "Position (kb)", "Data and fit, initiation rate, origins and profiles along")

@@ -13,14 +13,18 @@ from .. import _checks
 from .._blas import one_thread
 from .._checks import Array
 from .._progress import Progress, Task
+from ..assays import binning
+from ..assays.joint import positional
+from ..constants import LEAST_EFFICIENCY
 from ..formats.chromosomes import listed, spelled
-from ..inference.hyperparameters import systematics as leeway
+from ..inference.priors.base import correlation_length
 from ..inference.settings import Settings
 from ..theory.program import PROFILES, VARIABLES
 from ..theory.rates import X_ATTRS
-from .origin_calls import WEAKEST, measure, regions
-from .posterior import Posterior
+from .origin_calls import measure, regions
+from .posterior import Posterior, draws_of
 from .summary import drawn
+from .uncertainty import difference_band, quantiles
 
 _FEWEST_DRAWS = 40
 _FEWEST_ORIGINS = 30  # From which their own scatter is worth having.
@@ -79,9 +83,9 @@ def _checked(name: str, which: str, posterior: Any) -> Posterior:
             f"{where} must be a Posterior, not a {type(posterior).__name__}. Differences need bands: use "
             "model.sample(), or kjma invert without --draws 0."
         )
-    if not posterior.fit.data._placed:
+    if not positional(posterior.fit.data):
         raise ValueError(f"{where} is of fibres alone, which have no places to compare. Plot both bands of the rate.")
-    if (count := posterior._draws.which.size) < _FEWEST_DRAWS:
+    if (count := draws_of(posterior).which.size) < _FEWEST_DRAWS:
         raise ValueError(f"{where} has {count} draws, too few to compare. Sample {_FEWEST_DRAWS} or more.")
     return posterior
 
@@ -89,12 +93,14 @@ def _checked(name: str, which: str, posterior: Any) -> Posterior:
 def _pair(name: str, first: Posterior, second: Posterior, task: Task) -> _Pair:
     own, other = first.fit.data.x, second.fit.data.x
     inside = (own >= other[0] - 1e-6) & (own <= other[-1] + 1e-6)
-    covered = (first.fit.data._covered() & (np.interp(own, other, second.fit.data._covered()) > 0.5))[inside]
+    covered = (binning.covered(first.fit.data) & (np.interp(own, other, binning.covered(second.fit.data)) > 0.5))[
+        inside
+    ]
     if covered.sum() < 2:
         raise ValueError(
             f"The two have no data on the same stretch of {name or 'the chromosome'}. Are they one genome?"
         )
-    count, sides = max(one._draws.which.size for one in (first, second)), []
+    count, sides = max(draws_of(one).which.size for one in (first, second)), []
     # One side runs backwards, since chains with the same seed can fall into step.
     for one, order in ((first, np.arange(count)), (second, np.arange(count)[::-1])):
         flat = {key: a.reshape(-1, a.shape[-1]) for key, a in drawn(one, task.pause).items()}
@@ -136,7 +142,7 @@ def _line_up(pairs: list[_Pair]) -> list[str]:
         for name in ("polarity", "initiation_profile", "termination_profile"):
             pair.second[name] *= strength
     for sides in ([pair.first for pair in pairs], [pair.second for pair in pairs]):
-        # What a draw shares throughout the genome has just been set aside, so its doubt no longer counts.
+        # What a draw shares throughout the genome has just been set aside, so its uncertainty no longer counts.
         common = np.hstack([side["mean_time"][:, pair.covered] for pair, side in zip(pairs, sides, strict=True)])
         for side in sides:
             side["mean_time"] -= (common.mean(axis=1) - common.mean())[:, None]
@@ -151,25 +157,18 @@ def _origins(name: str, pair: _Pair) -> list[tuple[list[Any], Array, Array]]:
     """For each origin: its `_COLUMNS`, and the draws of its delay and of its change in efficiency."""
     dx, sides, found = float(pair.x[1] - pair.x[0]), (pair.first, pair.second), []
     both = {key: np.array([side[key].mean(axis=0) for side in sides]) for key in ("initiation_profile", "polarity")}
-    length = max(getattr(one.prior, "length", 0.0) for one in pair.settings)
+    length = max(correlation_length(one.prior, 0.0) for one in pair.settings)
     for centre, own in regions(both, length, dx, pair.settings[0].ends == "periodic"):
         times = [side["mean_time"][:, own].mean(axis=1) for side in sides]
         shares = [measure(side, centre, own, dx)[0] for side in sides]
-        if pair.covered[own].any() and max(map(np.median, shares)) >= WEAKEST:
+        if pair.covered[own].any() and max(map(np.median, shares)) >= LEAST_EFFICIENCY:
             row = [name, pair.x[0] + dx * centre, *(float(np.median(one)) for one in (*times, *shares))]
             found.append((row, times[1] - times[0], shares[1] - shares[0]))
     return found
 
 
-def _edges(name: str, draws: Array, wider: float, level: float, allowed: Mapping[str, float]) -> Array:
-    """[quantile, ...] of a difference [draw, ...]. Doubt about the clock changes its size, but never its sign."""
-    middle = np.median(draws, axis=0)
-    size = leeway.factors(allowed, len(draws))[:, 0 if name in leeway.TIMES else 2, None]
-    return np.quantile(size * (middle + wider * (draws - middle)), [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
-
-
 def _table(pairs: dict[str, _Pair], level: float) -> tuple[pd.DataFrame, float]:
-    """And the factor by which the doubt was widened."""
+    """And the factor by which the uncertainty was widened."""
     rows, one = [row for name, pair in pairs.items() for row in _origins(name, pair)], next(iter(pairs.values()))
     delays, gains = (np.reshape([row[k] for row in rows], (-1, len(one.first["polarity"]))).T for k in (1, 2))
     scores = delays.mean(axis=0) / np.maximum(delays.std(axis=0), 1e-9)
@@ -177,7 +176,7 @@ def _table(pairs: dict[str, _Pair], level: float) -> tuple[pd.DataFrame, float]:
     wider = max(1.4826 * float(np.median(np.abs(scores))), 1) if one.real and len(rows) >= _FEWEST_ORIGINS else 1.0
     table = pd.DataFrame([row[0] for row in rows], columns=_COLUMNS)
     for column, name, draws in (("delay", "mean_time", delays), ("efficiency_change", "efficiency", gains)):
-        low, middle, high = _edges(name, draws, wider, level, one.settings[0].leeway)
+        low, middle, high = difference_band(name, draws, wider, one.settings[0].leeway, level)
         table = table.assign(**{column: middle, f"{column}_low": low, f"{column}_high": high})
     table["p_value"] = 2 * special.ndtr(-np.abs(scores) / wider)
     table["change"] = np.where(table.p_value < 1 - level, np.where(scores > 0, "later", "earlier"), "")
@@ -188,15 +187,14 @@ def _difference(pair: _Pair, wider: float, level: float) -> xr.Dataset:
     allowed, variables = pair.settings[0].leeway, {}
     for name in PROFILES:
         about = VARIABLES[name][1]
-        edges = _edges(name, pair.second[name] - pair.first[name], wider, level, allowed)
+        edges = difference_band(name, pair.second[name] - pair.first[name], wider, allowed, level)
         variables[name] = ("quantile", "x"), edges, about | {"long_name": f"change in {about['long_name']}"}
-    quantiles = np.round([(1 - level) / 2, 0.5, (1 + level) / 2], 12)
-    return xr.Dataset(variables, {"quantile": quantiles, "x": ("x", pair.x, X_ATTRS)})
+    return xr.Dataset(variables, {"quantile": quantiles(level), "x": ("x", pair.x, X_ATTRS)})
 
 
 def _matched(first: Mapping[str, Any], second: Mapping[str, Any]) -> tuple[dict[str, str], list[str]]:
-    names = {name: name if name in second else spelled(name, list(second)) for name in first}
-    names = {name: other for name, other in names.items() if other in second}
+    names = {name: spelled(name, list(second)) for name in first}
+    names = {name: other for name, other in names.items() if other in set(second)}
     if not names:
         raise ValueError(f"No chromosome is in both: the first has {listed([*first])}, the second {listed([*second])}.")
     alone = [name for name in first if name not in names] + [name for name in second if name not in names.values()]
@@ -208,7 +206,7 @@ def compare(first: Any, second: Any, level: float = 0.95, *, progress: Progress 
 
     Parameters
     ----------
-    first, second : Posterior, or dict of Posterior by chromosome
+    first, second : Posterior, dict of Posterior by chromosome, or GenomeResult
         From independent experiments, on any bins. Differences are the second less the first, on the first one's bins.
     level : float
         The probability within each band. An origin that has not changed is called with a chance of about 1 − `level`.
@@ -244,7 +242,9 @@ def compare(first: Any, second: Any, level: float = 0.95, *, progress: Progress 
     notes += _line_up(list(pairs.values()))
     table, wider = _table(pairs, level)
     if wider > 1.05:
-        notes.append(f"Typical origins differ by {wider:.1f} times their doubt, so all intervals are that much wider.")
+        notes.append(
+            f"Typical origins differ by {wider:.1f} times their uncertainty, so all intervals are that much wider."
+        )
     later, earlier = (int((table.change == word).sum()) for word in ("later", "earlier"))
     notes.append(
         f"Of {len(table):,} origins, {later:,} are copied later in the second condition and {earlier:,} earlier. "

@@ -1,87 +1,98 @@
-"""What a run has to tell. The terminal, notes.txt and the report all say it from here."""
+"""A genome's analysis in words. The terminal, notes.txt and the report all say it from here."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from ..io.storage.names import printable
-from ..pipeline.shared import Shared
-from ..plotting.tracks import Figure
-from .quality_control import R_HAT
-from .summary import Summary
+from ..assays.noise.model import Noise
+from ..constants import MAX_R_HAT, PUBLISHED_SPEED
+from ..flags import sentences
+from ..inference.settings import each, own_name, plain_name, scannable, value_of
+from .genome import Genome, Shared
 
-_MIXED = 0.95  # The share of bins in which the chains should agree.
-
-
-@dataclass(frozen=True)
-class Chromosome:
-    """What is kept of a result, which is itself too large to keep."""
-
-    summary: Summary
-    warnings: tuple[str, ...]
-    misfit: float  # The median distance of the data from the fit, in their own units.
-    figure: Figure | None
-
-
-def mixed(summaries: list[Summary]) -> float | None:
-    """The share of bins whose polarity has an R-hat under the limit. None if there were too few draws to tell."""
-    found = np.concatenate([[], *(one.profiles["r_hat"].values for one in summaries if "r_hat" in one.profiles)])
-    return None if np.isnan(found).all() else float(np.mean(found < R_HAT))
+_WORDS = {
+    "v": ("Fork speed", "{} kb/min"),
+    "start": ("Start of S phase", "{} min after release"),
+    "spread": ("Spread of that between cells", "{} min"),
+    "s_phase": ("Length of S phase", "{} min"),
+    "doubling": ("Doubling time", "{} min"),
+    "blur": ("Blur between fractions", "{} of S phase"),
+    "gain": ("Gain", "{}"),
+    "rate": ("Typical initiation rate", "{} per kb per min"),
+    "decades": ("Spread of the rate between places", "{} in log10"),
+    "interaction": ("Its further spread in time", "{} in log10"),
+    "length": ("Distance over which it varies", "{} kb"),
+    "duration": ("Time over which it varies", "{} min"),
+    "noise": ("Noise of a sample's own", "{} on average"),
+}
 
 
-@dataclass
-class Account:
-    files: dict[str, str]  # Each chromosome to be fitted, in the input's order, and the name of its saved result.
-    notes: list[str]  # How the input was understood.
-    shared: Shared
-    draws: int
-    seed: int
-    fitted: dict[str, Chromosome] = field(default_factory=dict)
-    failed: dict[str, str] = field(default_factory=dict)
-    strangers: str = ""  # Files in the folder that are not this run's.
+def _worded(shared: Shared, name: str) -> str:
+    text = _WORDS[plain_name(name)[0]][1].format(f"{value_of(shared.settings, name):.3g}")
+    if name in shared.intervals:
+        low, high = shared.intervals[name]
+        if math.isinf(high):
+            text += f" (90%: above {low:.3g})" if low else " (the data do not bound it)"
+        else:
+            text += f" (90%: {low:.3g} to {high:.3g})" if low else f" (90%: below {high:.3g})"
+    if name == "v" and shared.own_speed:
+        text += (
+            f". The data alone favour {shared.own_speed:g}, but only roughly, so published speeds near "
+            f"{PUBLISHED_SPEED:g} had a say"
+        )
+    if name == "v" and name not in shared.chosen:
+        text += " (as given)" if any(assay.timed for assay in shared.experiments) else " (not measured)"
+    return text
 
-    @property
-    def mixed(self) -> float | None:
-        return mixed([one.summary for one in self.fitted.values()])
 
-    def settings(self) -> list[str]:
-        rows = self.shared.describe()
-        width = max(len(label) for label, _ in rows)
-        return [
-            f"Settings for the whole genome, chosen on {self.shared.basis}:",
-            *(f"  {label:{width}}  {value}" for label, value in rows),
-            "Times count from the start of S phase."
-            + " Any part of it after the last sample is extrapolated." * ("time course" in self.shared.experiments),
-            *(f"Assumed: {line}" for line in self.shared.assumed),
-            *(f"Warning: {warning}" for warning in self.shared.warnings),
-        ]
+def _noise_rows(shared: Shared, k: int, noise: Noise) -> list[tuple[str, str]]:
+    assay, count, known = shared.experiments[k], len(shared.experiments), scannable(shared.settings)
+    names = {name: own for name in ("gain", "noise") if (own := own_name(name, k, count)) in known}
+    rows = [(_WORDS[name][0], _worded(shared, own)) for name, own in names.items()]
+    if not assay.positional:
+        rows = [("Scatter of the lengths", f"{noise.sd:.2g} times that of independent firing")]
+    if noise.shared:
+        rows.append(("Noise shared within a bin", f"{noise.shared:.2g}"))
+    if noise.drift:
+        rows.append(("Drift along the genome", f"{np.mean(noise.drift):.2g} over {noise.correlation:g} kb"))
+    gains = shared.gains if assay.synchronous and not any(one.synchronous for one in shared.experiments[:k]) else ()
+    for (minute, *edges), sd in zip(gains, np.resize(noise.sd, len(gains)), strict=True):
+        gain = " to ".join(dict.fromkeys(f"{edge:.2f}" for edge in edges))
+        rows.append((f"Sample at {minute:g} min", f"gain {gain}, noise {sd:.2g}"))
+    return [(f"{label} ({k + 1}: {assay.name})" if count > 1 else label, text) for label, text in rows]
 
-    def problems(self) -> list[str]:
-        """What keeps the outputs from being whole."""
-        found = [f"{name} failed: {self.failed[name]}" for name in self.files if name in self.failed]
-        if len(self.fitted) + len(self.failed) < len(self.files):
-            found.append("The run has not finished: some chromosomes are missing. Run it again to resume.")
-        return found
 
-    def warnings(self) -> list[str]:
-        """Those about the results as a whole."""
-        found = []
-        if (share := self.mixed) is not None and share < _MIXED:
-            found.append(f"The chains disagree in {1 - share:.0%} of bins, so bands may be too narrow. Raise --draws.")
-        if self.draws and self.fitted and share is None:
-            found.append("There are too few draws to check the bands. Raise --draws.")
-        if self.strangers:
-            found.append(f"The folder also holds {self.strangers}, which this run did not write and left alone.")
-        return found
+def hyperparameter_rows(shared: Shared) -> list[tuple[str, str]]:
+    """A label and a value in plain words, for each hyperparameter."""
+    settings, unused = shared.settings, {"gain", "noise"}
+    if not any("spread" in assay.uses for assay in shared.experiments):
+        unused |= {"spread"} if settings.start else {"spread", "start"}
+    if not any(assay.positional for assay in shared.experiments):
+        unused |= {"length", "decades"}
+    rows = [(_WORDS[name][0], _worded(shared, name)) for name in _WORDS if name in set(scannable(settings)) - unused]
+    return rows + [row for k, noise in enumerate(each(settings.noise)) for row in _noise_rows(shared, k, noise)]
 
-    def outcome(self) -> list[str]:
-        fitted = {name: self.fitted[name] for name in self.files if name in self.fitted}
-        lines = [f"Warning for {name}: {warning}" for name, one in fitted.items() for warning in one.warnings]
-        if (share := self.mixed) is not None:
-            lines.append(f"R-hat for polarity is under {R_HAT} in {share:.1%} of bins.")
-        lines += [f"Warning: {warning}" for warning in self.warnings()] + self.problems()
-        origins = sum(len(one.summary.origins) for one in fitted.values())
-        return [*lines, f"Fitted {len(fitted)} of {len(self.files)} chromosomes, and called {origins:,} origins."]
 
-    def text(self) -> str:
-        return "".join(f"{printable(line)}\n" for line in (*self.notes, *self.settings(), *self.outcome()))
+def hyperparameters(shared: Shared) -> list[str]:
+    """The same as lines of text, with what was assumed and what to beware of."""
+    rows, stops = hyperparameter_rows(shared), any(assay.synchronous for assay in shared.experiments)
+    width = max(len(label) for label, _ in rows)
+    return [
+        f"Settings for the whole genome, chosen on {shared.basis}:",
+        *(f"  {label:{width}}  {value}" for label, value in rows),
+        "Times count from the start of S phase." + " Any part of it after the last sample is extrapolated." * stops,
+        *(f"Assumed: {line}" for line in shared.assumed),
+        *(f"Warning: {warning}" for warning in sentences(shared.flags)),
+    ]
+
+
+def outcome(genome: Genome, further: Sequence[str] = ()) -> list[str]:
+    """How the fits went. `further` are warnings about the folder."""
+    lines = [f"Warning for {warning}" for warning in sentences(genome.chromosome_flags())]
+    if (share := genome.mixed) is not None:
+        lines.append(f"R-hat for polarity is under {MAX_R_HAT} in {share:.1%} of bins.")
+    lines += [f"Warning: {warning}" for warning in (*genome.sampler_flags(), *further)]
+    origins = sum(len(one.summary.origins) for one in genome.chromosomes.values())
+    count = f"Fitted {len(genome.chromosomes)} of {len(genome.names)} chromosomes, and called {origins:,} origins."
+    return [*lines, *sentences(genome.problems()), *[count] * genome.positional]

@@ -2,24 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._blas import one_thread
 from .._checks import Array, Indices
 from ..inference.domain import Domain
-from ..inference.hyperparameters import systematics as leeway
 from ..inference.settings import Settings
 from ..theory.program import ALL_VARIABLES, VARIABLES
+from .uncertainty import at_times, is_field, moved_field, nuisances
 
 _BLOCK = 4e6  # Values held at once while a quantile is taken.
 
 
 @dataclass(frozen=True)
 class Component:
-    """What turns coefficients into a program. A posterior over several settings has one for each."""
+    """What turns coefficients into a program. A posterior over a scan has one for each."""
 
     settings: Settings
     domain: Domain
@@ -51,6 +52,8 @@ class Component:
 
 @dataclass(frozen=True)
 class Piece:
+    """One window of a chromosome."""
+
     component: Component
     first: int  # The chromosome's bin at which its own bins start.
     core: slice  # The chromosome's bins that it answers for.
@@ -79,11 +82,14 @@ class Stitched:
 
 @dataclass(frozen=True)
 class Draws:
+    """All that the chains gave."""
+
     components: tuple[Component | Stitched, ...]
     which: Indices  # [chain, draw]: each draw's component.
     coefficients: Array  # [chain, draw, coefficient], padded with zeros to the largest component's size.
     statistics: dict[str, Array]  # The sampler's, each [chain, draw].
-    widened: bool = False  # Whether values allow for the settings' leeway.
+    check: pd.DataFrame  # Of `predictive_check.table`.
+    convergence: list[pd.DataFrame] = field(default_factory=list)  # `convergence.summary`, once it is known.
 
     @property
     def t(self) -> Array:
@@ -97,19 +103,19 @@ class Draws:
         """At most this many draws a chain, evenly spread."""
         kept = np.linspace(0, self.which.shape[1], min(most, self.which.shape[1]), endpoint=False).astype(int)
         statistics = {name: values[:, kept] for name, values in self.statistics.items()}
-        return replace(self, which=self.which[:, kept], coefficients=self.coefficients[:, kept], statistics=statistics)
+        return Draws(self.components, self.which[:, kept], self.coefficients[:, kept], statistics, self.check)
 
     def rows(self, names: Sequence[str], t: Array | None) -> int:
         """How many values one bin of one draw has."""
-        return sum(len(self.t if t is None else t) if "t" in ALL_VARIABLES[name][0] else 1 for name in names)
+        return sum(len(self.t if t is None else t) if is_field(name) else 1 for name in names)
 
-    def blocks(self, names: Sequence[str], t: Array | None) -> Iterator[list[Array]]:
-        """The variables of all draws, a few bins at a time."""
-        width = max(1, int(_BLOCK / (self.which.size * self.rows(names, t))))
+    def blocks(self, names: Sequence[str], t: Array | None, moved: Sequence[str] = ()) -> Iterator[list[Array]]:
+        """The `values` of all draws, a few bins at a time."""
+        width = max(1, int(_BLOCK / (self.which.size * self.rows([*names, *moved], t))))
         if not set(names) <= set(VARIABLES):  # Origins' variables come all at once.
             width = len(self.x)
         for start in range(0, len(self.x), width):
-            yield self.values(names, t, slice(start, min(start + width, len(self.x))))
+            yield self.values(names, t, slice(start, min(start + width, len(self.x))), moved=moved)
 
     def values(
         self,
@@ -118,23 +124,24 @@ class Draws:
         bins: slice,
         stride: int = 1,
         pause: Callable[[], None] = lambda: None,
+        moved: Sequence[str] = (),
     ) -> list[Array]:
-        """Each variable as [chain, draw, t, x] or [chain, draw, x]. Chosen times are interpolated."""
-        allowed = self.components[0].settings.leeway if self.widened else {}
-        factors = leeway.factors(allowed, self.which.size).reshape(*self.which.shape, 3)
+        """Each variable as [chain, draw, t, x] or [chain, draw, x]. Chosen times are interpolated.
+
+        After them come the fields that are to be `moved` by each draw's nuisance parameters.
+        """
+        own = nuisances(self.components[0].settings.leeway, self.which.size).reshape(*self.which.shape, 3)
+        wanted, times = list(dict.fromkeys([*names, *moved])), self.t if t is None else t
         out: list[Array] = []
         with one_thread():
             for index in np.ndindex(self.which.shape):
                 pause()
-                found = self.components[self.which[index]].evaluate(self.coefficients[index], names, bins)
-                found = [values[..., ::stride] for values in found]
-                if allowed:
-                    times = self.t if t is None else t
-                    found = [
-                        leeway.moved(*one, self.t, times, factors[index]) for one in zip(names, found, strict=True)
-                    ]
-                elif t is not None:
-                    found = [a if a.ndim == 1 else leeway.at_times(a, self.t, t) for a in found]
+                evaluated = self.components[self.which[index]].evaluate(self.coefficients[index], wanted, bins)
+                one = {name: values[..., ::stride] for name, values in zip(wanted, evaluated, strict=True)}
+                found = [
+                    at_times(one[name], self.t, t) if t is not None and is_field(name) else one[name] for name in names
+                ]
+                found += [moved_field(name, one[name], self.t, times, own[index]) for name in moved]
                 out = out or [np.empty(self.which.shape + values.shape) for values in found]
                 for whole, values in zip(out, found, strict=True):
                     whole[index] = values

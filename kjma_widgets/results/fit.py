@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,11 @@ import xarray as xr
 from .._blas import one_thread
 from .._checks import Array
 from .._progress import Task
-from .._warn import warn
 from ..assays.base import Data
+from ..flags import Flag, sentences, warn
 from ..inference.evidence import laplace
 from ..inference.hyperparameters.systematics import assumptions
 from ..inference.optimise import CANCELLED, Minimum
-from ..inference.priors.zones import ZonesExpansion
 from ..inference.problem import Problem
 from ..inference.settings import Settings, packed
 from ..theory.program import as_program
@@ -39,13 +39,13 @@ class Fit(Result):
     converged : bool
         False if the search stopped early. `message` says why.
     message : str
-    warnings : tuple of str
-        Reasons to doubt the result.
+    flags : tuple of Flag
+        Reasons to doubt the result. `warnings` has them as sentences.
     data : TimeCourse, another experiment, or Joint
     settings : Settings
-        All that was assumed. ``Model(fit.data, **vars(fit.settings))`` is the same model again.
+        The hyperparameters. ``Model(fit.data, **vars(fit.settings))`` is the same model again.
     chosen : tuple of str
-        The names of the settings that were chosen from the data.
+        The names of those that were chosen from the data.
     """
 
     data: Any
@@ -56,14 +56,20 @@ class Fit(Result):
     zones: pd.DataFrame | None
     converged: bool
     message: str
-    warnings: tuple[str, ...]
+    flags: tuple[Flag, ...]
     _evidence: Callable[[], float]
 
     @property
-    def log_evidence(self) -> float:
-        """ln P(d | β) by Laplace's method, with all constants. Of two models of the same data, the higher is better.
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the result."""
+        return sentences(self.flags)
 
-        It is worked out on first use, and is NaN for a fit that did not converge or was joined from windows.
+    @property
+    def log_evidence(self) -> float:
+        """The log marginal likelihood, ln P(d | β), by Laplace's method and with all constants.
+
+        Of two models of the same data, the higher is better. It is worked out on first use, and is NaN for a fit that
+        did not converge or was joined from windows.
         """
         return self._evidence()
 
@@ -78,20 +84,27 @@ class Fit(Result):
         return "\n".join(filter(None, dict.fromkeys(lines)))
 
 
+def with_evidence(fit: Fit, log_evidence: float) -> Fit:
+    """The same fit with that known, which also frees the problem that it would have been worked out from."""
+    return replace(fit, _evidence=partial(float, log_evidence))
+
+
 def observed(data: Data) -> xr.Dataset:
     """The measurements. Those of several experiments are numbered from 1, and so are their dims."""
-    if len(data._parts) == 1:
-        return data._parts[0].measured.to_dataset(name="observed")
-    return xr.Dataset({f"observed_{k}": numbered(part.measured, k) for k, part in enumerate(data._parts, 1)})
+    if len(data.parts) == 1:
+        return data.parts[0].measured.to_dataset(name="observed")
+    return xr.Dataset({f"observed_{k}": numbered(part.measured, k) for k, part in enumerate(data.parts, 1)})
 
 
 def numbered(values: xr.DataArray, number: int) -> xr.DataArray:
+    """With the number of its experiment on every dim and coordinate."""
     return values.rename({name: f"{name}_{number}" for name in {*values.dims, *values.coords}})
 
 
 def as_predicted(data: Data, values: list[Array]) -> Any:
+    """Each part's predictions, labelled as its measurements are."""
     found = []
-    for part, own in zip(data._parts, values, strict=True):
+    for part, own in zip(data.parts, values, strict=True):
         name = part.measured.attrs["long_name"].replace("measured", "predicted")
         found.append(part.measured.copy(data=own).assign_attrs(long_name=name))
     return packed(found)
@@ -112,11 +125,12 @@ class _Evidence:
             with one_thread():
                 found = laplace(self.problem, self.minimum, Task(""))
             self.value = found.log_evidence
-            warn([] if found.exact else ["The posterior is too flat at the fit for its log_evidence to be exact."])
+            warn([] if found.exact else [Flag("flat_posterior")])
         return self.value
 
 
-def as_fit(problem: Problem, minimum: Minimum, chosen: tuple[str, ...], doubts: tuple[str, ...]) -> Fit:
+def as_fit(problem: Problem, minimum: Minimum, chosen: tuple[str, ...], flags: tuple[Flag, ...]) -> Fit:
+    """What a minimum of a problem means. `flags` are those of its hyperparameters."""
     settings, domain, model, data = problem.settings, problem.domain, problem.model, problem.data
     coefficients = model.coefficients(minimum.z[: model.size], None)
     component = Component(settings, domain, model.expansion)
@@ -125,24 +139,21 @@ def as_fit(problem: Problem, minimum: Minimum, chosen: tuple[str, ...], doubts: 
     white = problem.normal_residuals(minimum.z)
     message = f"The fit converged in {minimum.steps} steps."
     if minimum.failure:
-        message = f"The fit did not converge: {minimum.failure}."
-        if minimum.failure != CANCELLED:
-            message += " Raise max_steps, check that the noise is not set too low, or narrow the prior's decades."
-        doubts += (message,)
-    elif len(white) and (scatter := float(np.mean(white**2))) > 2 + 10 / np.sqrt(len(white)):
-        doubts += (
-            f"The best fit misses the data by {np.sqrt(scatter):.2g} times the noise. Check that the data are "
-            "what they were taken for, such as unreplicated fractions, then the noise, v and the prior.",
+        flags += (
+            Flag("cancelled") if minimum.failure == CANCELLED else Flag("not_converged", {"reason": minimum.failure}),
         )
+        message = str(flags[-1])
+    elif len(white) and (scatter := float(np.mean(white**2))) > 2 + 10 / np.sqrt(len(white)):
+        flags += (Flag("poor_fit", {"ratio": scatter**0.5}),)
     return Fit(
         data=data,
         settings=settings,
         chosen=chosen,
         program=as_program(arrays, domain.t, domain.x, settings.v, settings.ends, component.positions),
         predicted=as_predicted(data, problem.expected(minimum.z)),
-        zones=model.expansion.table(coefficients) if isinstance(model.expansion, ZonesExpansion) else None,
+        zones=model.table(coefficients),
         converged=not minimum.failure,
         message=message,
-        warnings=doubts,
+        flags=flags,
         _evidence=_Evidence(problem, replace(minimum, factor=None)),  # The factor is large, and fits are kept.
     )

@@ -9,12 +9,12 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
 
 from .._checks import Array, Indices
-from .uncertainty import Widening, band
+from ..constants import LEAST_EFFICIENCY, ORIGIN_REACH
+from .uncertainty import Uncertainty, band
 
 MOMENTS = ("hazard", "timed_initiations")
 MEASURES = ("efficiency", "competence", "firing_time")
-_REACH = 1.2  # Prior lengths either side of a peak. Initiations further out are background, not the origin's.
-WEAKEST = 0.05  # The efficiency below which a peak is not called.
+COLUMNS = ["position", "start", "end", *(name + part for name in MEASURES for part in ("", "_low", "_high"))]
 
 
 def moments(t: Array, rate: Array, initiations: Array) -> tuple[Array, Array]:
@@ -28,7 +28,7 @@ def _peaks(profile: Array, polarity: Array, length: float, dx: float) -> Iterato
 
     A mean over draws is ragged, and would split one origin into several, so it is smoothed first.
     """
-    smooth, reach = gaussian_filter1d(profile, max(length / 3, 0.1)), max(round(_REACH * length), 1)
+    smooth, reach = gaussian_filter1d(profile, max(length / 3, 0.1)), max(round(ORIGIN_REACH * length), 1)
     peaks, shape = find_peaks(np.r_[0, smooth, 0], prominence=0)
     peaks -= 1
     valleys = [0, *(a + np.argmin(smooth[a:b]) for a, b in pairwise(peaks)), len(profile)]
@@ -37,7 +37,7 @@ def _peaks(profile: Array, polarity: Array, length: float, dx: float) -> Iterato
         # A stretch that fires more than once in a cell is only dispersed initiation, unless it falls to half on both
         # sides and sends out more forks than it takes in.
         rise = polarity[min(own.stop, len(profile) - 1)] - polarity[max(own.start - 1, 0)]
-        if dx * profile[own].sum() > 1 and (prominence < smooth[peak] / 2 or rise < 2 * WEAKEST):
+        if dx * profile[own].sum() > 1 and (prominence < smooth[peak] / 2 or rise < 2 * LEAST_EFFICIENCY):
             continue
         top = np.maximum(smooth[own] - smooth[peak] / 2, 0)
         yield float(np.average(np.arange(own.start, own.stop), weights=top)), own
@@ -66,17 +66,19 @@ def measure(values: dict[str, Array], centre: float, own: Indices, dx: float) ->
 
 
 def call_origins(
-    x: Array, values: dict[str, Array], length: float, widening: Widening, circular: bool = False
+    x: Array, values: dict[str, Array], length: float, allowed: Uncertainty, circular: bool = False
 ) -> pd.DataFrame:
-    """`values` holds the profiles and MOMENTS, each as [draw, x]. `length` is the prior's, in kb."""
+    """A row of COLUMNS for each origin. Without draws, its intervals are NaN.
+
+    `values` holds the profiles and MOMENTS, each as [draw, x]. `length` is the prior's, in kb.
+    """
     dx, rows = float(x[1] - x[0]), []
     for centre, own in regions(values, length, dx, circular):
         measures = measure(values, centre, own, dx)
         row = {"position": x[0] + dx * centre, "start": x[own[0]] - dx / 2, "end": x[own[-1]] + dx / 2}
         for name, drawn in zip(MEASURES, measures, strict=True):
-            low, high = band(name, drawn, widening) if len(drawn) > 1 else (np.nan, np.nan)
+            low, _, high = band(name, drawn, allowed) if len(drawn) > 1 else [np.nan] * 3
             row |= {name: np.median(drawn), f"{name}_low": low, f"{name}_high": high}
-        if row["efficiency"] >= WEAKEST:
+        if row["efficiency"] >= LEAST_EFFICIENCY:
             rows.append(row)
-    columns = ["position", "start", "end", *(name + part for name in MEASURES for part in ("", "_low", "_high"))]
-    return pd.DataFrame(rows, columns=columns, dtype=float).sort_values("position", ignore_index=True)
+    return pd.DataFrame(rows, columns=COLUMNS, dtype=float).sort_values("position", ignore_index=True)

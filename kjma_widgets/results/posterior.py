@@ -1,7 +1,7 @@
-"""Draws from the posterior, and the bands that they give."""
+"""Draws from the posterior, and the credible bands that they give."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,11 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from ..flags import Flag, sentences
 from ..theory.program import ALL_VARIABLES, PROFILES
 from ..theory.rates import coordinates
 from ..theory.sources import origin_coordinates
-from . import convergence as diagnostics
-from . import predictive_check as predictive
+from . import convergence, predictive_check, uncertainty
 from .base import Result
 from .draws import Draws
 from .fit import Fit, observed
@@ -36,18 +36,21 @@ class Posterior(Result):
         The seed that was given or drawn, which repeats the run.
     complete : bool
         False if the run is still going, or was cancelled or interrupted.
-    warnings : tuple of str
-        Reasons to doubt the bands.
+    flags : tuple of Flag
+        Reasons to doubt the bands. `warnings` has them as sentences.
     """
 
     fit: Fit
     method: str
     seed: int
     complete: bool
-    warnings: tuple[str, ...]
+    flags: tuple[Flag, ...]
     _draws: Draws
-    _check: pd.DataFrame
-    _summary: list[pd.DataFrame] = field(default_factory=list)  # Filled on first use.
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt the bands."""
+        return sentences(self.flags)
 
     @property
     def sizes(self) -> dict[str, int]:
@@ -70,6 +73,10 @@ class Posterior(Result):
             raise ValueError(f"t must lie within the program's 0 to {end:g} min, not {t!r}.")
         return names, times
 
+    def _moved(self, names: list[str]) -> list[str]:
+        """The fields that systematic uncertainty shifts in time."""
+        return [name for name in names if uncertainty.is_field(name) and self.fit.settings.leeway]
+
     def _labelled(self, name: Any, arrays: dict[str, Array], t: Any, **leading: Any) -> Any:
         coords = leading | coordinates(self._draws.t if t is None else np.atleast_1d(t).astype(float), self._draws.x)
         if (positions := self._draws.components[0].positions) is not None:
@@ -80,7 +87,7 @@ class Posterior(Result):
         return found[name if isinstance(name, str) else list(name)]
 
     def draws(self, name: str | Sequence[str], *, t: Any = None) -> Any:
-        """Every draw of a program variable.
+        """Every draw of a program variable. Draws take the model at its word, so for real data use `band`.
 
         Parameters
         ----------
@@ -94,17 +101,25 @@ class Posterior(Result):
         xarray.DataArray
             With leading dims (chain, draw).
         """
-        (names, times), draws = self._request(name, t), replace(self._draws, widened=True)
+        (names, times), draws = self._request(name, t), self._draws
         _checks.memory(
             f"An array of all {draws.which.size:,} draws of {name}",
             draws.which.size * draws.rows(names, times) * len(draws.x),
             "Pick times with t=[...], use posterior.thinned(100), or ask for posterior.band, which needs little.",
         )
-        arrays = dict(zip(names, draws.values(names, times, slice(0, len(draws.x))), strict=True))
+        moved = self._moved(names)
+        plain = [one for one in names if one not in moved]
+        arrays = dict(zip(plain + moved, draws.values(plain, times, slice(0, len(draws.x)), moved=moved), strict=True))
+        for one in plain:
+            own = uncertainty.moved_profiles(one, np.concatenate(arrays[one]), self.fit.settings.leeway)
+            arrays[one] = own.reshape(arrays[one].shape)
         return self._labelled(name, arrays, t, **{dim: np.arange(size) for dim, size in self.sizes.items()})
 
     def band(self, name: str | Sequence[str], level: float = 0.9, *, t: Any = None) -> Any:
         """The credible band of a program variable, point by point.
+
+        For real data it is about twice as wide as the draws' own quantiles, since real cells depart from the model.
+        It is then the band that `invert` writes.
 
         Parameters
         ----------
@@ -121,18 +136,19 @@ class Posterior(Result):
         if _checks.number("level", level) >= 1:
             raise ValueError(f"level must lie between 0 and 1, as 0.9 does for a 90% band, not {level!r}.")
         names, times = self._request(name, t)
-        quantiles = np.round([(1 - level) / 2, 0.5, (1 + level) / 2], 12)
-
-        def edges(block: list[Array]) -> list[Array]:
-            return [np.quantile(a.reshape(-1, *a.shape[2:]), quantiles, axis=0, overwrite_input=True) for a in block]
-
-        parts = zip(*map(edges, replace(self._draws, widened=True).blocks(names, times)), strict=True)
-        arrays = {one: np.concatenate(part, axis=-1) for one, part in zip(names, parts, strict=True)}
-        return self._labelled(name, arrays, t, quantile=quantiles)
+        allowed, moved = uncertainty.Uncertainty.of(self.fit.data, self.fit.settings), self._moved(names)
+        parts: dict[str, list[Array]] = {one: [] for one in names}
+        for block in self._draws.blocks(names, times, moved):
+            flat = [values.reshape(-1, *values.shape[2:]) for values in block]
+            shifted = dict(zip(moved, flat[len(names) :], strict=True))
+            for one, values in dict(zip(names, flat, strict=False)).items():
+                parts[one].append(uncertainty.band(one, values, allowed, level, shifted.get(one)))
+        arrays = {one: np.concatenate(part, axis=-1) for one, part in parts.items()}
+        return self._labelled(name, arrays, t, quantile=uncertainty.quantiles(level))
 
     def thinned(self, draws: int) -> "Posterior":
         """The same posterior with at most this many draws a chain, evenly spread."""
-        return replace(self, _draws=self._draws.thinned(_checks.count("draws", draws)), _summary=[])
+        return replace(self, _draws=self._draws.thinned(_checks.count("draws", draws)))
 
     def diagnostics(self, name: str | None = None, *, t: Any = None) -> Any:
         """ArviZ's rank-normalised R-hat, and its bulk and tail effective sample sizes. Those of the rate are of log I.
@@ -140,16 +156,16 @@ class Posterior(Result):
         Without a name, a DataFrame of the main variables' worst figures over a spread of places and times. With one, a
         Dataset of ``r_hat``, ``ess_bulk`` and ``ess_tail`` at every point of that variable.
         """
-        if self.sizes["draw"] < diagnostics.FEWEST:
+        if self.sizes["draw"] < convergence.FEWEST:
             raise ValueError(
-                f"Diagnostics need {diagnostics.FEWEST} draws a chain, and there are {self.sizes['draw']}."
+                f"Diagnostics need {convergence.FEWEST} draws a chain, and there are {self.sizes['draw']}."
             )
         if name is None:
-            if not self._summary:
-                self._summary.append(diagnostics.summary(self._draws))
-            return self._summary[0].copy()
+            if not self._draws.convergence:
+                self._draws.convergence.append(convergence.summary(self._draws))
+            return self._draws.convergence[0].copy()
         names, times = self._request(_checks.choice("name", name, tuple(ALL_VARIABLES)), t)
-        parts = [diagnostics.convergence(name, values) for (values,) in self._draws.blocks(names, times)]
+        parts = [convergence.diagnostics(name, values) for (values,) in self._draws.blocks(names, times)]
         found = {key: np.concatenate([part[key] for part in parts], axis=-1) for key in parts[0]}
         return xr.Dataset({key: self._labelled(name, {name: a}, t).drop_attrs(deep=False) for key, a in found.items()})
 
@@ -164,7 +180,8 @@ class Posterior(Result):
             that data replicated from the posterior exceed the ``observed`` value. If it is within 1e-4 of 0 or 1,
             ``fault`` says what that means and what to try.
         """
-        return self._check.assign(fault=pd.Series(predictive.faults(self._check)))
+        faults = predictive_check.faults(self._draws.check)
+        return self._draws.check.assign(fault=[str(faults.get(name, "")) for name in self._draws.check.index])
 
     def to_arviz(self, names: Sequence[str] = PROFILES) -> Any:
         """The draws, the sampler's statistics and the data, as ArviZ takes them.
@@ -174,7 +191,7 @@ class Posterior(Result):
         names : list of str
             The variables to include. By default, the four profiles.
         """
-        az, drawn = diagnostics.arviz(), self.draws([names] if isinstance(names, str) else names)
+        az, drawn = convergence.arviz(), self.draws([names] if isinstance(names, str) else names)
         statistics = {name: (("chain", "draw"), values) for name, values in self._draws.statistics.items()}
         groups = {
             "posterior": drawn,
@@ -190,3 +207,13 @@ class Posterior(Result):
             lines.append(f"These are the best of {len(self._draws.components)} settings, mixed by their evidence.")
         lines.append(f"{sizes['chain']} chains of {sizes['draw']} draws by {self.method}, seed {self.seed}.")
         return "\n".join([*lines, *fit.assumed, *self.warnings])
+
+
+def draws_of(posterior: Posterior) -> Draws:
+    """The coefficients behind a posterior, which are not for users."""
+    return posterior._draws
+
+
+def fit_of(result: Fit | Posterior) -> Fit:
+    """The MAP estimate of either kind of result."""
+    return result.fit if isinstance(result, Posterior) else result

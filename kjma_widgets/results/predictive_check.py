@@ -9,29 +9,13 @@ import pandas as pd
 from scipy import special
 
 from .._checks import Array
+from ..constants import PREDICTIVE_P
+from ..flags import MESSAGES, Flag
 from ..inference.problem import Problem
 
 COLUMNS = ["observed", "expected", "p_value"]
-_RARE = 1e-4  # Low, so that four two-sided tests of a true model almost never cry wolf.
+_STATISTICS = ["scatter", "outliers", "along_genome", "between_times"]
 _OUTLYING = 2.5758  # 1% of standard normal values lie beyond.
-
-# What a statistic that is too high, or too low, means.
-_FAULTS = {
-    "scatter": (
-        "The data scatter more about the fit than the noise allows. Raise the noise, or check v and the prior.",
-        "The data scatter less than the noise says, so the bands are too wide. Lower the noise.",
-    ),
-    "outliers": ("More points lie far from the fit than the noise allows. Try Noise(sd, tails=4).", ""),
-    "along_genome": (
-        "Neighbouring bins miss the fit in the same way. Try a shorter prior length, another v, or "
-        "Noise(sd, correlation=...).",
-        "Neighbouring bins are less alike than the noise says. Lower its correlation.",
-    ),
-    "between_times": (
-        "The samples of a bin miss the fit in the same way. Try Noise(sd, shared=...).",
-        "The samples of a bin are less alike than the noise says. Lower its shared part.",
-    ),
-}
 
 
 def statistics(problem: Problem, z: Array) -> Array:
@@ -39,13 +23,14 @@ def statistics(problem: Problem, z: Array) -> Array:
     white = problem.normal_residuals(z)
     n, square = len(white), float(white @ white)
     if not n:  # Fibres have no residuals.
-        return np.full((len(_FAULTS), 3), np.nan)
+        return np.full((len(_STATISTICS), 3), np.nan)
     far = int((np.abs(white) > _OUTLYING).sum())
     exceeded = (special.bdtrc(far, n, 0.01) + (special.bdtrc(far - 1, n, 0.01) if far else 1)) / 2
     rows = [(square / n, 1.0, special.chdtrc(n, square)), (far / n, 0.01, exceeded)]
     along, between = [], []
     for k, grid in problem.on_grids(white / np.sqrt(max(square / n, 1e-300))).items():
-        grid = grid[np.argsort(getattr(problem.data._parts[k], "times", np.arange(len(grid))))]
+        measured = problem.data.parts[k].measured
+        grid = grid[np.argsort(measured[measured.dims[0]].values)]
         along.append((grid[:, 1:] * grid[:, :-1]).ravel())
         between.append((grid[1:] * grid[:-1]).ravel())
     for products in map(np.concatenate, (along, between)):
@@ -55,12 +40,12 @@ def statistics(problem: Problem, z: Array) -> Array:
 
 
 def table(by_draw: list[Array]) -> pd.DataFrame:
-    return pd.DataFrame(np.mean(by_draw, axis=0) if by_draw else np.nan, list(_FAULTS), COLUMNS)
+    """The means of `statistics` over some draws."""
+    return pd.DataFrame(np.mean(by_draw, axis=0) if by_draw else np.nan, _STATISTICS, COLUMNS)
 
 
-def faults(check: pd.DataFrame) -> dict[str, str]:
-    """For each statistic, what it finds wrong, or nothing."""
-    p = check.p_value
-    return {
-        name: high if p[name] < _RARE else low if p[name] > 1 - _RARE else "" for name, (high, low) in _FAULTS.items()
-    }
+def faults(check: pd.DataFrame) -> dict[str, Flag]:
+    """The statistics that find something wrong. Too few outliers is no fault."""
+    extreme = check.p_value[(check.p_value < PREDICTIVE_P) | (check.p_value > 1 - PREDICTIVE_P)]
+    kinds = {str(name): f"{name}_{'high' if p < 0.5 else 'low'}" for name, p in extreme.items()}
+    return {name: Flag(kind) for name, kind in kinds.items() if kind in MESSAGES}

@@ -1,68 +1,56 @@
-"""The places on a chromosome where the fit or the sampler is not to be trusted."""
+"""Quality control: the stretches of a chromosome where the fit or the sampler is not to be trusted."""
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from scipy import ndimage
 
 from .._checks import Array
-from ..assays.base import Profile
-from ..assays.time_course import TimeCourse
-from ..assays.time_course_readout import span
+from ..assays.base import Assay
+from ..assays.binning import covered
+from ..assays.joint import all_synchronous
+from ..constants import END_BINS, END_INITIATIONS, FEWEST_BINS, MAX_R_HAT, MISFIT_BINS, MISFIT_RATIO
+from ..flags import Flag
+from ..inference.problem import time_observed
 from ..inference.settings import each
 from .fit import Fit
-
-R_HAT = 1.1
-_GAP = 5  # Bins.
-_END, _BUSY = 3, 0.25  # Bins at an end, and the initiations per cell cycle there that raise a doubt.
-_WINDOW = 9  # Bins over which the misfit is averaged.
-_MISFIT = 2.5  # The RMS residual there, in units of the chromosome's typical one.
-
-REASONS = {
-    "gap": "There are no data here, so the profiles come from the neighbours and the prior.",
-    "misfit": "The data lie far from the fit. Repeats, such as the rDNA, and changes in copy number do this.",
-    "late": "This stretch is mostly copied after the last sample in S phase, so its profiles are extrapolated.",
-    "end": "Forks start right at the end of the data. They may well come from an origin beyond it.",
-    "sampler": f"The chains disagree about polarity (R-hat above {R_HAT}), so the bands may be too narrow.",
-}
 
 
 def _busy_ends(initiations: Array) -> np.ndarray:
     """Given each bin's initiations per cell cycle."""
     marked = np.zeros(len(initiations), bool)
-    for end in (slice(None, _END), slice(-_END, None)):
-        marked[end] |= initiations[end].sum() > _BUSY
+    for end in (slice(None, END_BINS), slice(-END_BINS, None)):
+        marked[end] |= initiations[end].sum() > END_INITIATIONS
     return marked
 
 
-def _misfits(part: Profile, predicted: Array, x: Array) -> np.ndarray:
+def _misfits(part: Assay, predicted: Array, x: Array) -> np.ndarray:
     """On the bins x, which may not be the experiment's own."""
     misses = np.abs(part.measured.values - predicted)
     if not (seen := np.isfinite(misses)).any():
         return np.zeros(len(x), bool)
     squares, counts = (
-        np.convolve(a.sum(axis=0), np.ones(_WINDOW))[_WINDOW // 2 :][: len(part.x)]
+        np.convolve(a.sum(axis=0), np.ones(MISFIT_BINS))[MISFIT_BINS // 2 :][: len(part.x)]
         for a in (np.nan_to_num(misses) ** 2, seen)
     )
-    marked = squares > counts * (_MISFIT * 1.4826 * np.median(misses[seen])) ** 2
+    marked = squares > counts * (MISFIT_RATIO * 1.4826 * np.median(misses[seen])) ** 2
     return np.interp(x, part.x, marked) > 0.5
 
 
-def flags(fit: Fit, profiles: xr.Dataset) -> pd.DataFrame:
+def stretches(fit: Fit, profiles: xr.Dataset) -> list[Flag]:
+    """In order along the chromosome. `flags.STRETCHES` says what each kind means."""
     data, x = fit.data, fit.data.x
-    pairs = zip(data._parts, each(fit.predicted), strict=True)
-    last = span(data, fit.settings.start) if isinstance(data, TimeCourse) else np.inf
+    pairs = zip(data.parts, each(fit.predicted), strict=True)
+    last = time_observed(data, fit.settings.start) if all_synchronous(data) else np.inf
     places = {
-        "gap": ndimage.binary_opening(~data._covered(), np.ones(_GAP)),
-        "misfit": np.any([_misfits(part, own.values, x) for part, own in pairs if isinstance(part, Profile)], axis=0),
+        "gap": ndimage.binary_opening(~covered(data), np.ones(FEWEST_BINS)),
+        "misfit": np.any([_misfits(part, own.values, x) for part, own in pairs if part.positional], axis=0),
         "late": profiles.mean_time.values > last,
         "end": _busy_ends(profiles.initiation_profile.values * (x[1] - x[0])) & (fit.settings.ends != "periodic"),
-        "sampler": profiles.r_hat.values > R_HAT if "r_hat" in profiles else np.zeros(len(x), bool),
+        "sampler": profiles.r_hat.values > MAX_R_HAT if "r_hat" in profiles else np.zeros(len(x), bool),
     }
-    half = (x[1] - x[0]) / 2
     rows = [
-        (x[run.start] - half, x[run.stop - 1] + half, kind, REASONS[kind])
+        (float(x[run.start] - data.bin_width / 2), float(x[run.stop - 1] + data.bin_width / 2), kind)
         for kind, marked in places.items()
         for (run,) in ndimage.find_objects(ndimage.label(marked)[0])
     ]
-    return pd.DataFrame(sorted(rows), columns=["start", "end", "kind", "reason"])
+    return [Flag(kind, start=start, end=end) for start, end, kind in sorted(rows)]

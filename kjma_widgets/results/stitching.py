@@ -7,20 +7,21 @@ core, with an open end, says of the core nearly all that the whole chromosome wo
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from ..assays.base import Data, Profile
+from ..assays import binning
+from ..assays.base import Data
+from ..flags import Flag
 from ..inference.domain import Domain
+from ..inference.hyperparameters.windows import Window
 from ..inference.settings import Settings, each
-from ..inference.windows import Window
 from ..theory.program import VARIABLES, as_program
 from .draws import Draws, Piece, Stitched
-from .fit import Fit, as_predicted
-from .posterior import Posterior
+from .fit import Fit, as_predicted, with_evidence
+from .posterior import Posterior, draws_of
 
 CORE = 1600  # Bins. A budding yeast chromosome stays whole.
 _CORE_REACHES = 16  # So that the overlaps add an eighth to the work at most.
@@ -35,8 +36,8 @@ class Cut:
 
 def cuts(data: Data, settings: Settings, core: int | None = None) -> list[Cut]:
     """A single one, if the chromosome is short or a circle. Each core holds about as many bins with data."""
-    bins, used = len(data.x), np.flatnonzero(data._covered())
-    overlap = math.ceil(settings.v * settings.until / (data.x[1] - data.x[0]))
+    bins, used = len(data.x), np.flatnonzero(binning.covered(data))
+    overlap = math.ceil(settings.v * settings.until / data.bin_width)
     count = math.ceil(len(used) / (core or max(CORE, _CORE_REACHES * overlap)))
     if count < 2 or settings.ends == "periodic":
         return [Cut(Window(data, settings.ends, data), 0, slice(0, bins))]
@@ -47,32 +48,32 @@ def cuts(data: Data, settings: Settings, core: int | None = None) -> list[Cut]:
         # further, and origins in that stretch stand in for the forks that cannot enter.
         closed = settings.ends == "closed" and (low == 0 or high == bins)
         first, end = (max(first - overlap // 2, 0), min(end + overlap // 2, bins)) if closed else (first, end)
-        window = Window(data._cut(slice(first, end)), "closed" if closed else "open", data)
+        window = Window(binning.cut(data, slice(first, end)), "closed" if closed else "open", data)
         found.append(Cut(window, first, slice(low, high)))
     return found
 
 
 def _predicted(data: Data, pieces: Sequence[Cut], fits: Sequence[Fit]) -> Any:
-    found, half = [], (data.x[1] - data.x[0]) / 2
-    for k, part in enumerate(data._parts):
+    found, half = [], data.bin_width / 2
+    for k, part in enumerate(data.parts):
         own = [each(fit.predicted)[k] for fit in fits]
-        if not isinstance(part, Profile):
+        if not part.positional:
             found.append(np.mean(own, axis=0))
             continue
         values = np.full(part.measured.shape, np.nan)
         owner = np.searchsorted([data.x[cut.core.start] - half for cut in pieces[1:]], part.x, side="right")
         for number, one in enumerate(own):
-            bins = np.rint((part.x[owner == number] - one.x.values[0]) / part._width).astype(int)
+            bins = np.rint((part.x[owner == number] - one.x.values[0]) / part.bin_width).astype(int)
             values[:, owner == number] = one.values[:, bins.clip(0, one.shape[1] - 1)]
         found.append(values)
     return as_predicted(data, found)
 
 
-def _warnings(data: Data, pieces: Sequence[Cut], results: Sequence[Fit | Posterior]) -> tuple[str, ...]:
+def _flags(data: Data, pieces: Sequence[Cut], results: Sequence[Fit | Posterior]) -> tuple[Flag, ...]:
     return tuple(
-        f"From {data.x[cut.core][0]:,.0f} to {data.x[cut.core][-1]:,.0f} kb: {warning}"
+        replace(flag, start=float(data.x[cut.core][0]), end=float(data.x[cut.core][-1]))
         for cut, result in zip(pieces, results, strict=True)
-        for warning in result.warnings
+        for flag in result.flags
     )
 
 
@@ -84,15 +85,14 @@ def _fit(data: Data, settings: Settings, pieces: Sequence[Cut], fits: Sequence[F
     arrays = {name: np.concatenate([core[name].values for core in cores], axis=-1) for name in VARIABLES}
     failed = [fit.message for fit in fits if not fit.converged]
     return replace(
-        fits[0],
+        with_evidence(fits[0], math.nan),  # The windows share data, so theirs do not add up.
         data=data,
         settings=settings,
         program=as_program(arrays, cores[0].t.values, data.x, settings.v, settings.ends),
         predicted=_predicted(data, pieces, fits),
         converged=not failed,
         message=failed[0] if failed else f"The fit converged in each of {len(fits)} overlapping windows.",
-        warnings=_warnings(data, pieces, fits),
-        _evidence=partial(float, "nan"),  # The windows share data, so theirs do not add up.
+        flags=_flags(data, pieces, fits),
     )
 
 
@@ -102,17 +102,12 @@ def stitched(data: Data, settings: Settings, pieces: Sequence[Cut], results: Seq
         return results[0]
     if isinstance(results[0], Fit):
         return _fit(data, settings, pieces, results)
-    draws = [result._draws for result in results]
+    draws: list[Any] = [draws_of(result) for result in results]
     parts = tuple(Piece(own.components[0], cut.first, cut.core) for own, cut in zip(draws, pieces, strict=True))
     component = Stitched(settings, Domain(data.x, draws[0].t, settings.ends, 1, 0), parts)
     combine: dict[str, Any] = {"lp": np.sum, "acceptance_rate": np.mean, "n_steps": np.max, "diverging": np.any}
     statistics = {name: how([own.statistics[name] for own in draws], axis=0) for name, how in combine.items()}
     coefficients = np.concatenate([own.coefficients for own in draws], axis=-1)
-    return replace(
-        results[0],
-        fit=_fit(data, settings, pieces, [result.fit for result in results]),
-        warnings=_warnings(data, pieces, results),
-        _draws=Draws((component,), draws[0].which, coefficients, statistics),
-        _check=sum(result._check for result in results) / len(results),
-        _summary=[],
-    )
+    whole = Draws((component,), draws[0].which, coefficients, statistics, sum(own.check for own in draws) / len(draws))
+    first, fit = results[0], _fit(data, settings, pieces, [result.fit for result in results])
+    return Posterior(fit, first.method, first.seed, first.complete, _flags(data, pieces, results), whole)

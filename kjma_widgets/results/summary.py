@@ -1,4 +1,4 @@
-"""What is written out for one chromosome: profiles with bands, origin calls, and the places to doubt."""
+"""What is written out for one chromosome: profiles with credible bands, origin calls, and quality-control flags."""
 
 import math
 from collections.abc import Callable
@@ -10,33 +10,46 @@ import xarray as xr
 from scipy import ndimage
 
 from .._checks import Array
+from ..assays.binning import covered
+from ..assays.joint import positional
+from ..constants import LEVEL, ORIGIN_GAP
+from ..flags import STRETCHES, Flag
+from ..inference.priors.base import correlation_length
+from ..inference.settings import each
 from ..theory.program import PROFILES, VARIABLES
-from . import convergence as diagnostics
-from . import quality_control as doubts
+from . import convergence, quality_control
 from .fit import Fit
-from .origin_calls import MOMENTS, call_origins, moments
-from .posterior import Posterior
-from .uncertainty import Widening, band
-
-_NEAR = 4  # Prior lengths from data, within which an origin is called.
+from .origin_calls import COLUMNS, MOMENTS, call_origins, moments
+from .posterior import Posterior, draws_of, fit_of
+from .uncertainty import Uncertainty, band
 
 
 @dataclass(frozen=True)
 class Summary:
     """Positions are in kb, and times in minutes of S phase."""
 
-    # Over x: each of PROFILES. With draws, also "<name>_low", "<name>_high", and polarity's "r_hat".
+    # Over x: each of PROFILES; and with draws also "<name>_low", "<name>_high", and polarity's "r_hat".
+    # For data without positions it is over t instead, with "rate" and "replicated".
     profiles: xr.Dataset
-    # A row per origin: position, start, end, and each of efficiency, competence and firing_time with its _low and
-    # _high, which are NaN without draws.
-    origins: pd.DataFrame
-    # A row per stretch not to be trusted: start, end, kind (a word) and reason (a sentence).
-    flags: pd.DataFrame
+    origins: pd.DataFrame  # As `call_origins` gives them.
+    flags: tuple[Flag, ...]  # The result's own, and then the stretches not to be trusted.
+    misfit: float  # The median distance of the first experiment's data from the fit, in their own units.
+
+    @property
+    def positional(self) -> bool:
+        """Whether the profiles lie along the genome."""
+        return "x" in self.profiles.dims
+
+    @property
+    def stretches(self) -> pd.DataFrame:
+        """The flags of quality control, a row each: start, end and kind."""
+        rows = [(flag.start, flag.end, flag.kind) for flag in self.flags if flag.kind in STRETCHES]
+        return pd.DataFrame(rows, columns=["start", "end", "kind"])
 
 
 def drawn(posterior: Posterior, pause: Callable[[], None]) -> dict[str, Array]:
     """Each of PROFILES and MOMENTS as [chain, draw, x], in one pass."""
-    draws, names = posterior._draws, [*PROFILES, "rate", "initiations"]
+    draws, names = draws_of(posterior), [*PROFILES, "rate", "initiations"]
     out = np.empty((len(PROFILES) + len(MOMENTS), *draws.which.shape, len(draws.x)))
     for chain, draw in np.ndindex(draws.which.shape):
         pause()
@@ -48,32 +61,50 @@ def drawn(posterior: Posterior, pause: Callable[[], None]) -> dict[str, Array]:
     return dict(zip((*PROFILES, *MOMENTS), out, strict=True))
 
 
-def summarise(result: Fit | Posterior, pause: Callable[[], None] = lambda: None) -> Summary:
-    """The MAP's profiles; or, given draws, their mean and 90% band. The same result always gives the same summary."""
-    fit = result.fit if isinstance(result, Posterior) else result
-    program, x = fit.program, fit.data.x
+def _along_genome(result: Fit | Posterior, pause: Callable[[], None]) -> tuple[xr.Dataset, pd.DataFrame, list[Flag]]:
+    fit = fit_of(result)
+    program, x, allowed = fit.program, fit.data.x, Uncertainty.of(fit.data, fit.settings)
     if isinstance(result, Posterior):
         values = drawn(result, pause)
     else:
-        own = (
-            *(program[name].values for name in PROFILES),
-            *moments(program.t.values, program.rate.values, program.initiations.values),
-        )
-        values = {name: one[None, None] for name, one in zip((*PROFILES, *MOMENTS), own, strict=True)}
+        timed = moments(program.t.values, program.rate.values, program.initiations.values)
+        own = {name: program[name].values for name in PROFILES} | dict(zip(MOMENTS, timed, strict=True))
+        values = {name: one[None, None] for name, one in own.items()}
     flat = {name: one.reshape(-1, len(x)) for name, one in values.items()}
-    profiles = xr.Dataset(
-        {name: ("x", values[name].mean(axis=(0, 1)), VARIABLES[name][1]) for name in PROFILES}, {"x": program.x}
-    )
+    means = {name: ("x", values[name].mean(axis=(0, 1)), VARIABLES[name][1]) for name in PROFILES}
+    profiles = xr.Dataset(means, {"x": program.x})
     if isinstance(result, Posterior):
         for name in PROFILES:
-            low, high = band(name, flat[name], Widening.of(fit))
-            # The mean of a very skewed posterior can lie outside its band.
-            profiles[name] = profiles[name].clip(low, high)
+            low, _, high = band(name, flat[name], allowed)
+            profiles[name] = profiles[name].clip(low, high)  # The mean of a very skewed posterior can lie outside.
             profiles[f"{name}_low"], profiles[f"{name}_high"] = ("x", low), ("x", high)
-        profiles["r_hat"] = "x", diagnostics.r_hat(values["polarity"])
-    length, circular = getattr(fit.settings.prior, "length", 0.0), fit.settings.ends == "periodic"
-    origins = call_origins(x, flat, length, Widening.of(fit), circular)
-    # Deep in a gap, a peak is only the raggedness of the draws.
-    near = ndimage.maximum_filter1d(fit.data._covered(), 1 + 2 * math.ceil(_NEAR * max(length / (x[1] - x[0]), 1)))
-    origins = origins[np.interp(origins.position, x, near) > 0].reset_index(drop=True)
-    return Summary(profiles, origins, doubts.flags(fit, profiles))
+        profiles["r_hat"] = "x", convergence.r_hat(values["polarity"])
+    length = correlation_length(fit.settings.prior, 0.0)
+    origins = call_origins(x, flat, length, allowed, fit.settings.ends == "periodic")
+    reach = math.ceil(ORIGIN_GAP * max(length / fit.data.bin_width, 1))
+    near = np.interp(origins.position, x, ndimage.maximum_filter1d(covered(fit.data), 1 + 2 * reach)) > 0
+    return profiles, origins[near].reset_index(drop=True), quality_control.stretches(fit, profiles)
+
+
+def _over_time(result: Fit | Posterior) -> tuple[xr.Dataset, pd.DataFrame, list[Flag]]:
+    fit = fit_of(result)
+    program = fit.program.isel(x=0)
+    columns = {"rate": program.rate.values, "replicated": 1 - program.unreplicated.values}
+    if isinstance(result, Posterior):
+        found = result.band(["rate", "unreplicated"], LEVEL).isel(x=0)
+        edges = {"rate": found.rate.values, "replicated": 1 - found.unreplicated.values[::-1]}
+        for name, (low, middle, high) in edges.items():
+            columns |= {name: middle, f"{name}_low": low, f"{name}_high": high}
+    first, last = np.interp(np.quantile(fit.data.measured.replicated, [0.05, 0.95]), columns["replicated"], program.t)
+    profiles = xr.Dataset({name: ("t", values) for name, values in columns.items()}, {"t": program.t.values})
+    return profiles, pd.DataFrame(columns=COLUMNS, dtype=float), [Flag("extrapolated", {"first": first, "last": last})]
+
+
+def summarise(result: Fit | Posterior, pause: Callable[[], None] = lambda: None) -> Summary:
+    """The MAP's profiles; or, given draws, their mean and band. The same result always gives the same summary."""
+    fit = fit_of(result)
+    profiles, origins, flags = _along_genome(result, pause) if positional(fit.data) else _over_time(result)
+    pairs = zip(fit.data.parts, each(fit.predicted), strict=True)
+    misses = (np.abs(part.measured.values - own.values) for part, own in pairs)
+    misfit = float(np.nanmedian(next(own for own in misses if np.isfinite(own).any())))
+    return Summary(profiles, origins, (*result.flags, *flags), misfit)

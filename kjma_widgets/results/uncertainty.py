@@ -1,47 +1,119 @@
-"""From draws to the 90% bands that are written out."""
+"""From draws to credible bands. Every band and interval is made here.
+
+Draws hold some things fixed that the data cannot measure, and take the model at its word. Bands allow for both.
+"""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from .._checks import Array
-from ..inference.hyperparameters.selection import SPEED_SD
-from ..inference.hyperparameters.systematics import TIMES, WITH_POLARITY
-from ..inference.problem import course_of
-from .fit import Fit
+from ..assays.base import Data
+from ..assays.joint import positional, synchronous
+from ..constants import LEVEL, MISSPECIFICATION, SPEED_SD
+from ..inference.settings import SYSTEMATICS, Settings
+from ..theory.program import ALL_VARIABLES
 
-EDGES = (0.05, 0.95)
-# The draws take the model at its word. On synthetic cultures with point origins, a skewed entry into S phase and DNA
-# lost near forks, the errors are about this many times as large as they say.
-_MISFIT = 2.0
-_LIMITS = {"polarity": (-1.0, 1.0), "efficiency": (0.0, 1.0), "competence": (0.0, 1.0)}
+RATES = ("rate", "origin_rate")  # These vary by decades.
+_PER_MINUTE = (*RATES, "timing_density", "initiations", "terminations")
+_TIMES = ("mean_time", "firing_time")
+_WITH_POLARITY = ("polarity", "initiation_profile", "termination_profile", "efficiency")  # p, or its rises and falls.
+_LIMITS = {"polarity": (-1, 1)} | dict.fromkeys(("unreplicated", "efficiency", "competence", "passive"), (0, 1))
 
 
 @dataclass(frozen=True)
-class Widening:
-    """A factor on the posterior's own width, and further SDs as in `Settings.leeway`."""
+class Uncertainty:
+    """What a band allows for beyond the draws."""
 
-    misfit: float = 1.0
-    polarity: float = 0.0
-    clock: float = 0.0
-    start: float = 0.0
+    systematics: Mapping[str, float]  # As in `Settings.leeway`.
+    real: bool  # Whether the model is to be doubted as well.
 
     @classmethod
-    def of(cls, fit: Fit) -> Self:
-        # A time course's draws hold v fixed, but its data fix dT/dx, and p = v dT/dx.
-        speed = {"polarity": SPEED_SD} if fit.data.culture and course_of(fit.data) else {}
-        return cls(_MISFIT if fit.data.culture else 1.0, **speed | fit.settings.leeway)
+    def of(cls, data: Data, settings: Settings) -> Self:
+        """Data without positions have a likelihood that is tempered already."""
+        real = data.culture and bool(positional(data))
+        # Draws hold v fixed, but synchronous data fix dT/dx, and p = v dT/dx.
+        return cls(({"polarity": SPEED_SD} if real and synchronous(data) else {}) | settings.leeway, real)
 
 
-def band(name: str, draws: Array, widening: Widening) -> Array:
-    """The lower and upper edge for [draw, ...]."""
-    low, middle, high = np.quantile(draws, [EDGES[0], 0.5, EDGES[1]], axis=0)
-    if widening == Widening():
-        return np.array([low, high])
-    sd = widening.polarity * middle * (name in WITH_POLARITY)
-    if name in TIMES:
-        sd = np.hypot(widening.clock * middle, widening.start)
-    below, above = (np.hypot(widening.misfit * (edge - middle), 1.645 * sd) for edge in (low, high))
-    return np.clip([middle - below, middle + above], *_LIMITS.get(name, (0.0, math.inf)))
+def is_field(name: str) -> bool:
+    """Whether a variable runs over time, as profiles do not."""
+    return "t" in ALL_VARIABLES[name][0]
+
+
+def quantiles(level: float) -> Array:
+    """Those of a band's lower edge, its median and its upper edge."""
+    return np.round([(1 - level) / 2, 0.5, (1 + level) / 2], 12)
+
+
+def nuisances(systematics: Mapping[str, float], count: int) -> Array:
+    """[draw, (pace, shift in minutes, strength of polarity)], spread evenly over their distributions."""
+    even = (0.5 + np.arange(count)[:, None] * 1.2207440846 ** -np.arange(1.0, 4)) % 1
+    drawn = special.ndtri(even.clip(1e-3, 1 - 1e-3)) * [systematics.get(name, 0.0) for name in SYSTEMATICS]
+    return np.c_[np.exp(drawn[:, 0]), drawn[:, 1], np.exp(drawn[:, 2])]
+
+
+def at_times(values: Array, t: Array, times: Array) -> Array:
+    """[t, ...] interpolated, and held beyond the ends."""
+    place = np.interp(times, t, np.arange(len(t)))
+    rows = np.minimum(place.astype(int), len(t) - 2)
+    later = (place - rows)[:, None]
+    return (1 - later) * values[rows] + later * values[rows + 1]
+
+
+def moved_field(name: str, values: Array, t: Array, times: Array, nuisance: Array) -> Array:
+    """One draw of a field at `times`, had its program run at another pace, from another start."""
+    pace, shift, _ = nuisance
+    return at_times(values, t, times / pace - shift) * pace ** -(name in _PER_MINUTE)
+
+
+def moved_profiles(name: str, draws: Array, systematics: Mapping[str, float]) -> Array:
+    """The same for all the draws [draw, ...] of a profile, each with its own `nuisances`."""
+    pace, shift, strength = nuisances(systematics, len(draws)).T.reshape(3, -1, *[1] * (draws.ndim - 1))
+    if systematics and name in _TIMES:
+        return np.maximum(pace * (draws + shift), 0)
+    if systematics and name in _WITH_POLARITY:
+        return (draws * strength).clip(-1, np.inf if name.endswith("profile") else 1)
+    return draws
+
+
+def band(name: str, draws: Array, allowed: Uncertainty, level: float = LEVEL, moved: Array | None = None) -> Array:
+    """The lower edge, the median and the upper edge of a variable's draws [draw, ...].
+
+    A field under systematic uncertainty needs the same draws `moved` too. For real data, the draws' own spread is
+    multiplied by `MISSPECIFICATION`, and the systematic uncertainty is added in quadrature.
+    """
+    sds = allowed.systematics
+    if not allowed.real:
+        return np.quantile(moved_profiles(name, draws, sds) if moved is None else moved, quantiles(level), axis=0)
+
+    def edges(values: Array) -> Array:
+        found = np.quantile(values, quantiles(level), axis=0)
+        return np.log(np.maximum(found, 1e-300)) if name in RATES else found
+
+    own = edges(draws)
+    middle, squares = own[1], (own - own[1]) ** 2
+    if moved is not None:
+        middle = (wider := edges(moved))[1]
+        systematic = np.maximum((wider - middle) ** 2 - squares, 0)
+    else:
+        sd = sds.get("polarity", 0.0) * middle * (name in _WITH_POLARITY)
+        sd = np.hypot(sds.get("clock", 0.0) * middle, sds.get("start", 0.0)) if name in _TIMES else sd
+        systematic = (round(special.ndtri((1 + level) / 2), 3) * sd) ** 2
+    below, _, above = np.sqrt(MISSPECIFICATION**2 * squares + systematic)
+    found = np.array([middle - below, middle, middle + above])
+    return np.exp(found.clip(None, 700)) if name in RATES else found.clip(*_LIMITS.get(name, (0, math.inf)))
+
+
+def difference_band(name: str, draws: Array, wider: float, systematics: Mapping[str, float], level: float) -> Array:
+    """The same for a difference between conditions, whose spread is known to be `wider` than its draws say.
+
+    Uncertainty in the clock changes its size, but never its sign.
+    """
+    middle = np.median(draws, axis=0)
+    size = nuisances(systematics, len(draws))[:, 0 if name in _TIMES else 2, None]
+    return np.quantile(size * (middle + wider * (draws - middle)), quantiles(level), axis=0)

@@ -11,7 +11,7 @@ import xarray as xr
 from .. import _checks
 from .._checks import Array, Indices
 from .._jit import kernel
-from .._warn import InferenceWarning
+from ..flags import InferenceWarning
 from .cells import Cells
 from .firing import T, X, Y
 from .sources import Source

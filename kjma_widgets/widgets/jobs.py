@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from traitlets import HasTraits, Instance
 
-from .._warn import quietly
+from ..flags import quietly
 
 log = logging.getLogger("kjma_widgets.widgets")
 

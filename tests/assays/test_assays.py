@@ -19,6 +19,7 @@ from assay_cases import (
 )
 
 import kjma_widgets as kjma
+from kjma_widgets.assays.binning import with_values
 from kjma_widgets.inference.linalg import interpolation
 
 X = np.arange(10) + 0.5
@@ -44,7 +45,7 @@ def by_hand(assay, cells):
 @pytest.mark.parametrize("assay", NOISE)
 def test_the_model_gives_what_single_cells_would(assay):
     program, cells = truth()
-    expected, problem = by_hand(assay, cells), true_model(assay, observed(assay, program))._problem
+    expected, problem = by_hand(assay, cells), true_model(assay, observed(assay, program))._estimator.problem
     on_lattice = np.log(program.rate).interp(t=problem.lattice.t.clip(0, 60)).values
     problem.rate = lambda _: np.exp(on_lattice)
     modelled = problem.expected(np.zeros(problem.size))[0]
@@ -68,8 +69,8 @@ def test_fibres_are_tidied_and_their_scatter_is_measured():
     assert fibres.lengths[0].tolist() == [8, 12] and fibres.measured.item() == 1 / 20
     rng, kinds = np.random.default_rng(0), [np.arange(41) % 2] * 200
     even, patchy = rng.exponential(10, (200, 41)), rng.gamma(0.25, 40, (200, 41)) + 1e-6
-    assert kjma.Model(kjma.Fibres(even, kinds))._request.guess.noise.sd < 1.05
-    assert kjma.Model(kjma.Fibres(patchy, kinds))._request.guess.noise.sd == pytest.approx(1.85, abs=0.15)
+    assert kjma.Model(kjma.Fibres(even, kinds))._estimator.space.guess.noise.sd < 1.05
+    assert kjma.Model(kjma.Fibres(patchy, kinds))._estimator.space.guess.noise.sd == pytest.approx(1.85, abs=0.15)
 
 
 def test_the_gain_and_the_unit_of_time_are_found():
@@ -128,11 +129,11 @@ def test_fibres_tell_a_profile_how_the_rate_changes_in_time():
 def test_an_experiment_may_lack_a_chromosome_that_another_has(assay):
     program = truth(kb=80, cells=10)[0]
     course, other = kjma.observe(program, [10, 20], 0.05, 0), observed(assay, program)
-    settings = kjma.Model([course, other], V, [0.05, NOISE[assay]], PRIOR)._request.guess
-    lacking = [course, other._with(np.nan * other.measured.values, other.x)]
+    settings = kjma.Model([course, other], V, [0.05, NOISE[assay]], PRIOR)._estimator.space.guess
+    lacking = [course, with_values(other, np.nan * other.measured.values, other.x)]
     fit = kjma.Model(lacking, **vars(settings)).fit(progress=False)
     assert fit.converged and fit.predicted[1].isnull().all() and kjma.Model(lacking).data is course
-    nothing = course._with(np.nan * course.measured.values, course.x)
+    nothing = with_values(course, np.nan * course.measured.values, course.x)
     assert kjma.Model([nothing, other], **vars(settings)).fit(progress=False).converged
 
 

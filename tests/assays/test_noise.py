@@ -74,7 +74,7 @@ def test_relative_and_heavy_tailed_data_have_their_distributions():
 
 @pytest.mark.parametrize("kind", ["relative", "heavy"])
 def test_likelihoods_are_densities_of_the_data(kind):
-    problem = model(noise=KINDS[kind])._problem
+    problem = model(noise=KINDS[kind])._estimator.problem
     z, copies = problem.starts()[0], 2 - paper()[0].unreplicated.values
     predicted = 2 - problem.expected(z)[0]
     density = stats.lognorm(0.03, scale=predicted) if kind == "relative" else stats.t(3, predicted, 0.03)

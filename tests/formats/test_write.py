@@ -3,10 +3,10 @@ import pybigtools
 import pytest
 import xarray as xr
 
+from kjma_widgets.assays.binning import chromosome_lengths
 from kjma_widgets.formats.atomic import replacing
 from kjma_widgets.formats.bedgraph import write_bedgraph
 from kjma_widgets.formats.bigwig import write_bigwig
-from kjma_widgets.formats.bins import chromosome_lengths
 from kjma_widgets.io.reading import read
 
 

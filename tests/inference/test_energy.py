@@ -9,6 +9,7 @@ from scipy import stats
 
 import kjma_widgets as kjma
 from kjma_widgets._exp import exp_in_place
+from kjma_widgets.assays.binning import cut
 from kjma_widgets.inference.linalg import skyline
 from kjma_widgets.inference.priors.basis import TimeBasis, space_basis
 from kjma_widgets.theory.lattice import Lattice, cone, cone_adjoint
@@ -36,9 +37,9 @@ def test_lattice_agrees_with_forward(ends, v, cells):
 def test_adjoint_is_the_transpose(periodic, cells):
     rng = np.random.default_rng(0)
     lattice = Lattice.at(np.array([0.1, 2.0, 2.1, 2.6, 9.3]), cells, 1.0, 2.0, periodic)
-    rate, pull = rng.random((lattice.rows, cells)), rng.standard_normal((cells, 5))
-    expected = [np.sum(pull * cone(lattice, rate * unit.reshape(rate.shape))) for unit in np.eye(rate.size)]
-    cone_adjoint(lattice, pull, rate, np.inf)
+    rate, adjoint = rng.random((lattice.rows, cells)), rng.standard_normal((cells, 5))
+    expected = [np.sum(adjoint * cone(lattice, rate * unit.reshape(rate.shape))) for unit in np.eye(rate.size)]
+    cone_adjoint(lattice, adjoint, rate, np.inf)
     np.testing.assert_allclose(rate.ravel(), expected, atol=1e-12)
 
 
@@ -86,7 +87,7 @@ def other(assay, ends="closed", **options):
 def everything():
     """Each on bins of its own, and with all its free terms."""
     course = kjma.observe(cases.truth(kb=80, cells=10)[0], [10, 20], 0.05, 0, resolution=4)
-    parts = [course._cut(slice(3, 15)), other("directions", resolution=6), other("sort-seq"), other("median-time")]
+    parts = [cut(course, slice(3, 15)), other("directions", resolution=6), other("sort-seq"), other("median-time")]
     parts = [*map(real, parts), real(other("repli-seq", noise=kjma.Noise(0.1, relative=True), fractions=2))]
     return kjma.Model(parts, 1.3, prior=cases.PRIOR, start=1, spread=2, until=50)
 
@@ -122,7 +123,7 @@ CASES = {
 
 @pytest.mark.parametrize("case", CASES)
 def test_gradient_and_hessian_match_finite_differences(case):
-    problem, rng, h = CASES[case]()._problem, np.random.default_rng(1), 1e-5
+    problem, rng, h = CASES[case]()._estimator.problem, np.random.default_rng(1), 1e-5
     z = problem.starts()[0] + 0.1 * rng.standard_normal(problem.size)
     lower = dense(problem.curvature(z, exact=True))
     for direction in rng.standard_normal((3, problem.size)):
@@ -135,7 +136,7 @@ def test_gradient_and_hessian_match_finite_differences(case):
 def test_the_gradient_of_fibres_beside_a_profile():
     """Their curvature is then only approximate."""
     model = kjma.Model([other("mean-time"), cases.combed(cells=40)[1]], 2, prior=cases.PRIOR, ends="open")
-    problem, rng, h = model._problem, np.random.default_rng(1), 1e-5
+    problem, rng, h = model._estimator.problem, np.random.default_rng(1), 1e-5
     z = problem.starts()[0] + 0.1 * rng.standard_normal(problem.size)
     for direction in rng.standard_normal((3, problem.size)):
         slope = (problem(z + h * direction)[0] - problem(z - h * direction)[0]) / (2 * h)
@@ -144,7 +145,7 @@ def test_the_gradient_of_fibres_beside_a_profile():
 
 @pytest.mark.parametrize("case", ["paper", "long circle", "gains"])
 def test_factor_solves_like_a_dense_one(case):
-    problem = CASES[case]()._problem
+    problem = CASES[case]()._estimator.problem
     matrix = problem.curvature(problem.starts()[0])
     root = np.linalg.cholesky(dense(matrix))
     assert skyline.factorise(matrix)
@@ -162,7 +163,7 @@ def test_an_indefinite_matrix_is_not_factorised():
 
 
 def test_energy_is_the_papers_with_its_constants():
-    problem = model(gappy())._problem
+    problem = model(gappy())._estimator.problem
     z = problem.starts()[0]
     predicted = problem.expected(z)[0]
     expected = np.nansum(stats.norm.logpdf(problem.data.unreplicated.values, predicted, 0.05)) - z @ z / 2
@@ -171,7 +172,7 @@ def test_energy_is_the_papers_with_its_constants():
 
 @pytest.mark.parametrize("ends", ["closed", "periodic"])
 def test_wild_parameters_do_not_overflow(ends):
-    problem = model(ends=ends)._problem
+    problem = model(ends=ends)._estimator.problem
     value, gradient = problem(100 * np.random.default_rng(0).standard_normal(problem.size))
     assert np.isfinite(value) and np.isfinite(gradient).all()
 
@@ -187,7 +188,7 @@ def test_draws_from_a_prior_have_its_mean_and_covariance():
 
 
 def test_additive_prior_has_its_three_terms():
-    problem = model(prior=kjma.AdditivePrior(1e-3, 2, 9, 12, interaction=0.5, trend=1), until=70)._problem
+    problem = model(prior=kjma.AdditivePrior(1e-3, 2, 9, 12, interaction=0.5, trend=1), until=70)._estimator.problem
     field, t, x = problem.model, problem.domain.t[::20], X[::9]
     expansion = field.expansion
     basis = np.kron(expansion.space.toarray()[::9], expansion.time[::20]) * field.scale.ravel() / np.log(10)

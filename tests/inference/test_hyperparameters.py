@@ -9,8 +9,8 @@ from studies import held, inverted
 import kjma_widgets as kjma
 from kjma_widgets._progress import Task
 from kjma_widgets.assays.noise.estimation import residual_noise, smoothing
-from kjma_widgets.assays.time_course_readout import running_times
-from kjma_widgets.pipeline.shared import shared_settings
+from kjma_widgets.pipeline.shared import choose_shared
+from kjma_widgets.results.description import hyperparameter_rows
 
 GUESS = kjma.Noise(0.5, relative=True, correlation=40, drift=0.5, tails=8)
 
@@ -34,13 +34,13 @@ def test_each_samples_noise_is_told_from_its_drift_and_from_what_all_share():
 def test_smoothed_tracks_are_noticed(sd, width):
     """A Gaussian filter averages 2 √π SDs' worth of independent bins."""
     raw = 1.5 + 0.3 * np.sin(np.arange(3000) / 20) + np.random.default_rng(0).normal(0, 0.05, (4, 3000))
-    assert smoothing(culture(ndimage.gaussian_filter(raw, (0, sd)))) == pytest.approx(width, rel=0.2)
+    assert smoothing(culture(ndimage.gaussian_filter(raw, (0, sd))).measured.values) == pytest.approx(width, rel=0.2)
 
 
 def test_a_sample_after_s_phase_is_known_whatever_its_gain_and_outliers():
     copies = np.array([np.ones(300), np.linspace(1.6, 2, 300), np.full(300, 1.8)])
     copies[2, 100:106] = copies[2, 200:206] = 1.1
-    assert list(running_times(culture(copies))) == [True, True, False]
+    assert culture(copies).last_sample(0) == 1  # Of 0, 1 and 2 min.
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +56,7 @@ def test_settings_are_recovered_with_their_intervals(run):
     assert set(shared.intervals) == set(shared.chosen)
     np.testing.assert_allclose([gain for _, gain, _ in shared.gains], yeast_like.GAINS, atol=0.07)
     np.testing.assert_allclose(shared.settings.noise.sd, 0.9 * yeast_like.OWN, rtol=0.35)
-    words = dict(shared.describe())
+    words = dict(hyperparameter_rows(shared))
     assert f"{low:.3g} to {high:.3g}" in words["Fork speed"] and "gain 0.9" in words["Sample at 25 min"]
 
 
@@ -80,12 +80,12 @@ def test_efficient_origins_are_called_where_they_are(run):
 def test_scant_data_still_get_settings_and_a_given_speed_is_kept(samples, bins):
     whole = yeast_like.genome([60], 0)[1]["chr1"]
     data = culture(2 - whole.unreplicated.values[samples, :bins], list(whole.times[samples]))
-    shared = shared_settings({"a": data}, 1.9, 1, Task(""))
-    assert shared.settings.v == 1.9 and "as given" in dict(shared.describe())["Fork speed"]
+    shared = choose_shared({"a": data}, {"v": 1.9}, 1, Task(""))
+    assert shared.settings.v == 1.9 and "as given" in dict(hyperparameter_rows(shared))["Fork speed"]
     assert kjma.Model(data, **vars(shared.settings)).fit(progress=False).converged
 
 
 def test_a_chromosome_that_cannot_be_fitted_has_no_say_in_the_settings():
     good = yeast_like.genome([30], 0)[1]["chr1"]
     bad = culture(np.full((7, 40), -1.0), list(good.times))
-    assert shared_settings({"bad": bad, "good": good}, 1.7, 1, Task("")).basis.startswith("good ")
+    assert choose_shared({"bad": bad, "good": good}, {"v": 1.7}, 1, Task("")).basis.startswith("good ")

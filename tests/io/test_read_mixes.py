@@ -7,7 +7,7 @@ from sample_files import notes, rows
 from test_read_others import EARLY, FIBRES, LATE, RATIO, RFD
 
 import kjma_widgets as kjma
-from kjma_widgets.formats.bins import chromosome_lengths
+from kjma_widgets.assays.binning import chromosome_lengths
 from kjma_widgets.io.reading import read
 
 FILES = {

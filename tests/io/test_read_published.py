@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sample_files import csv, notes
 
 import kjma_widgets as kjma
-from kjma_widgets.formats.bins import chromosome_lengths
+from kjma_widgets.assays.binning import chromosome_lengths
 from kjma_widgets.formats.chromosomes import is_mitochondrial
 from kjma_widgets.io.reading import read
 

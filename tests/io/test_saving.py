@@ -48,7 +48,7 @@ def assert_same_fit(a, b):
         xr.testing.assert_identical(one, other)
     for name in ("settings", "chosen", "converged", "message", "warnings"):
         assert getattr(a, name) == getattr(b, name)
-    assert (a.data.culture, a.data.notes, a.data._until) == (b.data.culture, b.data.notes, b.data._until)
+    assert (a.data.culture, a.data.notes, a.data.program_end) == (b.data.culture, b.data.notes, b.data.program_end)
     np.testing.assert_equal(a.log_evidence, b.log_evidence)
     assert a.zones is b.zones is None or a.zones.equals(b.zones)
 

@@ -13,15 +13,17 @@ import pytest
 from small_genome import TRACKS, Runs, contents, known_settings, run_once, write_files
 
 import kjma_widgets as kjma
-from kjma_widgets.io.storage import record
+from kjma_widgets.io.storage import netcdf, record
 from kjma_widgets.io.storage.folder import RECORD
 from kjma_widgets.io.storage.lock import locked
-from kjma_widgets.pipeline import invert
+from kjma_widgets.pipeline import analysis
+from kjma_widgets.pipeline.outputs import Outputs
+from kjma_widgets.results.description import hyperparameter_rows
 
 # It dies as its second result is about to take its name.
 KILLED = """
 import os, pathlib, signal, sys, small_genome
-small_genome.invert.shared_settings, replace = small_genome.known_settings, pathlib.Path.replace
+small_genome.analysis.choose_shared, replace = small_genome.known_settings, pathlib.Path.replace
 def deadly(path, target):
     if target.name == "chr10.nc":
         os.kill(os.getpid(), signal.SIGKILL)
@@ -64,9 +66,9 @@ def test_an_interrupted_run_writes_what_it_has(run, undisturbed, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    add = invert._Run._add
+    add = Outputs.add
     with monkeypatch.context() as patch:
-        patch.setattr(invert._Run, "_add", lambda *arguments: interrupt(add(*arguments)))
+        patch.setattr(Outputs, "add", lambda *arguments: interrupt(add(*arguments)))
         assert run("--force") == 130
     assert set(run.track("polarity").chrom) == {"chr2"} and "has not finished" in run.text("report.html")
     assert run("--force") == 0 and run.work == [36, 32] and contents(run.out) == undisturbed
@@ -104,7 +106,7 @@ def test_another_release_and_one_changed_value_are_noticed_but_not_a_move(finish
     finished.files = write_files(tmp_path / "elsewhere")
     assert finished() == 0 and finished.work == []
     with monkeypatch.context() as patch:
-        patch.setattr(record, "__version__", "99")
+        patch.setattr(record, "RESULTS_SINCE", "99")
         assert finished() == 2 and "another release" in capsys.readouterr().err
     path = Path(finished.files[2])
     path.write_text(path.read_text().replace("\n", "1\n", 1))
@@ -128,7 +130,7 @@ def test_force_keeps_earlier_results_until_it_has_better(finished, undisturbed, 
         raise ValueError("No setting fits.")
 
     with monkeypatch.context() as patch:
-        patch.setattr(invert, "shared_settings", refuse)
+        patch.setattr(analysis, "choose_shared", refuse)
         assert finished(*ONE, "--force") == 2 and contents(finished.out) == undisturbed
     finished.faults[32] = MemoryError()
     assert finished(*ONE, "--force") == 1 and undisturbed.items() <= contents(finished.out).items()
@@ -137,11 +139,11 @@ def test_force_keeps_earlier_results_until_it_has_better(finished, undisturbed, 
 
 
 def test_a_full_disk_is_named_and_loses_nothing(finished, undisturbed, monkeypatch, capsys):
-    def save(_, path):
+    def save(_, path, chromosome):
         path.write_bytes(b"half")
         raise OSError(errno.ENOSPC, "")
 
-    monkeypatch.setattr(kjma.Fit, "save", save)
+    monkeypatch.setattr(netcdf, "save", save)
     assert finished(*ONE, "--force") == 2 and "chr1.nc: No space left" in capsys.readouterr().err
     assert undisturbed.items() <= contents(finished.out).items() and not list(finished.out.glob("*draft*"))
 
@@ -164,7 +166,7 @@ def test_a_damaged_result_is_fitted_again_but_a_replaced_one_is_not_overwritten(
 
 @pytest.mark.parametrize(
     ("before", "after", "words"),
-    [('"format_version": 2', '"format_version": 3', "newer"), ('"settings"', '"x"', "damaged"), ("{", "", "damaged")],
+    [('"format_version": 3', '"format_version": 4', "newer"), ('"settings"', '"x"', "damaged"), ("{", "", "damaged")],
 )
 def test_a_record_that_cannot_be_read_is_not_trusted(finished, capsys, before, after, words):
     (finished.out / RECORD).write_text(finished.text(RECORD).replace(before, after))
@@ -174,8 +176,8 @@ def test_a_record_that_cannot_be_read_is_not_trusted(finished, capsys, before, a
 
 def test_settings_come_back_from_strict_json(run, tmp_path):
     genome = kjma.read(run.files)
-    shared = replace(known_settings(genome, None, 1, None), intervals={"v": (1.0, math.inf), "spread": (0.0, 2.0)})
-    request = record.request(genome, None, 0, 0)
+    shared = replace(known_settings(genome, {}, 1, None), intervals={"v": (1.0, math.inf), "spread": (0.0, 2.0)})
+    request = record.request(genome, v=None, draws=0, seed=0)
     record.Record.of(request, shared).write(path := tmp_path / RECORD)
     json.loads(path.read_text(), parse_constant=pytest.fail)
     assert record.Record.read(path, request).shared() == shared
@@ -205,8 +207,8 @@ def test_one_run_at_a_time(run, capsys):
 def test_a_record_of_format_2_still_opens():
     path = Path(__file__).parents[1] / "saved" / "v2-run.jsonl"
     shared = record.Record.read(path, json.loads(path.read_text().splitlines()[0])["request"]).shared()
-    assert shared.experiments == ("fork directionality", "copy number") and "no times" in shared.assumed[0]
-    assert len(shared.settings.noise) == 2 and "Gain (1: fork directionality)" in dict(shared.describe())
+    assert shared.experiments == (kjma.ForkDirections, kjma.CopyNumber) and "no times" in shared.assumed[0]
+    assert len(shared.settings.noise) == 2 and "Gain (1: fork directionality)" in dict(hyperparameter_rows(shared))
 
 
 def test_a_record_of_format_1_still_opens():
@@ -216,4 +218,4 @@ def test_a_record_of_format_1_still_opens():
     assert found.finished and not found.differences(request) and len(dict(found.files)["chr1.nc"]) == 64
     shared = found.shared()
     assert shared.settings.start == 7.5 and shared.settings.noise.drift[0] == 0.033
-    assert shared.intervals["spread"] == (0, 0.5) and "Sample at 13 min" in dict(shared.describe())
+    assert shared.intervals["spread"] == (0, 0.5) and "Sample at 13 min" in dict(hyperparameter_rows(shared))

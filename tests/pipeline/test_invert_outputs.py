@@ -14,8 +14,7 @@ from small_genome import ORIGINS, TRACKS, Runs, contents, run_once, write_files
 
 import kjma_widgets as kjma
 from kjma_widgets.io.storage import names, tracks
-from kjma_widgets.pipeline import invert
-from kjma_widgets.pipeline import scheduling as fitting
+from kjma_widgets.pipeline import invert, scheduling
 from kjma_widgets.plotting import report
 from kjma_widgets.plotting import tracks as figure
 from kjma_widgets.results.summary import summarise
@@ -172,14 +171,14 @@ def test_names_never_collide():
 
 def test_results_are_let_go_once_written(run, tmp_path, monkeypatch):
     run.files = write_files(tmp_path / "in", {f"contig{kb}": (kb, 8.5) for kb in range(16, 22)})
-    infer, results, alive = fitting.infer, [], []
+    infer, results, alive = scheduling.infer, [], []
 
     def watched(*arguments):
         alive.append(sum(result() is not None for result in results))
         results.append(weakref.ref(result := infer(*arguments)))
         return result
 
-    monkeypatch.setattr(fitting, "infer", watched)
+    monkeypatch.setattr(scheduling, "infer", watched)
     assert run() == 0 and len(alive) == 6 and max(alive) <= 2
 
 

@@ -51,7 +51,7 @@ def test_a_posterior_shows_ten_draws_its_band_and_its_doubts(posterior):
 
 
 def test_summaries_show_settings_and_keep_text_as_text(posterior):
-    html = replace(posterior, warnings=("<script>",))._repr_html_()
+    html = replace(posterior, flags=(kjma.Flag("other", {"text": "<script>"}),))._repr_html_()
     assert all(part in html for part in ("&lt;script&gt;", "v = 2 kb/min", "2 × 20 by hmc", "R-hat at most"))
     assert "converged" in posterior.fit._repr_html_() and "Warning" not in posterior.fit._repr_html_()
 

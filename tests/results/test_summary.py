@@ -1,32 +1,39 @@
-"""Origin calls, places to doubt, and the R-hat of many places at once."""
+"""Origin calls, quality control, and the R-hat of many places at once."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from problems import X, model, paper
 
 import kjma_widgets as kjma
-from kjma_widgets.inference.hyperparameters.selection import SPEED_SD
-from kjma_widgets.results.convergence import convergence, r_hat
+from kjma_widgets.constants import SPEED_SD
+from kjma_widgets.results.convergence import diagnostics, r_hat
 from kjma_widgets.results.origin_calls import call_origins, moments
-from kjma_widgets.results.quality_control import flags
-from kjma_widgets.results.uncertainty import Widening, band
+from kjma_widgets.results.quality_control import stretches
+from kjma_widgets.results.uncertainty import Uncertainty, band
+
+SYNTHETIC, REAL = Uncertainty({}, real=False), Uncertainty({"polarity": SPEED_SD}, real=True)
+
+
+def flags(fit, profiles):
+    return pd.DataFrame(map(vars, stretches(fit, profiles)))
 
 
 def test_r_hat_is_arvizs():
     draws = np.random.default_rng(0).standard_normal((2, 60, 3))
     draws[0, :, 1] += 2
     draws[0, :, 2] *= 4
-    np.testing.assert_allclose(r_hat(draws), convergence("polarity", draws)["r_hat"], rtol=1e-6)
+    np.testing.assert_allclose(r_hat(draws), diagnostics("polarity", draws)["r_hat"], rtol=1e-6)
     assert list(r_hat(draws) > 1.1) == [False, True, True]
 
 
 def test_a_cultures_bands_are_wider_and_stay_within_what_is_possible():
     draws = np.array([0.0, 0.5, 0.95]) + 0.02 * np.random.default_rng(0).standard_normal((20_000, 3))
-    np.testing.assert_allclose(np.ptp(band("polarity", draws, Widening()), axis=0), 2 * 1.645 * 0.02, rtol=0.03)
-    low, high = band("polarity", draws, Widening(2, SPEED_SD))
+    np.testing.assert_allclose(np.ptp(band("polarity", draws, SYNTHETIC), axis=0), 2 * 1.645 * 0.02, rtol=0.03)
+    low, _, high = band("polarity", draws, REAL)
     np.testing.assert_allclose([high[0], high[1] - 0.5], 1.645 * np.hypot(0.04, [0, 0.5 * 0.129]), rtol=0.03)
-    assert high[2] == 1 and low[0] < 0 and band("initiation_profile", draws, Widening(2, SPEED_SD))[0, 0] == 0
+    assert high[2] == 1 and low[0] < 0 and band("initiation_profile", draws, REAL)[0, 0] == 0
 
 
 def called(rate, circular=False):
@@ -35,7 +42,7 @@ def called(rate, circular=False):
     program = kjma.forward(rate, ends="periodic" if circular else "open")
     values = {name: program[name].values for name in ("initiation_profile", "polarity")}
     values["hazard"], values["timed_initiations"] = moments(t, rate.values, program.initiations.values)
-    return call_origins(X, {name: one[None] for name, one in values.items()}, 8.0, Widening(), circular)
+    return call_origins(X, {name: one[None] for name, one in values.items()}, 8.0, SYNTHETIC, circular)
 
 
 def test_an_origin_on_the_seam_of_a_circle_is_called_once():
@@ -58,7 +65,7 @@ def test_narrow_zones_are_called_as_the_point_origins_that_they_resemble():
     hazard, timed = moments(t, rate, program.initiations.values)
     values = {name: program[name].values for name in ("initiation_profile", "polarity")}
     values |= {"hazard": hazard, "timed_initiations": timed}
-    calls = call_origins(X, {name: one[None] for name, one in values.items()}, 3.0, Widening())
+    calls = call_origins(X, {name: one[None] for name, one in values.items()}, 3.0, SYNTHETIC)
     np.testing.assert_allclose(calls.position, positions, atol=0.15)
     np.testing.assert_allclose(calls.efficiency, exact.efficiency, atol=0.05)
     np.testing.assert_allclose(calls.competence, 1 - np.exp(-80 * rates), atol=0.01)

@@ -52,7 +52,7 @@ def words(widget):
 
 def assert_reproduced(state):
     made = run(state)
-    for again, part in zip(made["data"]._parts, state.measurement.data._parts, strict=True):
+    for again, part in zip(made["data"].parts, state.measurement.data.parts, strict=True):
         xr.testing.assert_equal(again.measured, part.measured)
     assert made["fit"].settings == state.reconstruction.fit.settings
     xr.testing.assert_allclose(made["fit"].program, state.reconstruction.fit.program, rtol=0.01, atol=1e-3)
@@ -175,8 +175,8 @@ def test_a_mix_of_own_files_is_cut_and_reproduced(how, chromosome, window, tmp_p
     finish(state, lambda: state.open_files(files))
     state.pick(chromosome, window)
     data = state.measurement.data
-    assert (len(data._parts), len(data.x)) == ((2, 50) if window else (1, 100))
-    for again, part in zip(run(state)["data"]._parts, data._parts, strict=True):
+    assert (len(data.parts), len(data.x)) == ((2, 50) if window else (1, 100))
+    for again, part in zip(run(state)["data"].parts, data.parts, strict=True):
         xr.testing.assert_equal(again.measured, part.measured)
         assert (type(again), again.culture) == (type(part), True)
 

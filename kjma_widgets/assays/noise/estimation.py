@@ -6,22 +6,11 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import Array
-from ..base import Assay, Profile
-from ..fibres import Fibres
+from ...constants import LONE_DRIFT, T_SCALE
 from .model import Noise, rounded
 
-_SCALE = 0.9  # Of the t distribution that real data are given, per SD of nearly Gaussian data.
-# In a single profile a drift cannot be told from the signal, and would soak it up. This is its share of the noise in
-# those samples of a time course that hold little signal.
-_LONE_DRIFT = 1 / 3
 _LEAST = 1e-3
 _FEWEST = 30  # Pairs of values from which a covariance is worth having.
-
-
-def _as_noisy(data: Profile) -> Array:
-    """The signal on the scale on which a real experiment's noise is even."""
-    signal = data._signal(data.measured.values)
-    return np.log(np.where(signal > 0, signal, np.nan)) if data._RELATIVE else signal
 
 
 def _robust_sd(values: Array) -> float:
@@ -29,7 +18,7 @@ def _robust_sd(values: Array) -> float:
     return 1.4826 * float(np.median(np.abs(values))) if len(values) else 0.0
 
 
-def _tamed(rows: Array) -> Array:
+def _winsorised(rows: Array) -> Array:
     """Outliers pulled in to four SDs."""
     limits = 4 * np.array([[_robust_sd(row)] for row in rows])
     return rows.clip(-limits, limits)
@@ -40,12 +29,12 @@ def _mean(values: Array) -> Array:
     return np.nansum(values, axis=-1) / np.maximum(np.isfinite(values).sum(axis=-1), 1)
 
 
-def smoothing(data: Profile) -> int:
+def smoothing(values: Array) -> int:
     """How many bins make one independent measurement: 1, unless the tracks were smoothed before they were published.
 
     Second differences are most opposed one bin apart in raw data, and half a smoothing width apart otherwise.
     """
-    bends = _tamed(np.diff(data.measured.values, 2))
+    bends = _winsorised(np.diff(values, 2))
     if np.isfinite(bends).sum() < 10 * _FEWEST:
         return 1
     alike = [_mean((bends[:, lag:] * bends[:, :-lag]).ravel()) for lag in range(1, min(bends.shape[1] // 4, 30) + 2)]
@@ -57,37 +46,36 @@ def _roughness(rows: Array) -> float:
     return max(_robust_sd(bends) / np.sqrt(6), _LEAST) if len(bends) else 0.05
 
 
-def apparent_noise(data: Assay) -> Noise:
-    """The noise that the roughness of the data suggests. s is smooth from one bin to the next, and noise is not."""
-    if isinstance(data, Fibres):
-        return Noise(rounded(data._scatter(), 2))
-    assert isinstance(data, Profile)
-    if not data.culture:
-        return Noise(rounded(_roughness(data.measured.values), 2))
-    width = smoothing(data)
-    values = _as_noisy(data)[:, ::width]
-    total = _roughness(values)
+def white_noise(values: Array) -> Noise:
+    """The independent noise that the roughness of values [sample, x] suggests. s is smooth, and noise is not."""
+    return Noise(rounded(_roughness(values), 2))
+
+
+def apparent_noise(values: Array, signal: Array, like: Noise, length: float) -> Noise:
+    """The same for real data, with a drift over `length` kb. It is of the kind that `like` is, and no weaker."""
+    width = smoothing(values)
+    even = (np.log(np.where(signal > 0, signal, np.nan)) if like.relative else signal)[:, ::width]
+    total = _roughness(even)
     # What the samples of a bin share drops out of their differences.
-    own = min(_roughness(np.diff(values, axis=0) / np.sqrt(2)), total) if len(values) > 1 else total
-    sd = max(own * np.sqrt(width), data._LEAST_NOISE)
-    drift = sd / np.sqrt(width) * (_LONE_DRIFT if len(values) == 1 else 1)
+    own = min(_roughness(np.diff(even, axis=0) / np.sqrt(2)), total) if len(even) > 1 else total
+    sd = max(own * np.sqrt(width), like.sd)
+    drift = sd / np.sqrt(width) * (LONE_DRIFT if len(even) == 1 else 1)
     sd, shared, drift = rounded([sd, np.sqrt((total**2 - own**2) * width), drift], 2)
-    length = rounded(data._DRIFT_BINS * data._width, 3)
-    return Noise(sd, relative=data._RELATIVE, shared=shared, correlation=length, drift=drift, tails=data._TAILS)
+    return replace(like, sd=sd, shared=shared, correlation=rounded(length, 3), drift=drift)
 
 
 def slow_variance(residuals: Array, width: int) -> float:
     """That of the part of the residuals [sample, x] that neighbouring measurements share."""
-    residuals = _tamed(residuals)
+    residuals = _winsorised(residuals)
     return float(np.mean([_mean((residuals[:, lag:] * residuals[:, :-lag]).ravel()) for lag in (width, 2 * width)]))
 
 
 def residual_noise(noise: Noise, residuals: Array, dx: float, width: int, least: float = _LEAST) -> Noise:
-    """A culture's noise, sample by sample, from the residuals [sample, x] of its signal, or of the logarithm.
+    """The noise of real data, sample by sample, from the residuals [sample, x] of its signal, or of the logarithm.
 
     Smoothed data are given the noise that raw bins would need to be as uninformative as they are.
     """
-    residuals = _tamed(residuals)
+    residuals = _winsorised(residuals)
     blocks = residuals[:, : residuals.shape[1] // width * width].reshape(len(residuals), -1, width).mean(axis=-1)
     steps = pd.DataFrame(np.diff(blocks).T / np.sqrt(2))  # These are nearly blind to the drift.
     covariance = width * steps.cov(min_periods=_FEWEST).to_numpy()
@@ -101,6 +89,6 @@ def residual_noise(noise: Noise, residuals: Array, dx: float, width: int, least:
     slow /= np.exp(-lags * dx / noise.correlation).sum()
     drift = np.maximum(slow, own / width / 10)  # A fit soaks up part of it, so none is taken to be zero.
     if len(residuals) == 1:
-        drift = _LONE_DRIFT**2 * own / width
-    sd, shared, drift = (rounded(_SCALE * np.sqrt(variance), 2) for variance in (own, shared, drift))
+        drift = LONE_DRIFT**2 * own / width
+    sd, shared, drift = (rounded(T_SCALE * np.sqrt(variance), 2) for variance in (own, shared, drift))
     return replace(noise, sd=sd, shared=shared, drift=drift)

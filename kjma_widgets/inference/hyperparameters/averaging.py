@@ -1,4 +1,4 @@
-"""Sharing draws out among the settings of a scan, in proportion to their evidence."""
+"""Averaging over the hyperparameters of a scan: draws are shared out by marginal likelihood."""
 
 from typing import Any
 

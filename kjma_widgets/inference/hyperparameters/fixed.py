@@ -1,49 +1,25 @@
-"""A model's arguments, checked against its data."""
+"""The hyperparameters that the user has fixed, checked against the data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
 from ... import _checks
-from ...assays.base import Data, Profile
-from ...assays.copy_number import CopyNumber
-from ...assays.fibres import Fibres
-from ...assays.fork_directions import ForkDirections
-from ...assays.joint import Joint
+from ...assays.base import Data
+from ...assays.joint import positional
 from ...assays.noise.model import Noise, as_noise
-from ...assays.repli_seq import RepliSeq
-from ..problem import RATE_MODELS
-from ..settings import LEEWAYS
-
-
-def as_data(data: Any) -> Data:
-    """One chromosome's data, from any of the forms that a `Model` takes."""
-    if isinstance(data, dict) and len(data) == 1:
-        (data,) = data.values()
-    if isinstance(data, list | tuple) and data and all(isinstance(part, Data | dict) for part in data):
-        return as_data(data[0]) if len(data) == 1 else Joint(part for one in data for part in as_data(one)._parts)
-    if isinstance(data, dict) and data:
-        raise ValueError(f"data holds {len(data)} chromosomes. Pick one, as in data[{next(iter(data))!r}].")
-    if not isinstance(data, Data):
-        raise ValueError(
-            f"data must be a TimeCourse or another experiment, from kjma.observe or kjma.read, "
-            f"not {type(data).__name__}."
-        )
-    return data
-
-
-def with_data(data: Data) -> Data:
-    """Less the experiments of a mix whose files lack this chromosome."""
-    parts = [part for part in data._parts if not (isinstance(part, Profile) and part._empty)]
-    return data if len(parts) == len(data._parts) else as_data(parts)
+from ..priors.base import rate_model
+from ..settings import SYSTEMATICS
 
 
 def _optional(name: str, value: Any, **allowed: bool) -> float | None:
+    """A number, or None."""
     return None if value is None else _checks.number(name, value, **allowed)
 
 
 def _per_part(name: str, value: Any, data: Data) -> tuple[Any, ...]:
-    count = len(data._parts)
+    """A noise or gain, with an entry for each experiment."""
+    count = len(data.parts)
     if value is None or count == 1:
         return (value,) * count
     if not isinstance(value, list | tuple) or len(value) != count:
@@ -52,18 +28,19 @@ def _per_part(name: str, value: Any, data: Data) -> tuple[Any, ...]:
 
 
 def _leeway(leeway: Any) -> dict[str, float] | None:
+    """The SDs of the systematic uncertainties."""
     if leeway is None:
         return None
     if not isinstance(leeway, Mapping):
         raise ValueError(f'leeway must be a dict, such as {{"clock": 0.25}}, or {{}} for none, not {leeway!r}.')
     return {
-        _checks.choice("Each key of leeway", name, LEEWAYS): _checks.number(f"leeway[{name!r}]", sd, zero=True)
+        _checks.choice("Each key of leeway", name, SYSTEMATICS): _checks.number(f"leeway[{name!r}]", sd, zero=True)
         for name, sd in leeway.items()
     }
 
 
 @dataclass(frozen=True)
-class Given:
+class Fixed:
     """None is left out. `noise` and `gain` have an entry for each experiment."""
 
     noise: tuple[Noise | None, ...]
@@ -81,18 +58,20 @@ class Given:
 
     @classmethod
     def of(cls, data: Data, **given: Any) -> Self:
-        get, parts = given.get, data._parts
-        if get("prior") is not None and not isinstance(get("prior"), tuple(RATE_MODELS)):
-            raise ValueError(f"prior must be a kjma.Prior, AdditivePrior, Origins or Zones, not {get('prior')!r}.")
+        """From the keywords of `Model`. One that the data have no use for is refused."""
+        get, parts = given.get, data.parts
+        if get("prior") is not None:
+            rate_model(get("prior"))
         gains = tuple(_optional("gain", gain) for gain in _per_part("gain", get("gain"), data))
         for part, gain in zip(parts, gains, strict=True):
-            if gain and not isinstance(part, ForkDirections | CopyNumber):
-                raise ValueError(f"gain is for fork directionality and copy number, not {part._NAME}. Leave it out.")
-        used = {part._clock for part in parts} | {"blur" for part in parts if isinstance(part, RepliSeq)}
+            if gain and "gain" not in part.uses:
+                raise ValueError(
+                    f"gain is for such data as fork directionality and copy number, not {part.name}. Leave it out."
+                )
         for name in ("s_phase", "doubling", "blur"):
-            if get(name) is not None and name not in used:
+            if get(name) is not None and not any(name in part.uses for part in parts):
                 raise ValueError(f"{name} has no meaning for {data!r}. Leave it out.")
-        if isinstance(data, Fibres) and get("ends") not in (None, "open"):
+        if not positional(data) and get("ends") not in (None, "open"):
             raise ValueError(f"Fibres come from anywhere, so their ends are open, not {get('ends')!r}. Leave ends out.")
         return cls(
             tuple(None if noise is None else as_noise(noise) for noise in _per_part("noise", get("noise"), data)),

@@ -1,4 +1,4 @@
-"""For each setting that was left out: a first guess, and a ladder of values to try."""
+"""For each hyperparameter that was left out: a first guess, and a grid of values to try."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,27 +7,23 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from ...assays import time_course_readout as course
-from ...assays.base import Data, Profile
-from ...assays.copy_number import CopyNumber
-from ...assays.fibres import Fibres
-from ...assays.fork_directions import ForkDirections
-from ...assays.noise.estimation import apparent_noise
+from ...assays.base import Data
+from ...assays.joint import all_synchronous, default_ends, positional, synchronous
 from ...assays.noise.model import Noise, level, rounded
-from ...assays.repli_seq import RepliSeq
-from ...assays.replication_times import ReplicationTimes
-from ...assays.time_course import TimeCourse
-from ..prior import AdditivePrior, Prior
-from ..priors.point_origins import Origins
-from ..problem import course_of, uniform_rate
+from ...constants import PUBLISHED_SPEED
+from ..priors.base import rate_model
+from ..priors.gaussian_process import AdditivePrior, Prior
+from ..problem import guess_end, time_observed, uniform_rate
 from ..settings import Settings, own_name, packed, plain_name
-from .fixed import Given
-from .systematics import PUBLISHED_SPEED, default_leeway
+from .fixed import Fixed
+from .systematics import default_systematics
 
+NOISE_STEP = 1.06
 _ROUND = np.array([1, 1.5, 2, 3, 5, 7])
 _SPEEDS = np.r_[3:30, 30:61:3] / 10
 _RATIOS = 1.2 ** np.arange(-6, 7)
 _DECADES = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4])
+_SPREADS = np.array([0, 2, 3, 4, 5, 6, 8, 10, 12])  # In steps of the start's grid.
 _GAINS = np.r_[2:21] / 20
 _BLURS = np.array([0, 0.03, 0.05, 0.075, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3, 0.4])
 # The speed shapes a fit most. The noise goes last, or it would grow to cover the other guesses' misfit.
@@ -36,131 +32,138 @@ _ORDER = (*CLOCK, "gain", "decades", "interaction", "rate", "length", "duration"
 
 
 def _round_numbers(low: float, high: float, mantissas: Array = _ROUND) -> Array:
+    """Those between two limits."""
     values = np.array([float(f"{m}e{power}") for power in range(-14, 9) for m in mantissas])
     return values[(values >= low) & (values <= high)]
 
 
-def nearest(ladder: Array, value: float) -> int:
-    return int(np.argmin(np.abs(ladder - value)))
+def nearest(grid: Array, value: float) -> int:
+    """The index of the nearest grid point."""
+    return int(np.argmin(np.abs(grid - value)))
 
 
-def at_rungs(ladder: Array, rungs: tuple[float, float]) -> tuple[float, float]:
-    """An interval from fractional rungs. An end that is off the ladder is open: 0 or inf."""
-    low, high = np.interp(rungs, np.arange(len(ladder)), ladder, left=0.0, right=math.inf)
+def at_indices(grid: Array, indices: tuple[float, float]) -> tuple[float, float]:
+    """An interval from fractional indices. An end that is off the grid is open: 0 or inf."""
+    low, high = np.interp(indices, np.arange(len(grid)), grid, left=0.0, right=math.inf)
     return float(low), float(high)
 
 
 @dataclass(frozen=True)
-class Request:
-    """What a model was given: settings with a first guess in each gap, and the values to try there."""
+class SearchSpace:
+    """What the user fixed, a first guess at everything else, and the values to try there."""
 
-    given: Given
+    fixed: Fixed
     guess: Settings
-    ladders: dict[str, Array]
+    grids: dict[str, Array]
     # Data without times fix only v × their unit of time. It is cheaper to vary v, and to change the unit afterwards.
     unit: str | None
 
     @property
     def chosen(self) -> tuple[str, ...]:
-        return tuple(self.unit if name == "v" and self.unit else name for name in self.ladders)
+        """The names of the hyperparameters that the data will choose."""
+        return tuple(self.unit if name == "v" and self.unit else name for name in self.grids)
 
 
-def noise_ladder(noise: Noise, least: float = 0.0) -> Array:
-    ladder = rounded(level(noise) * 1.06 ** np.arange(-25, 40), 3)
-    return ladder[ladder >= min(least, ladder[25])]
+def noise_grid(noise: Noise, least: float = 0.0) -> Array:
+    """Typical SDs to try, from a quarter of this one to ten times it, and none much below `least`."""
+    grid = rounded(level(noise) * NOISE_STEP ** np.arange(-25, 40), 3)
+    return grid[grid >= min(least, grid[25])]
 
 
-class _Gaps:
-    def __init__(self, data: Data, given: Given) -> None:
-        self.data, self.given, self.parts = data, given, data._parts
-        self.ladders: dict[str, Array] = {}
-        self.speed, self.course = given.v or PUBLISHED_SPEED, course_of(data)
-        self.timed = any(part._TIMED for part in self.parts)
-        self.units: dict[str, Any] = {part._clock: part for part in self.parts if part._clock}
+class _Guesses:
+    """Fills the gaps in `fixed` one by one, and collects their `grids`."""
+
+    def __init__(self, data: Data, fixed: Fixed) -> None:
+        self.data, self.fixed, self.parts = data, fixed, data.parts
+        self.grids: dict[str, Array] = {}
+        self.speed, self.synchronous = fixed.v or PUBLISHED_SPEED, synchronous(data)
+        self.timed = any(part.timed for part in self.parts)
+        self.units = {part.clock: part for part in self.parts if part.clock}
         self.unit: str | None = None
 
-    def given_or(self, name: str, given: float | None, ladder: Array, guess: float) -> float:
-        if given is not None:
-            return given
-        self.ladders[name] = ladder
-        return float(ladder[nearest(ladder, guess)])
+    def fixed_or(self, name: str, fixed: float | None, grid: Array, guess: float) -> float:
+        """The user's value; or else the grid point nearest the guess, from which the grid will be searched."""
+        if fixed is not None:
+            return fixed
+        self.grids[name] = grid
+        return float(grid[nearest(grid, guess)])
 
     def noise(self, k: int) -> Noise:
-        noise, part = self.given.noise[k], self.parts[k]
+        """That of part k."""
+        noise, part = self.fixed.noise[k], self.parts[k]
         if noise is None:
-            noise = apparent_noise(part)
-            if not isinstance(part, Fibres):  # Its likelihood is only approximate, and cannot judge its own scatter.
-                self.ladders[own_name("noise", k, len(self.parts))] = noise_ladder(noise)
+            noise = part.guess_noise()
+            if part.positional:  # Any other likelihood is only approximate, and cannot judge its own scatter.
+                self.grids[own_name("noise", k, len(self.parts))] = noise_grid(noise)
         return noise
 
     def gain(self, k: int) -> float | None:
-        gain, part = self.given.gain[k], self.parts[k]
-        if gain:
+        """That of part k. Any gain but a direction's would trade against the start, and keeps its first guess."""
+        gain, part = self.fixed.gain[k], self.parts[k]
+        if gain or "gain" not in part.uses:
             return gain
-        if isinstance(part, ForkDirections):
-            return self.given_or(own_name("gain", k, len(self.parts)), gain, _GAINS, part._apparent_gain())
-        return float(rounded(part._apparent_gain(), 3)) if isinstance(part, CopyNumber) else None
+        if part.directional:
+            return self.fixed_or(own_name("gain", k, len(self.parts)), gain, _GAINS, part.guess_gain())
+        return float(rounded(part.guess_gain(), 3))
 
     def entry(self) -> tuple[float, float]:
-        start, spread = self.given.start, self.given.spread
-        if self.course and self.course.culture:
-            last = course.span(self.course, 0.0)
+        """The mean and SD of the minute at which cells enter S phase."""
+        start, spread = self.fixed.start, self.fixed.spread
+        real = [part for part in self.synchronous or self.parts if part.culture and "start" in part.uses]
+        if real and self.synchronous:
+            last = time_observed(self.data, 0.0)
             step = _round_numbers(0, last / 40)[-1]
-            start = self.given_or(
-                "start", start, step * np.arange(0.9 * last // step), course.apparent_start(self.course)
-            )
-            spreads = step * np.array([0, 2, 3, 4, 5, 6, 8, 10, 12])
-            spread = self.given_or("spread", spread, spreads, (last - start) / 10)
-        elif start is None and not self.course:
-            times = (part for part in self.parts if isinstance(part, ReplicationTimes) and part.culture)
-            start = min((float(rounded(part._apparent_start(), 3)) for part in times), default=None)
+            start = self.fixed_or("start", start, step * np.arange(0.9 * last // step), real[0].guess_start())
+            if any("spread" in part.uses for part in real):
+                spread = self.fixed_or("spread", spread, step * _SPREADS, (last - start) / 10)
+        elif start is None:
+            start = min((float(rounded(part.guess_start(), 3)) for part in real if not part.empty), default=None)
         return start or 0.0, spread or 0.0
 
     def until(self, start: float) -> float:
         """When all has been copied. Experiments that measure minutes know best."""
-        if self.given.until:
-            return self.given.until
-        if self.course:
-            end = course.apparent_end(self.course, start)
-            # A time course may stop with some DNA left. The others see that too.
-            return end if len(self.parts) == 1 or self.course._until else float(rounded(1.2 * end, 2))
-        ends = [part._apparent_end(start) for part in self.parts if isinstance(part, ReplicationTimes)]
-        ends = ends or [part._extent() * t for name, part in self.units.items() if (t := getattr(self.given, name))]
-        return float(rounded(max(ends or [part._reach() / self.speed for part in self.parts]), 2))
+        if self.fixed.until:
+            return self.fixed.until
+        if self.synchronous:
+            end = guess_end(self.data, start)
+            # They may stop with some DNA left, which the others see too.
+            known = all_synchronous(self.data) or any(part.program_end for part in self.synchronous)
+            return end if known else float(rounded(1.2 * end, 2))
+        ends = [part.guess_end(start) for part in self.parts if part.timed]
+        ends = ends or [part.guess_end(0) * t for name, part in self.units.items() if (t := getattr(self.fixed, name))]
+        return float(rounded(max(ends or [part.guess_reach() / self.speed for part in self.parts]), 2))
 
     def clock(self, until: float) -> dict[str, float]:
         """v, and the minutes in each unit of time."""
-        given = self.given
-        fixed = self.timed or any(getattr(given, name) for name in self.units)
+        fixed = self.fixed
+        paced = self.timed or any(getattr(fixed, name) for name in self.units)
         if self.timed:
-            found = {"v": self.given_or("v", given.v, _SPEEDS, self.speed)}
-        elif fixed and not given.v:
-            apparent = max(part._reach() for part in self.parts) / until
-            found = {"v": self.given_or("v", given.v, rounded(apparent * _RATIOS, 2), apparent)}
+            found = {"v": self.fixed_or("v", fixed.v, _SPEEDS, self.speed)}
+        elif paced and not fixed.v:
+            apparent = max(part.guess_reach() for part in self.parts) / until
+            found = {"v": self.fixed_or("v", fixed.v, rounded(apparent * _RATIOS, 2), apparent)}
         else:
             found = {"v": self.speed}
         for name, part in self.units.items():
-            if minutes := getattr(given, name):
+            if minutes := getattr(fixed, name):
                 found[name] = minutes
-            elif not fixed and not self.unit and not given.until:
-                self.unit, self.ladders["v"] = name, self.speed * _RATIOS
-                found[name] = until / part._extent()
+            elif not paced and not self.unit and not fixed.until:
+                self.unit, self.grids["v"] = name, self.speed * _RATIOS
+                found[name] = until / part.guess_end(0)
             else:
-                guess = (until if fixed or self.unit else part._reach() / self.speed) / part._extent()
-                found[name] = self.given_or(name, None, rounded(guess * _RATIOS, 2), guess)
-        if any(isinstance(part, RepliSeq) for part in self.parts):
-            found["blur"] = self.given_or("blur", given.blur, _BLURS, 0.1)
+                guess = (until if paced or self.unit else part.guess_reach() / self.speed) / part.guess_end(0)
+                found[name] = self.fixed_or(name, None, rounded(guess * _RATIOS, 2), guess)
+        if any("blur" in part.uses for part in self.parts):
+            found["blur"] = self.fixed_or("blur", fixed.blur, _BLURS, 0.1)
         return found
 
     def prior(self, v: float, start: float, until: float) -> Any:
-        data, prior = self.data, self.given.prior
+        """The user's prior or the default one, with every hyperparameter filled in."""
+        data, prior, placed = self.data, self.fixed.prior, bool(positional(self.data))
         if prior is None:
-            plain = isinstance(data, Fibres) or (isinstance(data, TimeCourse) and not data.culture)
-            prior = Prior() if plain else AdditivePrior()
-        span, dx = course.span(self.course, start) if self.course else until, float(data.x[1] - data.x[0])
-        typical = uniform_rate(data, v, start, until)
-        if isinstance(prior, Origins):  # Its rate is an origin's, not a kb's.
-            typical *= 3 * dx * len(data.x) / len(prior.positions)
+            prior = Prior() if not placed or (all_synchronous(data) and not data.culture) else AdditivePrior()
+        span, dx = time_observed(data, start) or until, data.bin_width
+        typical = rate_model(prior).typical_rate(prior, uniform_rate(data, v, start, until), dx * len(data.x))
         options = {
             "length": (np.r_[0, _round_numbers(0.999 * dx, dx * len(data.x))], max(3 * dx, v * span / 10)),
             "duration": (_round_numbers(span / 10, span * 10), span / 2),
@@ -168,31 +171,32 @@ class _Gaps:
             "rate": (_round_numbers(typical / 1e5, typical * 30, np.array([1, 3])), typical / 3),
             "interaction": (_DECADES, 0.25),
         }
-        if not self.course:  # One number for each bin cannot resolve less than two.
+        if not self.synchronous:  # One number for each bin cannot resolve less than two.
             options["length"] = _round_numbers(1.999 * dx, dx * max(len(data.x), 8)), v * span / 25
         values = {
-            name: self.given_or(name, getattr(prior, name), *options[name]) for name in options if hasattr(prior, name)
+            name: self.fixed_or(name, getattr(prior, name), *options[name]) for name in options if hasattr(prior, name)
         }
-        if isinstance(data, Fibres) and "length" in self.ladders:  # They cannot tell places apart.
+        if not placed and "length" in self.grids:  # The data cannot tell places apart.
             values["length"] = 10.0 ** math.ceil(math.log10(1e3 * v * until))
-        # Without a time course, the data say too little about the course in time to choose these by.
-        for name in options if isinstance(data, Fibres) else () if self.course else ("rate", "duration", "interaction"):
-            self.ladders.pop(name, None)
+        # Without samples at known minutes, the data say too little about the course in time to choose these by.
+        for name in () if self.synchronous else ("rate", "duration", "interaction") if placed else options:
+            self.grids.pop(name, None)
         return replace(prior, **values)
 
 
-def request(data: Data, given: Given) -> Request:
-    gaps = _Gaps(data, given)
-    for part, noise in zip(data._parts, given.noise, strict=True):
-        if isinstance(part, Profile) and part._empty and not (noise and given.until):
-            raise ValueError(f"The {part._NAME} has no data here to choose its settings by. Leave it out of the list.")
-    noise, gain = (packed(map(each, range(len(data._parts)))) for each in (gaps.noise, gaps.gain))
-    start, spread = gaps.entry()
-    until = gaps.until(start)
-    clock = gaps.clock(until)
-    prior = gaps.prior(gaps.speed if gaps.timed else clock["v"], start, until)
-    ends = given.ends or ("open" if isinstance(data, Fibres) else "periodic" if data.circular else "closed")
-    leeway = default_leeway(data, given, until) if given.leeway is None else given.leeway
+def search_space(data: Data, fixed: Fixed) -> SearchSpace:
+    """First guesses and grids for all that is not fixed."""
+    guesses = _Guesses(data, fixed)
+    for part, noise in zip(data.parts, fixed.noise, strict=True):
+        if part.empty and not (noise and fixed.until):
+            raise ValueError(f"The {part.name} has no data here to choose its settings by. Leave it out of the list.")
+    noise, gain = (packed(map(each, range(len(data.parts)))) for each in (guesses.noise, guesses.gain))
+    start, spread = guesses.entry()
+    until = guesses.until(start)
+    clock = guesses.clock(until)
+    prior = guesses.prior(guesses.speed if guesses.timed else clock["v"], start, until)
+    ends = fixed.ends or default_ends(data)
+    leeway = default_systematics(data, fixed, until) if fixed.leeway is None else fixed.leeway
     guess = Settings(clock.pop("v"), noise, prior, ends, start, spread, until, gain, leeway=leeway, **clock)
-    order = sorted(gaps.ladders, key=lambda name: _ORDER.index(plain_name(name)[0]))
-    return Request(given, guess, {name: gaps.ladders[name] for name in order}, gaps.unit)
+    order = sorted(guesses.grids, key=lambda name: _ORDER.index(plain_name(name)[0]))
+    return SearchSpace(fixed, guess, {name: guesses.grids[name] for name in order}, guesses.unit)

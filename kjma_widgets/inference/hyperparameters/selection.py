@@ -1,4 +1,4 @@
-"""Choosing the settings that were left out, and saying how well the data fix them."""
+"""The steps by which hyperparameters are chosen, and their intervals."""
 
 import math
 from collections.abc import Sequence
@@ -8,55 +8,46 @@ import numpy as np
 
 from ..._checks import Array
 from ..._progress import Task
-from ...assays.base import Data, Profile
-from ...assays.fork_directions import ForkDirections
+from ...assays.base import Data
+from ...assays.joint import all_synchronous, positional, synchronous
 from ...assays.noise.estimation import smoothing
 from ...assays.noise.model import Noise, rounded
-from ...assays.time_course import TimeCourse
-from ...assays.time_course_readout import apparent_end
-from ..problem import course_of
+from ...constants import MEASURED_SPEED_SD, PUBLISHED_SPEED, PUBLISHED_SPEED_SD, Z
+from ...flags import Flag
+from ..problem import guess_end
 from ..settings import Settings, changed, each, own_name, packed, plain_name, scannable, value_of
-from ..windows import Window
-from .coordinate_ascent import Climb, Map
-from .grids import CLOCK, Request, at_rungs, nearest
-from .intervals import shortest_length, widest_entry
-from .noise_weights import Weighing
-from .systematics import PUBLISHED_SD, PUBLISHED_SPEED
-
-# No amount of data fixes a culture's v better than this: it rests on the shape of the entry into S phase, on all forks
-# being alike, and on DNA near forks being recovered like the rest.
-_SYSTEMATIC_SD = 0.15  # Of ln v.
-SPEED_SD = (_SYSTEMATIC_SD**-2 + PUBLISHED_SD**-2) ** -0.5  # The best that the two together can do.
-_Z = 1.645  # SDs either side in a 90% interval.
-_SMOOTHED = (
-    "The tracks look smoothed, so {} bins count as one measurement. Origins come out broader than they are, and the "
-    "bands are rough. Use unsmoothed data if you have them."
-)
+from .coordinate_ascent import CoordinateAscent, Map
+from .grids import CLOCK, NOISE_STEP, SearchSpace, at_indices, nearest
+from .noise_weights import NoiseWeights
+from .plateaus import shortest_length, widest_entry
+from .windows import Window
 
 Intervals = dict[str, tuple[float, float]]  # An end that the data leave open is 0 or inf.
 
 
 @dataclass(frozen=True)
-class Choice:
+class Selection:
+    """The hyperparameters that were chosen, and what was learnt on the way."""
+
     settings: Settings
-    warnings: tuple[str, ...]
+    flags: tuple[Flag, ...]
     intervals: Intervals
     own_speed: float | None  # What the data alone favour, if the published speeds had a say as well.
-    gains: Array  # [window, sample], for a culture.
+    gains: Array  # [window, sample], for a real synchronous experiment.
 
 
-def _interval(climb: Climb, name: str) -> tuple[float, float]:
-    """From a parabola through the rungs either side, widened by how much the windows disagree about its slope."""
-    ladder, here = climb.ladders[name], climb.rung(name)
-    sides = [rung for rung in (here - 1, here + 1) if 0 <= rung < len(ladder)]
-    gains = [climb.gains_to(name, rung) for rung in sides]
+def _interval(search: CoordinateAscent, name: str) -> tuple[float, float]:
+    """From a parabola through the grid points either side, widened by how much the windows disagree about its slope."""
+    grid, here = search.grids[name], search.index(name)
+    sides = [index for index in (here - 1, here + 1) if 0 <= index < len(grid)]
+    gains = [search.gains_to(name, index) for index in sides]
     below, above = gains[0], gains[-1]
-    if (bend := -(below + above).sum()) <= 0:
+    if (curvature := -(below + above).sum()) <= 0:
         return 0.0, math.inf
     slopes = (above - below) / 2
-    variance = 1 / bend + (len(slopes) * slopes.var(ddof=1) / bend**2 if len(slopes) > 1 else 0.0)
-    middle, half = here + slopes.sum() / bend, _Z * math.sqrt(variance)
-    return at_rungs(ladder, (min(middle - half, here - 0.5), max(middle + half, here + 0.5)))
+    variance = 1 / curvature + (len(slopes) * slopes.var(ddof=1) / curvature**2 if len(slopes) > 1 else 0.0)
+    middle, half = here + slopes.sum() / curvature, Z * math.sqrt(variance)
+    return at_indices(grid, (min(middle - half, here - 0.5), max(middle + half, here + 0.5)))
 
 
 def _cover(found: Intervals, further: Intervals) -> None:
@@ -68,48 +59,43 @@ def _cover(found: Intervals, further: Intervals) -> None:
 def _with_published(v: float, interval: tuple[float, float]) -> tuple[float, tuple[float, float]]:
     """The speed that the data and the published ones suggest together, and its interval."""
     low, high = np.clip(interval, v / 2, 2 * v)
-    precisions = 1 / np.array([(math.log(high / low) / (2 * _Z)) ** 2 + _SYSTEMATIC_SD**2, PUBLISHED_SD**2])
+    precisions = 1 / np.array([(math.log(high / low) / (2 * Z)) ** 2 + MEASURED_SPEED_SD**2, PUBLISHED_SPEED_SD**2])
     middle, sd = math.exp(np.average(np.log([v, PUBLISHED_SPEED]), weights=precisions)), precisions.sum() ** -0.5
-    return middle, (min(middle * math.exp(-_Z * sd), v), max(middle * math.exp(_Z * sd), v))
+    return middle, (min(middle * math.exp(-Z * sd), v), max(middle * math.exp(Z * sd), v))
 
 
-def _at_edges(climb: Climb, unit: str | None, floored: set[str]) -> list[str]:
+def _at_edges(search: CoordinateAscent, unit: str | None, floors: dict[str, float]) -> list[Flag]:
+    """Flag the hyperparameters that ended at an edge of their grid, unless it is a true limit, as a floor is."""
     found = []
-    for name, ladder in climb.ladders.items():
-        value = ladder[climb.rung(name)]
-        # These are true limits, not edges of the search.
-        if value == 0 or (plain_name(name)[0], value) == ("gain", 1) or (name in floored and value == ladder[0]):
+    for name, grid in search.grids.items():
+        value = float(grid[search.index(name)])
+        if value <= floors.get(name, 0) or (plain_name(name)[0], value) == ("gain", 1) or grid[0] < value < grid[-1]:
             continue
-        if value in (ladder[0], ladder[-1]) and name == "v" and unit:
-            found.append(f"The best {unit} lies at the edge of the range searched. Give {unit} and v yourself.")
-        elif value in (ladder[0], ladder[-1]):
-            found.append(
-                f"The best {name}, {value:g}, lies at the edge of the range searched ({ladder[0]:g} to "
-                f"{ladder[-1]:g}). Give {name} yourself, or look further with kjma.scan."
-            )
+        values = {"name": name, "value": value, "low": float(grid[0]), "high": float(grid[-1])}
+        found.append(Flag("clock_edge", {"name": unit}) if name == "v" and unit else Flag("grid_edge", values))
     return found
 
 
-def _temper_speed(climb: Climb, found: Intervals) -> None:
+def _temper_speed(search: CoordinateAscent, found: Intervals) -> None:
     """Let the published speeds have their say, and move the clock to suit."""
-    own, speeds = climb.best.settings.v, climb.ladders["v"]
+    own, speeds = search.best.settings.v, search.grids["v"]
     v, found["v"] = _with_published(own, found["v"])
     if (v := float(speeds[nearest(speeds, v)])) == own:
         return
-    climb.jump(changed(climb.best.settings, "v", v))
-    climb.ascend(CLOCK[1:], 2)
+    search.jump(changed(search.best.settings, "v", v))
+    search.ascend(CLOCK[1:], 2)
     # They trade off against v, so both answers stand.
-    _cover(found, {name: _interval(climb, name) for name in found.keys() & CLOCK[1:]})
+    _cover(found, {name: _interval(search, name) for name in found.keys() & CLOCK[1:]})
 
 
-def _sharpened(climb: Climb, found: Intervals, data: Data) -> Settings:
+def _sharpened(search: CoordinateAscent, found: Intervals, data: Data) -> Settings:
     """Origins are sharper than a smooth field, and data bound the length far better from above than from below."""
-    settings = climb.best.settings
-    if "length" not in found or (rung := climb.rung("length")) < 2:
+    settings = search.best.settings
+    if "length" not in found or (index := search.index("length")) < 2:
         return settings
-    length = max(rounded(found["length"][0], 2), climb.ladders["length"][rung - 1])
-    if isinstance(data, TimeCourse):
-        length = min(length, shortest_length(climb, data._width))
+    length = max(rounded(found["length"][0], 2), search.grids["length"][index - 1])
+    if all_synchronous(data):
+        length = min(length, shortest_length(search, data.bin_width))
     found["length"] = min(found["length"][0], length), found["length"][1]
     return changed(settings, "length", length)
 
@@ -124,63 +110,64 @@ def _for_fitting(noise: Noise, alone: bool) -> Noise:
     return replace(noise, sd=rounded(noise.sd, 2), shared=rounded(noise.shared, 2), drift=rounded(drift, 2))
 
 
-def _at_speed(settings: Settings, asked: Request, found: Intervals) -> Settings:
+def _at_speed(settings: Settings, space: SearchSpace, found: Intervals) -> Settings:
     """The same model in another unit of time, in which forks have the speed that was given or is published."""
-    assert asked.unit is not None
-    given, pace = asked.given, settings.v / asked.guess.v
+    assert space.unit is not None
+    fixed, pace = space.fixed, settings.v / space.guess.v
     if "v" in found:
-        low, high = (edge / asked.guess.v * getattr(settings, asked.unit) for edge in found.pop("v"))
-        found[asked.unit] = low, high
-    for name in found.keys() & {"s_phase", "doubling"} - {asked.unit}:
+        low, high = (edge / space.guess.v * getattr(settings, space.unit) for edge in found.pop("v"))
+        found[space.unit] = low, high
+    for name in found.keys() & {"s_phase", "doubling"} - {space.unit}:
         found[name] = pace * found[name][0], pace * found[name][1]
     for name, power in {"until": 1, "s_phase": 1, "doubling": 1, "duration": 1, "rate": -1}.items():
-        if name in ("until", *scannable(settings)) and getattr(given.prior, name, None) is None:
+        if name in ("until", *scannable(settings)) and getattr(fixed.prior, name, None) is None:
             settings = changed(settings, name, float(rounded(value_of(settings, name) * pace**power, 3)))
     leeway = dict(settings.leeway)
     for name in found.keys() & {"s_phase", "doubling"}:  # The evidence took v for known.
-        minutes, allowed = getattr(settings, name), math.exp(_Z * leeway.get("clock", 0.0))
+        minutes, allowed = getattr(settings, name), math.exp(Z * leeway.get("clock", 0.0))
         found[name] = min(found[name][0], minutes / allowed), max(found[name][1], minutes * allowed)
-    if given.leeway is None and "start" in leeway:
+    if fixed.leeway is None and "start" in leeway:
         leeway["start"] = float(rounded(pace * leeway["start"], 2))
-    return replace(settings, v=asked.guess.v, leeway=leeway)
+    return replace(settings, v=space.guess.v, leeway=leeway)
 
 
 def choose(
-    windows: Sequence[Window], asked: Request, data: Data, task: Task, mapped: Map = map, intervals: bool = False
-) -> Choice:
+    windows: Sequence[Window], space: SearchSpace, data: Data, task: Task, mapped: Map = map, intervals: bool = False
+) -> Selection:
     """`data` is the whole from which the windows were cut."""
     widths = {
-        k: smoothing(part)
-        for k, part in enumerate(data._parts)
-        if isinstance(part, Profile) and part.culture and asked.given.noise[k] is None
+        k: smoothing(part.measured.values)
+        for k, part in enumerate(data.parts)
+        if part.positional and part.culture and space.fixed.noise[k] is None
     }
-    climb = Climb(windows[:1], asked.guess, asked.ladders, task, mapped)
-    climb.ascend(CLOCK if widths else (), 2)  # One window is enough to get near.
-    climb.widen(windows)
-    weighing = Weighing(climb, data, widths)
+    search = CoordinateAscent(windows[:1], space.guess, space.grids, task, mapped)
+    search.ascend(CLOCK if widths else (), 2)  # One window is enough to get near.
+    search.widen(windows)
+    weights = NoiseWeights(search, data, widths)
     if widths:
-        weighing.learn()
-        weighing.balance()
-    climb.ascend(climb.ladders)
-    floored = {own_name("noise", k, len(data._parts)) for k in widths if isinstance(data._parts[k], ForkDirections)}
-    floored |= set() if course_of(data) else {"length"}
-    warnings = _at_edges(climb, asked.unit, floored) + [_SMOOTHED.format(n) for n in widths.values() if n > 1]
-    timed = any(part._TIMED and part.culture for part in data._parts)
+        weights.learn()
+        weights.balance()
+    search.ascend(search.grids)
+    floors = {own_name("noise", k, len(data.parts)): NOISE_STEP * data.parts[k].least_noise for k in widths}
+    if "length" in search.grids and not synchronous(data):
+        floors["length"] = search.grids["length"][0]
+    flags = _at_edges(search, space.unit, floors) + [Flag("smoothed", {"bins": n}) for n in widths.values() if n > 1]
+    timed = any(part.timed and part.culture for part in data.parts)
     needed = ("v",) * timed + ("length",) * data.culture
-    found = {name: _interval(climb, name) for name in climb.ladders if intervals or name in needed}
-    own_speed = climb.best.settings.v if timed and "v" in found else None
+    found = {name: _interval(search, name) for name in search.grids if intervals or name in needed}
+    own_speed = search.best.settings.v if timed and "v" in found else None
     if own_speed:
-        _temper_speed(climb, found)
-    if {"start", "spread"} <= climb.ladders.keys():
-        _cover(found, widest_entry(climb))
-    warnings += weighing.balance()
-    settings = _sharpened(climb, found, data) if data.culture else climb.best.settings
-    alone = len(data._placed) == 1
+        _temper_speed(search, found)
+    if {"start", "spread"} <= search.grids.keys():
+        _cover(found, widest_entry(search))
+    flags += weights.balance()
+    settings = _sharpened(search, found, data) if data.culture else search.best.settings
+    alone = len(positional(data)) == 1
     noises = (_for_fitting(noise, alone) if k in widths else noise for k, noise in enumerate(each(settings.noise)))
     settings = replace(settings, noise=packed(noises))
-    if asked.unit:
-        settings = _at_speed(settings, asked, found)
-    if isinstance(data, TimeCourse) and not asked.given.until:
-        settings = replace(settings, until=apparent_end(data, settings.start))
-    gains = [own for problem, solved in climb.best.solved if len(own := problem.sample_gains(solved.minimum.z))]
-    return Choice(settings, tuple(warnings), found, own_speed, np.array(gains))
+    if space.unit:
+        settings = _at_speed(settings, space, found)
+    if all_synchronous(data) and not space.fixed.until:
+        settings = replace(settings, until=guess_end(data, settings.start))
+    gains = [own for problem, solved in search.best.solved if len(own := problem.sample_gains(solved.minimum.z))]
+    return Selection(settings, tuple(flags), found, own_speed, np.array(gains))

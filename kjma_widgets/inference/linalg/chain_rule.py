@@ -1,11 +1,21 @@
 """From a Hessian's terms in the cone integrals to its rows in the parameters, one stretch of the genome at a time."""
 
+from typing import NamedTuple
+
 import numpy as np
+from scipy import sparse
 
 from ..._checks import Array, Indices
 from ..._jit import kernel
 from ..._sparse import Rows
-from ..likelihood import Squares
+
+
+class Squares(NamedTuple):
+    """A term Fᵀ diag(weights) F of a Hessian in (Λ, gains). F is `mix @ rows`, or `rows` if there is no mix."""
+
+    rows: sparse.csr_array
+    weights: Array
+    mix: sparse.csr_array | None = None
 
 
 @kernel

@@ -14,10 +14,12 @@ def _matrix(cells: Array, weights: Array, count: int) -> sparse.csr_array:
 
 
 def _places(x: Array, centres: Array) -> Array:
+    """Positions in kb, counted in cells from the first centre."""
     return ((x - centres[0]) * (len(centres) - 1) / (centres[-1] - centres[0])).round(4)
 
 
 def _edges(x: Array) -> Array:
+    """Those of the bins centred on x."""
     return x[0] + (x[-1] - x[0]) / (len(x) - 1) * (np.arange(len(x) + 1) - 0.5)
 
 

@@ -35,11 +35,13 @@ def _panels(first: Indices) -> tuple[Indices, Indices, Indices]:
 
 
 def storage(first: Indices) -> int:
+    """The number of values in a matrix whose rows start at these columns."""
     tops, ends, lefts = _panels(first)
     return int(((ends - tops) * (ends - lefts)).sum())
 
 
 def identity(first: Indices) -> Skyline:
+    """The unit matrix, with room for rows that start at these columns."""
     tops, ends, lefts = _panels(first)
     widths = np.repeat(ends - lefts, ends - tops)
     origin = np.cumsum(widths) - widths - np.repeat(lefts, ends - tops)
@@ -86,6 +88,7 @@ def factorise(matrix: Skyline, pause: Callable[[], None] = lambda: None) -> bool
 
 
 def half_log_det(factor: Skyline) -> float:
+    """½ ln det of the matrix that was factorised."""
     return float(np.log(factor.values[factor.origin + np.arange(len(factor.first))]).sum())
 
 
@@ -103,6 +106,7 @@ class Factor(NamedTuple):
 
 @kernel
 def packed(factor: Skyline) -> Factor:
+    """A factorised matrix, ready for solving."""
     size, first = len(factor.first), factor.first.copy()
     for i in range(size):
         while first[i] < i and abs(factor.values[factor.origin[i] + first[i]]) < _NEGLIGIBLE:
@@ -118,6 +122,7 @@ def packed(factor: Skyline) -> Factor:
 
 
 def unit_factor(size: int) -> Factor:
+    """That of the unit matrix."""
     return Factor(np.empty(0, np.float32), np.zeros(size, np.int64), np.arange(size), np.ones(size))
 
 

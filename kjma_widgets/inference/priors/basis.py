@@ -10,12 +10,12 @@ import numpy as np
 from scipy import sparse
 
 from ..._checks import Array
+from ...constants import LEVELLING
 
 _SPACING = 0.5  # Between bumps, in lengths.
 _REACH = 2.15  # Lengths at which a bump has fallen to 1e-4.
 _HEIGHT = math.sqrt(2 * _SPACING / math.sqrt(math.pi))  # Gives unit variance.
 _MINOR = 1e-5  # Directions with less than this share of the largest one's variance are dropped.
-_LEVEL = 0.85  # The share of the time observed at which a rate levels off.
 _FEW = 40  # Up to this many bumps, their principal directions are cheaper than they are.
 
 
@@ -43,9 +43,11 @@ class TimeBasis:
             self.directions = np.hstack([self.directions, rest @ turned[:, later > minor * variances[0]]])
 
     def _bumps(self, t: Array) -> Array:
+        """As [time, bump]."""
         return _HEIGHT * np.exp(-2 * ((t[:, None] - self.centres) / self.duration) ** 2)
 
     def at(self, t: Array) -> Array:
+        """The functions at these minutes, as [time, function]."""
         return self._bumps(t) @ self.directions
 
 
@@ -57,18 +59,20 @@ class LevellingBasis:
     """
 
     def __init__(self, duration: float, last: float, until: float, minor: float) -> None:
-        self.level = _LEVEL * last
+        self.level = LEVELLING * last
         self.early = TimeBasis(duration, self.level, self.level, minor)
-        # Its unseen functions keep the doubt about what follows, however steady the rate has been so far.
+        # Its unseen functions keep the uncertainty about what follows, however steady the rate has been so far.
         self.late = TimeBasis(min(duration, last / 2), last, until, minor)
         self.seen = self.early.seen
 
     def at(self, t: Array) -> Array:
+        """As in `TimeBasis`."""
         slowed = t / (1 + (t / self.level) ** 6) ** (1 / 6)
         return np.c_[self.early.at(slowed), self.late.at(t)[:, self.late.seen :]]
 
 
 def functions_per_cell(length: float) -> float:
+    """How many `space_basis` needs, for a length counted in cells."""
     return min(1.0, 1 / (_SPACING * length)) if length else 1.0
 
 

@@ -32,6 +32,7 @@ def _add_column(sums: Array, shift: int, column: Array, tiled: Array, r: int, sl
 
 @kernel
 def _read(sums: Array, shift: int, tips: Indices, shares: Array, whole: float, out: Array) -> None:
+    """Add the diagonals' sums at each cone's tip to one cell's rows."""
     for k, tip in enumerate(tips):
         w0, w1, w2 = whole - shares[k, 0], shares[k, 0] - shares[k, 1], shares[k, 1]
         s0, s1, s2, row = sums[tip + shift], sums[tip + shift + 1], sums[tip + shift + 2], out[k]

@@ -1,10 +1,12 @@
-"""The Gaussian-process rate model: ln I = ln I₀ + B_t Zᵀ B_xᵀ, where Z holds independent normal coefficients."""
+"""Gaussian-process priors: ln I = ln I₀ + B_t Zᵀ B_xᵀ, where Z holds independent normal coefficients."""
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
@@ -15,14 +17,93 @@ from ..._jit import kernel, kernel_method
 from ..._sparse import Rows
 from ...theory.fields import Fields
 from ...theory.lattice import Lattice
+from ...theory.rates import as_rate, check_grid
 from ..domain import Domain
 from ..linalg.skyline import Skyline
-from ..prior import Prior
+from .base import RateModel, rate_model
 from .basis import LevellingBasis, TimeBasis, space_basis
 from .cone_jacobian import cone_jacobian
 
+_CSR = ("data", "indices", "indptr")
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A Gaussian process on log₁₀(I / I₀), with covariance σ₀² exp(−(Δx/ℓ₀)²) exp(−(Δt/τ₀)²).
+
+    A `Model` chooses from the data any hyperparameter that is left out. The paper's are ``Prior(1e-4, 3, 15, 10)``.
+
+    Parameters
+    ----------
+    rate : float, optional
+        I₀, the typical rate, per kb per minute.
+    decades : float, optional
+        σ₀, the SD of log₁₀ I.
+    length : float, optional
+        ℓ₀, the distance in kb over which the rate varies. At 0, every bin is independent.
+    duration : float, optional
+        τ₀, the time in minutes over which the rate varies.
+
+    Examples
+    --------
+    >>> Prior(rate=1e-4, decades=3, length=15, duration=10)
+    Prior(rate=0.0001, decades=3.0, length=15.0, duration=10.0)
+    """
+
+    rate: Any = None
+    decades: Any = None
+    length: Any = None
+    duration: Any = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None:
+                object.__setattr__(self, name, _checks.number(name, value, zero=name == "length"))
+
+    def draw(self, t: Any, x: Any, seed: int | None = None) -> xr.DataArray:
+        """A random rate from this prior, on even times from 0 and even bin centres.
+
+        Examples
+        --------
+        >>> Prior(1e-4, 1, 15, 10).draw(t=range(51), x=range(100), seed=0).dims
+        ('t', 'x')
+        """
+        if missing := [name for name, value in vars(self).items() if value is None]:
+            raise ValueError(f"To draw from a prior, give it all its hyperparameters. It lacks {', '.join(missing)}.")
+        t, x = check_grid("", t, x)
+        functions, rng = 2 * t[-1] / self.duration + 9, _checks.generator(seed)
+        _checks.memory(f"A prior with duration={self.duration:g}", functions * (8 * functions + len(x)), "Lengthen it.")
+        lattice = Lattice.at(t[-1:], len(x), 1.0, 1 / t[-1], False)
+        field = rate_model(self)(self, Domain(x, t, "closed", 1, 0), lattice, t[-1])
+        return as_rate(field.expansion.rate(field.coefficients(rng.standard_normal(field.size), rng)), t, x)
+
+
+@dataclass(frozen=True)
+class AdditivePrior(Prior):
+    """log₁₀(I / I₀) = a(x) + b(t) + c(x, t): origins are strong or weak throughout, and share one course in time.
+
+    This suits real chromosomes better than the paper's prior. Each term is a Gaussian process as in `Prior`, and a
+    `Model` chooses any hyperparameter that is left out.
+
+    Parameters
+    ----------
+    rate, length, duration : float, optional
+        As in `Prior`.
+    decades : float, optional
+        The SD of a(x).
+    interaction : float, optional
+        The SD of c(x, t), in decades.
+    trend : float
+        The SD of b(t), in decades. The whole chromosome informs b, so its exact value matters little.
+    """
+
+    interaction: Any = None
+    trend: float = 1.5
+
 
 class FieldKernel(NamedTuple):
+    """See `RateModel.kernel`."""
+
     log_rate: float
     log_weight: Array  # Added to each cell's ln I; or empty.
     scale: Array  # The prior SD of each coefficient, flattened from [space function, time function].
@@ -49,8 +130,8 @@ class FieldKernel(NamedTuple):
         return rate
 
     @kernel_method
-    def pull_back(self, z: Array, log_pull: Array, gradient: Array) -> None:
-        by_cell, space = log_pull.T @ self.time, self.space
+    def add_gradient(self, z: Array, by_log_rate: Array, gradient: Array) -> None:
+        by_cell, space = by_log_rate.T @ self.time, self.space
         if self.dense.size:
             out = self.dense.T @ by_cell
         else:
@@ -64,11 +145,11 @@ class FieldKernel(NamedTuple):
 
 
 @kernel
-def _add_bending(field: FieldKernel, log_pull: Array, matrix: Skyline) -> None:
+def _add_hessian(field: FieldKernel, by_log_rate: Array, matrix: Skyline) -> None:
     """Add the Hessian's term from the curvature of I = exp(ln I)."""
     r, space = field.time.shape[1], field.space
-    for i in range(log_pull.shape[1]):
-        block = (field.time.T * log_pull[:, i]) @ field.time
+    for i in range(by_log_rate.shape[1]):
+        block = (field.time.T * by_log_rate[:, i]) @ field.time
         for one in range(space.starts[i], space.starts[i + 1]):
             for other in range(space.starts[i], one + np.uint64(1)):
                 j, other_j = np.int64(space.columns[one]), np.int64(space.columns[other])
@@ -79,7 +160,7 @@ def _add_bending(field: FieldKernel, log_pull: Array, matrix: Skyline) -> None:
                         matrix.values[at + b] += weight * field.scale[np.uint64(other_j * r) + b] * block[a, b]
 
 
-class Expansion(NamedTuple):
+class FieldExpansion(NamedTuple):
     """The rate on a domain's own times. Its time functions include those that the data cannot see."""
 
     log_rate: float
@@ -91,6 +172,7 @@ class Expansion(NamedTuple):
         return self.space.shape[1] * self.time.shape[1]
 
     def rate(self, coefficients: Array, cells: slice = slice(None)) -> Array:
+        """I on some cells, as [t, cell]."""
         rate = self.time @ (self.space @ coefficients[: self.size].reshape(self.space.shape[1], -1))[cells].T
         exp_in_place(rate.ravel(), self.log_rate, CEILING)
         return rate
@@ -98,36 +180,28 @@ class Expansion(NamedTuple):
     def fields(self, coefficients: Array, domain: Domain, v: float, cells: slice) -> Fields:
         return domain.fields(self.rate(coefficients, cells), v)
 
+    def arrays(self) -> dict[str, Array]:
+        return {"time_basis{}": self.time} | {f"space_basis{{}}_{part}": getattr(self.space, part) for part in _CSR}
+
 
 def with_constant(space: sparse.csr_array) -> sparse.csr_array:
+    """The same functions, and a constant one after them."""
     return sparse.hstack([space, sparse.csr_array(np.ones((space.shape[0], 1)))], format="csr")
 
 
-class Field:
-    """See `RateModel`."""
+class Field(RateModel, prior=Prior):
+    """The paper's prior: one Gaussian process over space and time."""
 
-    log_symmetry = 0.0
+    stationary = True
 
     def __init__(self, prior: Any, domain: Domain, lattice: Lattice, last: float) -> None:
         self.lattice = lattice
         self.local, self.log_weight = self._along_genome(prior, domain)
-        self.space, t = self.local, np.r_[lattice.t, domain.t]
-        if hasattr(prior, "trend"):
-            # A constant in time carries a(x), and a constant in space b(t). The data resolve less of c than of a field.
-            kind = LevellingBasis if domain.cut_short else TimeBasis
-            basis = kind(prior.duration, domain.cut_short or last, domain.t[-1], minor=1e-3)
-            time, seen = np.c_[np.ones(len(t)), basis.at(t)], basis.seen + 1
-            self.space = with_constant(self.local)
-            decades = np.full((self.space.shape[1], time.shape[1]), prior.interaction)
-            decades[:, 0], decades[-1], decades[-1, 0] = prior.decades, prior.trend, 0
-        else:
-            basis = TimeBasis(prior.duration, last, domain.t[-1])
-            time, seen = basis.at(t), basis.seen
-            decades = np.full((self.space.shape[1], time.shape[1]), prior.decades)
+        self.space, time, seen, decades = self._bases(prior, domain, np.r_[lattice.t, domain.t], last)
         self.scale = math.log(10) * decades
         self.shape = self.space.shape[1], seen
         self.size = math.prod(self.shape)
-        self.expansion: Any = Expansion(math.log(prior.rate), time[lattice.rows :], self.space)
+        self.expansion = FieldExpansion(math.log(prior.rate), time[lattice.rows :], self.space)
         self.kernel = FieldKernel(
             math.log(prior.rate),
             self.log_weight,
@@ -137,6 +211,19 @@ class Field:
             self.space.toarray() if self.space.nnz > 0.5 * math.prod(self.space.shape) else np.empty((0, 0)),
         )
 
+    @classmethod
+    def restore(cls, prior: Any, domain: Domain, size: int, saved: Callable[[str], Array]) -> Any:
+        time, parts = saved("time_basis{}"), tuple(saved(f"space_basis{{}}_{part}") for part in _CSR)
+        space = sparse.csr_array(parts, shape=(domain.cells, size // time.shape[1]))
+        space.check_format()  # Products with it trust its indices.
+        return FieldExpansion(math.log(prior.rate), time, space)
+
+    def _bases(self, prior: Any, domain: Domain, t: Array, last: float) -> tuple[sparse.csr_array, Array, int, Array]:
+        """The functions in space, those at the times t, how many of these the data see, and each product's SD."""
+        basis = TimeBasis(prior.duration, last, domain.t[-1])
+        time = basis.at(t)
+        return self.local, time, basis.seen, np.full((self.local.shape[1], time.shape[1]), prior.decades)
+
     def _along_genome(self, prior: Any, domain: Domain) -> tuple[sparse.csr_array, Array]:
         """The functions [cell, function], and what each cell adds to ln I, if anything."""
         if prior.length == 0:  # It is the bins that are independent, however finely they are split.
@@ -145,6 +232,7 @@ class Field:
         return space_basis(domain.cells, prior.length / domain.dx, self.lattice.periodic), np.empty(0)
 
     def _functions(self, sources: Indices) -> Indices:
+        """The space functions that touch these cells."""
         used, starts = np.zeros(self.shape[0], bool), self.space.indptr
         inside = sources[sources >= 0]
         for run in np.split(inside, np.flatnonzero(np.diff(inside) < 0) + 1):
@@ -164,8 +252,8 @@ class Field:
         jacobian *= self.scale[functions, : self.shape[1]].ravel()
         return jacobian
 
-    def add_bending(self, z: Array, log_pull: Array, matrix: Skyline) -> None:
-        _add_bending(self.kernel, log_pull, matrix)
+    def add_hessian(self, z: Array, by_log_rate: Array, matrix: Skyline) -> None:
+        _add_hessian(self.kernel, by_log_rate, matrix)
 
     def guesses(self, rate: float, earliness: Callable[[], Array]) -> list[Array]:
         return [self._nearest(np.full((self.lattice.rows, self.lattice.cells), math.log(rate)))]
@@ -194,9 +282,13 @@ class Field:
         return (whole * self.scale).reshape(*z.shape[:-1], self.scale.size)
 
 
-def random_rate(prior: Prior, t: Array, x: Array, rng: np.random.Generator) -> Array:
-    functions = 2 * t[-1] / prior.duration + 9
-    _checks.memory(f"A prior with duration={prior.duration:g}", functions * (8 * functions + len(x)), "Lengthen it.")
-    domain = Domain(x, t, "closed", 1, 0)
-    field = Field(prior, domain, Lattice.at(t[-1:], len(x), 1.0, 1 / t[-1], False), t[-1])
-    return field.expansion.rate(field.coefficients(rng.standard_normal(field.size), rng))
+class AdditiveField(Field, prior=AdditivePrior):
+    """A constant in time carries a(x), and a constant in space b(t)."""
+
+    def _bases(self, prior: Any, domain: Domain, t: Array, last: float) -> tuple[sparse.csr_array, Array, int, Array]:
+        kind = LevellingBasis if domain.cut_short else TimeBasis
+        basis = kind(prior.duration, domain.cut_short or last, domain.t[-1], minor=1e-3)  # The data resolve less of c.
+        space, time = with_constant(self.local), np.c_[np.ones(len(t)), basis.at(t)]
+        decades = np.full((space.shape[1], time.shape[1]), prior.interaction)
+        decades[:, 0], decades[-1], decades[-1, 0] = prior.decades, prior.trend, 0
+        return space, time, basis.seen + 1, decades

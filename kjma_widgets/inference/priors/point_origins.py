@@ -14,14 +14,14 @@ from scipy import sparse
 
 from ... import _checks
 from ..._checks import Array, Indices
+from ...constants import BACKGROUND_SHARE
 from ...theory.fields import Fields
 from ...theory.lattice import Lattice
 from ...theory.origin_fields import OriginFields
 from ...theory.sources import check_positions
 from ..domain import Domain
-from .gaussian_process import Expansion, Field, with_constant
+from .gaussian_process import AdditiveField, FieldExpansion, with_constant
 
-_BACKGROUND = 0.01  # Its typical share of all initiations.
 _CLOSEST = 0.1  # In bins.
 
 
@@ -31,8 +31,8 @@ class Origins:
 
     log₁₀(Iᵢ / rate) = aᵢ + b(t) + cᵢ(t): each origin has its own strength and a little of its own course in time, and
     all share one trend. A faint uniform background is inferred with them. The program, and so the posterior, gains
-    ``efficiency``, ``competence``, ``passive``, ``firing_time`` and ``origin_rate``. A `Model` chooses any setting that
-    is left out.
+    ``efficiency``, ``competence``, ``passive``, ``firing_time`` and ``origin_rate``. A `Model` chooses any
+    hyperparameter that is left out.
 
     Parameters
     ----------
@@ -76,34 +76,25 @@ class Origins:
         return f"Origins({places}, {', '.join(given)})"
 
 
-def widest_cell(prior: Origins, x: Array, ends: str) -> float:
-    """The least gap between origins, since each needs a cell of its own."""
-    places, width = np.sort(check_positions(prior.positions, x)), float(x[1] - x[0])
-    gaps = np.diff(places, append=places[0] + width * len(x) if ends == "periodic" else np.inf)
-    if gaps.min() < _CLOSEST * width:
-        raise ValueError(
-            f"positions holds two origins within {gaps.min():g} kb at {places[np.argmin(gaps)]:g} kb, which bins of "
-            f"{width:g} kb cannot tell apart. Keep one of them."
-        )
-    return float(gaps.min())
-
-
 def _regions(positions: Array) -> tuple[Indices, int]:
     """Each origin's region, and their number. They run: left margin, origins by position, right margin, background."""
     return np.argsort(np.argsort(positions)) + 1, len(positions) + 3
 
 
 class OriginsExpansion(NamedTuple):
-    regions: Expansion  # The rate of each region.
+    """Each origin's rate in its exact place, and the smooth rate of the margins and the background."""
+
+    regions: FieldExpansion  # The rate of each region.
     positions: Array
     region: Indices  # That of each cell's smooth rate,
     weight: Array  # and the factor on it.
 
     @classmethod
     def of(cls, prior: Origins, time: Array, region: Indices, weight: Array) -> Self:
+        """From the time functions."""
         positions = np.array(prior.positions)
         space = with_constant(sparse.eye_array(_regions(positions)[1], format="csr"))
-        return cls(Expansion(math.log(prior.rate), time, space), positions, region, weight)
+        return cls(FieldExpansion(math.log(prior.rate), time, space), positions, region, weight)
 
     @property
     def size(self) -> int:
@@ -116,16 +107,21 @@ class OriginsExpansion(NamedTuple):
         own = rates[:, _regions(self.positions)[0][near]]
         return OriginFields(smooth, self.positions[near] - centres[0], own, np.ones(near.sum()))
 
+    def arrays(self) -> dict[str, Array]:
+        return {"time_basis{}": self.regions.time, "region{}": self.region, "weight{}": self.weight}
 
-class OriginsModel(Field):
-    """See `RateModel`."""
+
+class OriginsModel(AdditiveField, prior=Origins):
+    """The additive field, on regions in place of bumps."""
+
+    stationary = False
 
     def __init__(self, prior: Origins, domain: Domain, lattice: Lattice, last: float) -> None:
         own, count = _regions(np.array(prior.positions))
         cells, inside = np.arange(domain.cells), domain.cells - 2 * domain.margin
         # Beyond an open end lie origins that nobody listed, about as dense as those inside.
         region = np.select([cells < domain.margin, cells >= domain.margin + inside], [0, count - 2], count - 1)
-        weight = len(own) / (inside * domain.dx) * np.where(region == count - 1, _BACKGROUND, 1)
+        weight = len(own) / (inside * domain.dx) * np.where(region == count - 1, BACKGROUND_SHARE, 1)
         self._region, self._weight = region.copy(), weight.copy()
         place = (np.array(prior.positions) - domain.centres[0]) / domain.dx
         place = place if lattice.periodic else place.clip(0, domain.cells - 1)
@@ -137,6 +133,27 @@ class OriginsModel(Field):
         self._region[nearest], self._weight[nearest] = own, (1 - free * share) / domain.dx
         super().__init__(prior, domain, lattice, last)
         self.expansion = OriginsExpansion.of(prior, self.expansion.time, region, weight)
+
+    @staticmethod
+    def widest_cell(prior: Origins, x: Array, ends: str, widest: float) -> float:
+        """Each origin needs a cell of its own."""
+        places, width = np.sort(check_positions(prior.positions, x)), float(x[1] - x[0])
+        gaps = np.diff(places, append=places[0] + width * len(x) if ends == "periodic" else np.inf)
+        if gaps.min() < _CLOSEST * width:
+            raise ValueError(
+                f"positions holds two origins within {gaps.min():g} kb at {places[np.argmin(gaps)]:g} kb, which bins "
+                f"of {width:g} kb cannot tell apart. Keep one of them."
+            )
+        return min(widest / 2, float(gaps.min()))
+
+    @staticmethod
+    def typical_rate(prior: Origins, per_kb: float, kb: float) -> float:
+        """An origin's, not a kb's."""
+        return per_kb * (3 * kb / len(prior.positions))
+
+    @classmethod
+    def restore(cls, prior: Origins, domain: Domain, size: int, saved: Callable[[str], Array]) -> OriginsExpansion:
+        return OriginsExpansion.of(prior, saved("time_basis{}"), saved("region{}"), saved("weight{}"))
 
     def _along_genome(self, prior: Any, domain: Domain) -> tuple[sparse.csr_array, Array]:
         return sparse.eye_array(len(prior.positions) + 3, format="csr")[self._region], np.log(self._weight)

@@ -19,6 +19,7 @@ from ...theory.fields import Fields
 from ...theory.lattice import Lattice, cone
 from ..domain import Domain
 from ..linalg.skyline import Skyline, add_block
+from .base import RateModel
 
 # A zone's parameters. All but the position and the time are held as logarithms, and the background comes last.
 COLUMNS = ["position", "time", "rate", "width", "duration"]
@@ -76,10 +77,13 @@ def _shapes(values: Array, t: Array, x: Array, circle: float) -> tuple[Array, Ar
 
 @kernel
 def _total(a: Array, b: Array) -> Array:
+    """I, from what `_shapes` gives."""
     return np.ascontiguousarray(a[2::_EACH].T) @ np.ascontiguousarray(b[2::_EACH]) + max(a[-1, 0], 1e-200)
 
 
 class ZonesKernel(NamedTuple):
+    """See `RateModel.kernel`. The parameters are centre + scale × z."""
+
     centre: Array
     scale: Array
     t: Array
@@ -92,12 +96,12 @@ class ZonesKernel(NamedTuple):
         return _total(a, b)
 
     @kernel_method
-    def pull_back(self, z: Array, log_pull: Array, gradient: Array) -> None:
+    def add_gradient(self, z: Array, by_log_rate: Array, gradient: Array) -> None:
         values, slopes = _values(self, z)
         a, b = _shapes(values, self.t, self.x, self.circle)
-        pulled = a @ (log_pull / _total(a, b))
+        summed = a @ (by_log_rate / _total(a, b))
         for p in range(len(z)):
-            gradient[p] += slopes[p] * (pulled[p] @ b[p])
+            gradient[p] += slopes[p] * (summed[p] @ b[p])
 
 
 @kernel
@@ -111,25 +115,26 @@ def _values(zones: ZonesKernel, z: Array) -> tuple[Array, Array]:
 
 
 class ZonesExpansion(NamedTuple):
+    """Its coefficients are the zones' parameters themselves."""
+
     t: Array
     x: Array
     circle: float
     size: int
 
     def rate(self, coefficients: Array, cells: slice = slice(None)) -> Array:
+        """I on some cells, as [t, cell]."""
         return _total(*_shapes(coefficients[: self.size].copy(), self.t, self.x[cells], self.circle))
 
     def fields(self, coefficients: Array, domain: Domain, v: float, cells: slice) -> Fields:
         return domain.fields(self.rate(coefficients, cells), v)
 
-    def table(self, coefficients: Array) -> pd.DataFrame:
-        values = coefficients[:-1].reshape(-1, _EACH)
-        zones = pd.DataFrame(np.c_[values[:, :2], np.exp(values[:, 2:])], columns=COLUMNS)
-        return zones.assign(background=np.exp(coefficients[-1])).sort_values("position", ignore_index=True)
+    def arrays(self) -> dict[str, Array]:
+        return {}
 
 
-class ZonesModel:
-    """See `RateModel`."""
+class ZonesModel(RateModel, prior=Zones):
+    """Five parameters for each zone, and one for the background."""
 
     def __init__(self, zones: Zones, domain: Domain, lattice: Lattice, last: float) -> None:
         self.lattice, self.count, self.size = lattice, zones.count, _EACH * zones.count + 1
@@ -149,6 +154,19 @@ class ZonesModel:
         self.expansion = ZonesExpansion(domain.t, x, circle, self.size)
         self.log_symmetry = math.lgamma(zones.count + 1)
 
+    @staticmethod
+    def memory(prior: Zones, rows: float, cells: int) -> float:
+        return 10 * prior.count * (rows + cells + 10 * prior.count)
+
+    @classmethod
+    def restore(cls, prior: Zones, domain: Domain, size: int, saved: Callable[[str], Array]) -> ZonesExpansion:
+        return ZonesExpansion(domain.t, domain.centres, domain.cells * domain.dx * (domain.ends == "periodic"), size)
+
+    def table(self, coefficients: Array) -> pd.DataFrame:
+        values = coefficients[:-1].reshape(-1, _EACH)
+        zones = pd.DataFrame(np.c_[values[:, :2], np.exp(values[:, 2:])], columns=COLUMNS)
+        return zones.assign(background=np.exp(coefficients[-1])).sort_values("position", ignore_index=True)
+
     def reached(self, first: int, last: int) -> Indices:
         return np.arange(self.size)
 
@@ -158,12 +176,12 @@ class ZonesModel:
         columns = [cone(self.lattice, np.outer(slopes[p] * a[p], b[p]))[first:last].ravel() for p in range(self.size)]
         return np.stack(columns, axis=1)
 
-    def add_bending(self, z: Array, log_pull: Array, matrix: Skyline) -> None:
+    def add_hessian(self, z: Array, by_log_rate: Array, matrix: Skyline) -> None:
         """By central differences of the exact gradient, since there are few parameters."""
-        pull, step, sides = log_pull / self.kernel.rate(z), 1e-5, np.zeros((2, self.size, self.size))
+        adjoint, step, sides = by_log_rate / self.kernel.rate(z), 1e-5, np.zeros((2, self.size, self.size))
         for side, sign in zip(sides, (1, -1), strict=True):
             for moved, gradient in zip(z + sign * step * np.eye(self.size), side, strict=True):
-                self.kernel.pull_back(moved, pull * self.kernel.rate(moved), gradient)
+                self.kernel.add_gradient(moved, adjoint * self.kernel.rate(moved), gradient)
         add_block(matrix, np.arange(self.size), sides[0] - sides[1], 1 / (2 * step))
 
     def guesses(self, rate: float, earliness: Callable[[], Array]) -> list[Array]:

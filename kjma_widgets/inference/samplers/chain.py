@@ -20,6 +20,8 @@ _GRADIENTS = 40  # What they may cost, per draw.
 
 
 class Draw(NamedTuple):
+    """One state of a chain, and the statistics of the move that led to it."""
+
     z: Array
     energy: float
     acceptance: float = 1.0
@@ -38,7 +40,8 @@ class Chain(ABC):
         self.metric, self.step = metric.plain(factor), 0.4 * energy.size**-0.25
 
     @abstractmethod
-    def advance(self) -> Draw: ...
+    def advance(self) -> Draw:
+        """Make the next draw."""
 
     def warm_up(self, draws: int) -> Iterator[None]:
         """Yields after each draw.
@@ -70,6 +73,7 @@ class Chain(ABC):
                 self._renew(total, summed, visited)
 
     def _renew(self, total: Skyline, summed: int, visited: list[Array]) -> None:
+        """Take the mean curvature as the metric, widened where the draws so far vary more."""
         mean = self.energy.identity()
         mean.values[:] += total.values / summed
         if skyline.factorise(mean, self.task.pause):

@@ -8,6 +8,8 @@ from .metric import move
 
 
 class Gaussian(Chain):
+    """Its draws are independent, so it needs no warm-up."""
+
     def warm_up(self, draws: int) -> Iterator[None]:
         return iter(())
 

@@ -20,17 +20,17 @@ def _leapfrog(
     target: Any, metric: Metric, z: Array, gradient: Array, momentum: Array, step: float, steps: int, ceiling: float
 ) -> tuple[float, int]:
     """Advance z, its gradient and the momentum in place. Gives the energy, infinite if it diverged, and the steps."""
-    pull, value = force(metric, gradient), math.inf
+    push, value = force(metric, gradient), math.inf
     for taken in range(steps):
         for i in range(len(z)):
-            momentum[i] -= step / 2 * pull[i]
+            momentum[i] -= step / 2 * push[i]
         velocity = move(metric, momentum)
         for i in range(len(z)):
             z[i] += step * velocity[i]
         value = target.energy(z, gradient)
-        pull, kinetic = force(metric, gradient), 0.0
+        push, kinetic = force(metric, gradient), 0.0
         for i in range(len(z)):
-            momentum[i] -= step / 2 * pull[i]
+            momentum[i] -= step / 2 * push[i]
             kinetic += momentum[i] * momentum[i] / 2
         if not value + kinetic < ceiling:
             return math.inf, taken + 1
@@ -38,6 +38,8 @@ def _leapfrog(
 
 
 class Hamiltonian(Chain):
+    """Leapfrog trajectories, with a Metropolis correction."""
+
     acceptance = 0.85
 
     def advance(self) -> Draw:

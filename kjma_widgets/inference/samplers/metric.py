@@ -1,4 +1,4 @@
-"""The metric of a sampler: coordinates in which the posterior is nearly round."""
+"""The metric, or mass matrix, of a sampler: coordinates in which the posterior is nearly round."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -28,10 +28,12 @@ class Metric(NamedTuple):
 
 
 def plain(factor: Factor) -> Metric:
+    """The metric of a curvature matrix alone."""
     return Metric(factor, np.zeros(1, np.int64), np.empty((0, 0), np.float32), np.empty((0, 0)))
 
 
 def widened(factor: Factor, draws: Array) -> Metric:
+    """The same, widened along the principal directions in which draws [draw, z] vary more than it says."""
     white = np.array([times_upper(factor, z) for z in draws - draws.mean(axis=0)])
     size = white.shape[1]
     cuts = np.linspace(0, size, -(-size // _PIECE) + 1).astype(np.int64)
@@ -47,6 +49,7 @@ def widened(factor: Factor, draws: Array) -> Metric:
 
 @kernel
 def _widen(metric: Metric, vector: Array) -> Array:
+    """W vector."""
     out = vector.copy()
     for piece in range(len(metric.gains)):
         low, high = np.uint64(metric.cuts[piece]), np.uint64(metric.cuts[piece + 1])

@@ -14,6 +14,7 @@ _PROPOSALS = 64  # For each draw kept, which makes one cost about as much as a t
 
 @kernel
 def _walk(target: Any, metric: Metric, z: Array, value: float, steps: Array, slack: Array) -> tuple[Array, float, int]:
+    """One proposal for each row of `steps`. Gives the last state, its energy, and the number accepted."""
     unused, accepted = np.empty(len(z)), 0
     for i in range(len(steps)):
         proposal = z + move(metric, steps[i])
@@ -24,6 +25,8 @@ def _walk(target: Any, metric: Metric, z: Array, value: float, steps: Array, sla
 
 
 class Metropolis(Chain):
+    """Each draw is the end of a short walk."""
+
     acceptance = 0.25
 
     def advance(self) -> Draw:

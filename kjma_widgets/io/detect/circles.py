@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...assays.base import Profile
+from ...assays import scales
+from ...assays.base import Assay
 from ...assays.copy_number import CopyNumber
 from ...formats.chromosomes import listed
 
@@ -12,13 +13,13 @@ _END = 0.02  # The share of a chromosome over which the level of an end is taken
 _OPTION = "circular={} (--{} on the command line)"
 
 
-def _is_window(part: Profile) -> bool:
-    return bool(part.x[0] > part._width)
+def _is_window(part: Assay) -> bool:
+    return bool(part.x[0] > part.bin_width)
 
 
-def _closes(part: Profile) -> bool:
+def _closes(part: Assay) -> bool:
     """Telomeres are copied late, so two ends that are early, and alike, are one place."""
-    values, count = part._mean(), max(round(_END * len(part.x)), 5)
+    values, count = scales.mean(part.measured.values, axis=0), max(round(_END * len(part.x)), 5)
     ends = values[:count], values[-count:]
     if _is_window(part) or len(values) < 10 * count or any(np.isnan(end).mean() > 0.5 for end in ends):
         return False
@@ -28,13 +29,13 @@ def _closes(part: Profile) -> bool:
     return bool(higher - lower < (high - low) / 8 + 3 * scatter and lower > middle + (high - low) / 10 + 3 * scatter)
 
 
-def shown_by(parts: Mapping[str, Profile]) -> bool:
+def shown_by(parts: Mapping[str, Assay]) -> bool:
     """Whether marker frequency closes on the main chromosomes. Their plasmids are then circles too."""
     longest = max(len(part.x) for part in parts.values())
     return all(_closes(part) for part in parts.values() if len(part.x) > longest / 2)
 
 
-def settle(experiments: list[dict[str, Profile]], circular: bool | None) -> list[str]:
+def settle(experiments: list[dict[str, Assay]], circular: bool | None) -> list[str]:
     """Mark the circles, and say why."""
     growing = [parts for parts in experiments if _is_growing(next(iter(parts.values())))]
     if circular is not None:
@@ -57,5 +58,5 @@ def settle(experiments: list[dict[str, Profile]], circular: bool | None) -> list
     return notes
 
 
-def _is_growing(part: Profile) -> bool:
+def _is_growing(part: Assay) -> bool:
     return isinstance(part, CopyNumber) and part.cells == "growing"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._checks import Array
-from ...assays.base import Profile
+from ...assays.base import Assay
 from ...assays.fork_directions import ForkDirections
 from . import naming
 from .experiment import STATE, Experiment, Unclear
@@ -16,7 +16,7 @@ def _zero_is_a_gap(values: Array) -> bool:
     return bool(zeros >= max(10, len(values) / 100, 3 * rival) and zeros < len(values))
 
 
-def convert(found: Experiment) -> dict[str, Profile]:
+def convert(found: Experiment) -> dict[str, Assay]:
     found = found.taken(found.roles()[0])
     for k, track in enumerate(found.tracks):
         values = found.pooled(k)

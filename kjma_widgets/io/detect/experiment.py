@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._checks import Array
-from ...assays.base import Profile
+from ...assays.base import Assay
 from ...formats import bins, coverage
 from ...formats.chromosomes import is_mitochondrial, listed
 from ...formats.request import ASSAY, ASSAYS, SELECT
@@ -103,7 +103,7 @@ class Experiment:
             count += int(masked.sum())
         return count
 
-    def profiles(self, make: Callable[..., Profile]) -> dict[str, Profile]:
+    def profiles(self, make: Callable[..., Assay]) -> dict[str, Assay]:
         """The data of each chromosome that has enough, given the class."""
         few = [name for name, one in self.chromosomes.items() if (~np.isnan(one.values)).any(axis=0).sum() < 2]
         if len(few) == len(self.chromosomes):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..._checks import Array
-from ...assays.base import Profile
+from ...assays.base import Assay
 from ...assays.repli_seq import RepliSeq
 from ...formats import times
 from ...formats.chromosomes import listed
@@ -60,7 +60,7 @@ def _in_order(found: Experiment, samples: list[int], names: list[str]) -> list[i
     return sorted(samples, key=lambda k: _RANKS.get(names[k]) or int(names[k][1:]))
 
 
-def _from_log_ratio(found: Experiment) -> dict[str, Profile]:
+def _from_log_ratio(found: Experiment) -> dict[str, Assay]:
     track, (low, high) = found.tracks[0], np.percentile(found.pooled(0), [2, 98], method="nearest")
     if naming.fraction(track) or not -12 < low < 0 < high < 12:
         raise Unclear(
@@ -134,7 +134,7 @@ def check_conditions(experiments: list[Experiment]) -> None:
             )
 
 
-def convert(found: Experiment) -> dict[str, Profile]:
+def convert(found: Experiment) -> dict[str, Assay]:
     names = list(map(naming.fraction, found.tracks))
     controls = _controls(found, names)
     samples = [k for k in range(len(names)) if k not in controls]

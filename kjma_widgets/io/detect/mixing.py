@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from ...assays.base import Assay, Data, Profile
+from ...assays.base import Assay, Data
+from ...assays.binning import with_values
 from ...assays.fibres import Fibres
 from ...assays.joint import Joint
 from ...formats.bins import LENGTH
 from ...formats.chromosomes import is_mitochondrial, listed
 
 
-def _end(part: Profile) -> float:
-    return float(part.x[-1] + part._width / 2)
+def _end(part: Assay) -> float:
+    return float(part.x[-1] + part.bin_width / 2)
 
 
-def compare(names: list[str], experiments: list[dict[str, Profile]]) -> list[str]:
+def compare(names: list[str], experiments: list[dict[str, Assay]]) -> list[str]:
     """Refuse experiments that cannot be of one genome, and note where they cover it differently."""
     notes = ["The experiments were taken to be of one genome assembly, strain and condition."]
     everywhere = dict.fromkeys(chromosome for parts in experiments for chromosome in parts)
@@ -33,7 +34,7 @@ def compare(names: list[str], experiments: list[dict[str, Profile]]) -> list[str
             for chromosome, part in parts.items()
             for other in others
             if chromosome in other
-            and _end(part) + part._width < 0.9 * (_end(other[chromosome]) - other[chromosome]._width)
+            and _end(part) + part.bin_width < 0.9 * (_end(other[chromosome]) - other[chromosome].bin_width)
         ]
         if short:
             notes.append(
@@ -43,19 +44,21 @@ def compare(names: list[str], experiments: list[dict[str, Profile]]) -> list[str
     return notes
 
 
-def _absent(parts: dict[str, Profile], beside: Profile) -> Profile:
+def _absent(parts: dict[str, Assay], beside: Assay) -> Assay:
     """An experiment on a chromosome that its files lack: all gaps, on bins of its own width."""
     model = next(iter(parts.values()))
-    first = int(max(beside.x[0] - beside._width / 2, 0) // model._width)
-    count = max(int(np.ceil(_end(beside) / model._width - 1e-6)) - first, 2)
-    part = model._with(np.full((len(model.measured), count), np.nan), model._width * (first + 0.5 + np.arange(count)))
+    first = int(max(beside.x[0] - beside.bin_width / 2, 0) // model.bin_width)
+    count = max(int(np.ceil(_end(beside) / model.bin_width - 1e-6)) - first, 2)
+    part = with_values(
+        model, np.full((len(model.measured), count), np.nan), model.bin_width * (first + 0.5 + np.arange(count))
+    )
     part.measured.attrs.pop(LENGTH, None)
     part.circular = beside.circular
     part.notes = tuple(note for note in model.notes if all(note in own.notes for own in parts.values()))
     return part
 
 
-def joints(order: list[str], experiments: list[dict[str, Profile]], fibres: Fibres | None) -> dict[str, Data]:
+def joints(order: list[str], experiments: list[dict[str, Assay]], fibres: Fibres | None) -> dict[str, Data]:
     data: dict[str, Data] = {}
     for name in order:
         if present := [parts[name] for parts in experiments if name in parts]:

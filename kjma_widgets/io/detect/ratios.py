@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...assays.base import Profile
+from ...assays.base import Assay
 from ...assays.copy_number import CopyNumber
 from ...formats.chromosomes import listed
 from ...formats.request import CONTROL
@@ -46,7 +46,7 @@ def _from_ratios(found: Experiment) -> None:
             )
 
 
-def convert(found: Experiment) -> dict[str, Profile]:
+def convert(found: Experiment) -> dict[str, Assay]:
     samples, controls = found.roles()
     unasked = [k for k in controls if not found.tracks[k].appointed]
     if unasked and all("ratio" in naming.spaced(found.tracks[k].column).split() for k in samples):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...assays.base import Data, Profile
+from ...assays.base import Assay, Data
 from ...assays.fibres import Fibres
 from ...assays.time_course import TimeCourse
 from ...formats.chromosomes import listed
@@ -98,7 +98,7 @@ class Survey:
             if not other.assay:
                 raise unknown.question(other)
         fractions.check_conditions(self.others)
-        experiments: list[dict[str, Profile]] = [dict(self.course)] if self.course else []
+        experiments: list[dict[str, Assay]] = [dict(self.course)] if self.course else []
         experiments += [_CONVERTERS[other.assay](other) for other in self.others]
         if not experiments:
             assert self.fibres

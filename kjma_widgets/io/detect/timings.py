@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...assays.base import Profile
+from ...assays.base import Assay
 from ...assays.replication_times import ReplicationTimes
 from ...formats import bins
 from ...formats.tables.headings import minutes_in_unit
@@ -32,7 +32,7 @@ def _mask_errors(found: Experiment, k: int) -> None:
     )
 
 
-def convert(found: Experiment) -> dict[str, Profile]:
+def convert(found: Experiment) -> dict[str, Assay]:
     found = found.taken(found.roles()[0])
     for k, track in enumerate(found.tracks):
         unit, high = minutes_in_unit(track.column), np.percentile(found.pooled(k), 98)

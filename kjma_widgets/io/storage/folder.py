@@ -1,4 +1,4 @@
-"""The folder that `kjma invert` writes: whose each file is, and when it may be replaced.
+"""The folder that `invert` writes: whose each file is, and when it may be replaced.
 
 A file is ours if the record has its checksum, and it enters the record before it takes its name. Earlier results stay
 until the new run has something to put in their place. So a run can be killed at any moment.
@@ -10,20 +10,25 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..._checks import option
 from ...formats.chromosomes import listed
-from ...pipeline.shared import Shared
-from .netcdf import load
+from ...results.genome import Genome, Shared
+from .netcdf import load_result
 from .record import Record, checksum, note_file
 
 NOTES, REPORT, RECORD = "notes.txt", "report.html", "kjma-run.jsonl"
-_NEXT = ".kjma-next.jsonl"  # The record of a run that has chosen its settings and written nothing yet.
+_NEXT = ".kjma-next.jsonl"  # The record of a run that has chosen its hyperparameters and written nothing yet.
 _DRAFT = ".kjma-draft"
-_CURE = "Name another folder with --out, or add --force to replace what is there."
+
+
+def _cure() -> str:
+    force = option("force").replace("=", "=True")
+    return f"Name another folder with {option('out')}, or add {force} to replace what is there."
 
 
 def _is_damaged(path: Path) -> bool:
     try:
-        load(path)
+        load_result(path)
     except ValueError:
         return True
     return False
@@ -36,16 +41,18 @@ class Folder:
         self.path, self._request = path, request
         for name in (*outputs, RECORD):
             if (path / name).is_dir():
-                raise ValueError(f"{path / name} is a folder, where a file is to go. Move it, or use another --out.")
+                raise ValueError(
+                    f"{path / name} is a folder, where a file is to go. Move it, or use another {option('out')}."
+                )
         earlier = self._read(RECORD, forgive=force)
         self._ours = self._owned(earlier) if earlier else {}
         self._in_the_way = sorted(name for name in outputs - self._ours.keys() if os.path.lexists(path / name))
         differences = earlier.differences(request) if earlier else []
         if not force and differences and self._ours.keys() - {NOTES, REPORT}:
-            raise ValueError(f"{path} holds results from {' and '.join(differences)}. {_CURE}")
+            raise ValueError(f"{path} holds results from {' and '.join(differences)}. {_cure()}")
         if not force and self._in_the_way:
             whose = "which this run did not write, or which changed since"
-            raise ValueError(f"{path} already holds {listed(self._in_the_way)}, {whose}. {_CURE}")
+            raise ValueError(f"{path} already holds {listed(self._in_the_way)}, {whose}. {_cure()}")
 
         # A forced run that was killed goes on too, since it is likely to be typed again just as it was.
         self._record = None if not earlier or differences or (force and earlier.finished) else earlier
@@ -58,6 +65,13 @@ class Folder:
             for leftover in path.glob(pattern):
                 leftover.unlink()
 
+    @staticmethod
+    def holds(path: Path, request: dict[str, Any]) -> bool:
+        """Whether a folder's record is that of this request."""
+        with suppress(OSError, ValueError):
+            return not Record.read(path / RECORD, request).differences(request)
+        return False
+
     def _read(self, name: str, forgive: bool) -> Record | None:
         try:
             return Record.read(self.path / name, self._request)
@@ -66,7 +80,7 @@ class Folder:
         except ValueError as error:
             if forgive:
                 return None
-            raise ValueError(f"{error} {_CURE}") from None
+            raise ValueError(f"{error} {_cure()}") from None
 
     def _owned(self, record: Record) -> dict[str, str]:
         """The checksum of each file that is as a run left it, or is a saved result that has been damaged since."""
@@ -93,14 +107,19 @@ class Folder:
         return self.begun and name in self._ours
 
     def shared(self) -> Shared | None:
-        """The settings, once they have been chosen."""
+        """The hyperparameters, once they have been chosen."""
         return None if self._record is None else self._record.shared()
 
     def keep(self, shared: Shared) -> Shared:
-        """Store the settings, and give them back as a resumed run will see them."""
+        """Store the hyperparameters, and give them back as a resumed run will see them."""
         self._record = Record.of(self._request, shared)
         self._record.write(self.path / _NEXT)
         return self._record.shared()
+
+    def describe(self, genome: Genome) -> None:
+        """Have the record follow a genome's chromosomes, notes and failures."""
+        assert self._record is not None
+        self._record.describe(genome)
 
     def _begin(self) -> None:
         for name in (*self._ours, *self._in_the_way):
@@ -126,8 +145,9 @@ class Folder:
             with suppress(OSError):
                 draft.unlink()
 
-    def finish(self) -> None:
-        self._write_record(finished=True)
+    def close(self, finished: bool) -> None:
+        """Bring the record up to date, once all has been written."""
+        self._write_record(finished)
         (self.path / _NEXT).unlink(missing_ok=True)
 
     def strangers(self, names: Collection[str]) -> list[str]:

@@ -5,8 +5,9 @@ build theirs.
 """
 
 import json
-import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,23 +15,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import sparse
 
+from ..._checks import Array
 from ..._version import __version__
+from ...assays.registry import UnknownAssay
 from ...formats.atomic import replacing
 from ...inference.domain import Domain
-from ...inference.priors.gaussian_process import Expansion
-from ...inference.priors.point_origins import Origins, OriginsExpansion
-from ...inference.priors.zones import Zones, ZonesExpansion
+from ...inference.priors.base import rate_model
 from ...inference.settings import Settings
+from ...results import base
 from ...results.draws import Component, Draws, Piece, Stitched
 from ...results.fit import Fit
-from ...results.posterior import Posterior
+from ...results.genome import Chromosome
+from ...results.origin_calls import COLUMNS
+from ...results.posterior import Posterior, draws_of, fit_of
+from ...results.summary import Summary
 from ...theory.program import ALL_VARIABLES, as_program
 from . import netcdf_data
-from .settings_json import from_plain, to_plain
+from .json_values import flags_from_plain, flags_to_plain, from_plain, to_plain
 
-FORMAT, VERSION = "kjma-widgets", 3
+FORMAT, VERSION = "kjma-widgets", 4
 _DRAWS = ("chain", "draw")
 
 
@@ -48,11 +52,11 @@ class _Writer:
         }
         self.record("settings", self.settings(fit.settings, "noise_sd"))
         self.record("data", netcdf_data.described(fit.data))
-        summary = {name: getattr(fit, name) for name in ("converged", "message", "warnings", "chosen")}
-        self.record("fit", summary | {"zones": _plain(fit.zones)})
+        summary = {name: getattr(fit, name) for name in ("converged", "message", "chosen")}
+        self.record("fit", summary | _flags(fit) | {"zones": _plain(fit.zones)})
 
     def record(self, name: str, value: Any) -> None:
-        self.file.attrs[name] = json.dumps(value)
+        self.file.attrs[name] = json.dumps(value, default=lambda array: array.tolist())
 
     def array(self, name: str, values: Any) -> None:
         self.file[name] = [f"{name}_{axis}" for axis in range(np.ndim(values))], values
@@ -69,14 +73,8 @@ class _Writer:
         if isinstance(component, Stitched):
             return plain | {"windows": [self.piece(f"{k}w{n}", piece) for n, piece in enumerate(component.pieces)]}
         expansion, domain = component.expansion, component.domain
-        if isinstance(expansion, OriginsExpansion):
-            self.array(f"time_basis{k}", expansion.regions.time)
-            self.array(f"region{k}", expansion.region)
-            self.array(f"weight{k}", expansion.weight)
-        if isinstance(expansion, Expansion):
-            self.array(f"time_basis{k}", expansion.time)
-            for part in ("data", "indices", "indptr"):
-                self.array(f"space_basis{k}_{part}", getattr(expansion.space, part))
+        for name, values in expansion.arrays().items():
+            self.array(name.format(k), values)
         return plain | {"split": domain.split, "margin": domain.margin, "size": expansion.size}
 
     def piece(self, k: str, piece: Piece) -> dict[str, Any]:
@@ -84,29 +82,44 @@ class _Writer:
         return self.component(k, piece.component) | {"bins": bins, "core": [piece.core.start, piece.core.stop]}
 
     def posterior(self, posterior: Posterior) -> None:
-        draws = posterior._draws
+        draws = draws_of(posterior)
         self.file["coefficients"] = (*_DRAWS, "coefficient"), draws.coefficients
         self.file["component"] = _DRAWS, draws.which
         self.file.update({name: (_DRAWS, values) for name, values in draws.statistics.items()})
         self.file.attrs.update(kind="posterior", seed=posterior.seed)
         self.record("components", [self.component(str(k), component) for k, component in enumerate(draws.components)])
-        summary = {name: getattr(posterior, name) for name in ("method", "complete", "warnings")}
-        self.record("posterior", summary | {"check": _plain(posterior._check), "statistics": list(draws.statistics)})
+        summary = {name: getattr(posterior, name) for name in ("method", "complete")} | _flags(posterior)
+        self.record("posterior", summary | {"check": _plain(draws.check), "statistics": list(draws.statistics)})
+
+    def summary(self, chromosome: Chromosome) -> None:
+        summary = chromosome.summary
+        self.file.update({f"summary_{name}": values.variable for name, values in summary.profiles.items()})
+        self.array("origin_calls", summary.origins[COLUMNS].to_numpy())
+        self.array("input_x", chromosome.x)
+        about = {"profiles": list(summary.profiles), "columns": COLUMNS, "misfit": summary.misfit}
+        self.record("summary", about | {"length": chromosome.length, "flags": flags_to_plain(summary.flags)})
+
+
+def _flags(result: Fit | Posterior) -> dict[str, Any]:
+    return {"warnings": result.warnings, "flags": flags_to_plain(result.flags)}
 
 
 def _plain(table: pd.DataFrame | None) -> Any:
     return None if table is None else table.to_dict("split")
 
 
-def _path(path: Any) -> Path:
+def as_path(path: Any, name: str = "path") -> Path:
     if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be a file name, not {path!r}.")
+        raise ValueError(f"{name} must be the name of a file or folder, not {path!r}.")
     return Path(path).expanduser()
 
 
-def save(result: Fit | Posterior, path: str | os.PathLike[str]) -> None:
-    path = _path(path)
-    writer = _Writer(result.fit if isinstance(result, Posterior) else result)
+@base.save.register(base.Result)
+def save(result: Fit | Posterior, path: str | os.PathLike[str], chromosome: Chromosome | None = None) -> None:
+    """In a genome's folder, the summary of the `chromosome` goes with it, so that the folder opens quickly."""
+    path, writer = as_path(path), _Writer(fit_of(result))
+    if chromosome:
+        writer.summary(chromosome)
     if isinstance(result, Posterior):
         writer.posterior(result)
     checksums = {name: {"fletcher32": True} for name, variable in writer.file.variables.items() if variable.size}
@@ -132,7 +145,7 @@ def _fit(file: xr.Dataset) -> Fit:
         zones=plain["zones"] and pd.DataFrame(**plain["zones"]),
         converged=plain["converged"],
         message=plain["message"],
-        warnings=tuple(plain["warnings"]),
+        flags=flags_from_plain(plain),
         _evidence=partial(float, evidence),
     )
 
@@ -151,17 +164,9 @@ def _component(file: xr.Dataset, k: str, plain: dict[str, Any]) -> Component:
     domain = Domain(
         file.x.values[slice(*plain.get("bins", [None]))], file.t.values, settings.ends, plain["split"], plain["margin"]
     )
-    if isinstance(settings.prior, Zones):
-        circle = domain.cells * domain.dx if settings.ends == "periodic" else 0.0
-        return Component(settings, domain, ZonesExpansion(domain.t, domain.centres, circle, plain["size"]))
-    time = file[f"time_basis{k}"].values
-    if isinstance(settings.prior, Origins):
-        expansion = OriginsExpansion.of(settings.prior, time, file[f"region{k}"].values, file[f"weight{k}"].values)
-        return Component(settings, domain, expansion)
-    parts = tuple(file[f"space_basis{k}_{part}"].values for part in ("data", "indices", "indptr"))
-    space = sparse.csr_array(parts, shape=(domain.cells, plain["size"] // time.shape[1]))
-    space.check_format()  # Products with it trust its indices.
-    return Component(settings, domain, Expansion(math.log(settings.prior.rate), time, space))
+    prior, size = settings.prior, plain["size"]
+    expansion = rate_model(prior).restore(prior, domain, size, lambda name: file[name.format(k)].values)
+    return Component(settings, domain, expansion)
 
 
 def _posterior(file: xr.Dataset) -> Posterior:
@@ -171,36 +176,59 @@ def _posterior(file: xr.Dataset) -> Posterior:
         for k, one in enumerate(json.loads(file.attrs["components"]))
     )
     statistics = {name: file[name].values for name in plain["statistics"]}
-    draws = Draws(components, file.component.values, file.coefficients.values, statistics)
-    about = plain["method"], int(file.attrs["seed"]), plain["complete"], tuple(plain["warnings"])
-    return Posterior(_fit(file), *about, draws, pd.DataFrame(**plain["check"]))
+    draws = Draws(
+        components, file.component.values, file.coefficients.values, statistics, pd.DataFrame(**plain["check"])
+    )
+    about = plain["method"], int(file.attrs["seed"]), plain["complete"], flags_from_plain(plain)
+    return Posterior(_fit(file), *about, draws)
 
 
-def load(path: str | os.PathLike[str]) -> Any:
-    """Open a file written by `Fit.save` or `Posterior.save`, by this release or any earlier one.
-
-    Returns
-    -------
-    Fit or Posterior
-    """
-    path = _path(path)
+@contextmanager
+def _opened(path: Path) -> Iterator[xr.Dataset]:
+    """Any fault in reading the file is put into words."""
     if not path.is_file():
         raise ValueError(f"{path}: there is no such file. Check the name and the folder.")
-    damaged = f"{path} is cut short, damaged or not a saved result. Copy it again, or save it anew"
     try:
-        file = xr.load_dataset(path, engine="h5netcdf", decode_times=False, decode_timedelta=False)
+        with xr.open_dataset(path, engine="h5netcdf", decode_times=False, decode_timedelta=False) as file:
+            if (ours := file.attrs.get("format") == FORMAT) and (
+                version := int(file.attrs["format_version"])
+            ) <= VERSION:
+                yield file
+                return
     except PermissionError:
         raise ValueError(f"{path} cannot be read. Check its permissions.") from None
-    except (OSError, ValueError, KeyError, RuntimeError) as error:
-        raise ValueError(f"{damaged} ({str(error).splitlines()[0]}).") from None
-    if file.attrs.get("format") != FORMAT:
+    except UnknownAssay as error:
+        raise UnknownAssay(f"{path} {error}") from None
+    except (AttributeError, KeyError, IndexError, OSError, RuntimeError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"{path} is cut short, damaged or not a saved result. Copy it again, or save it anew "
+            f"({type(error).__name__}: {str(error).partition(chr(10))[0]})."
+        ) from None
+    if not ours:
         raise ValueError(f"{path} is NetCDF, but not a saved fit or posterior. Open it with xarray.open_dataset.")
-    try:
-        version = int(file.attrs["format_version"])
-        if version <= VERSION:
-            return {"fit": _fit, "posterior": _posterior}[file.attrs["kind"]](file)
-    except (AttributeError, KeyError, IndexError, TypeError, ValueError) as error:
-        raise ValueError(f"{damaged} ({type(error).__name__}: {error}).") from None
     raise ValueError(
         f"{path} has format version {version}, which is newer than this release's {VERSION}. Upgrade kjma-widgets."
     )
+
+
+def load_result(path: Path) -> Fit | Posterior:
+    """What `save` wrote, in this release or any earlier one."""
+    with _opened(path) as file:
+        readers: dict[str, Any] = {"fit": _fit, "posterior": _posterior}
+        return readers[file.attrs["kind"]](file.load())
+
+
+def load_summary(path: Path) -> tuple[Summary, Array, int | None] | None:
+    """The summary, and the input's bins and length, if the file has them."""
+    with _opened(path) as file:
+        if "summary" not in file.attrs:
+            return None
+        plain = json.loads(file.attrs["summary"])
+        names = {f"summary_{name}": name for name in plain["profiles"]}
+        profiles = file[list(names)].rename(names).load().drop_attrs(deep=False)
+        origins = pd.DataFrame(file.origin_calls.values, columns=plain["columns"])
+        return (
+            Summary(profiles, origins, flags_from_plain(plain), plain["misfit"]),
+            file.input_x.values,
+            plain["length"],
+        )

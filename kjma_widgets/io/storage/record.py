@@ -1,4 +1,4 @@
-"""The record of a run: what it was asked, the settings that it chose, and the files that it wrote.
+"""The record of a run: what it was asked, the hyperparameters that it chose, and the files that it wrote.
 
 It is JSON Lines, so that noting one more file costs the same however many there are. docs/command-line.md gives the
 format.
@@ -16,36 +16,35 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..._version import __version__
+from ..._checks import option
+from ...assays import registry
 from ...assays.base import Data
+from ...assays.binning import chromosome_lengths
 from ...formats.atomic import write_text
-from ...formats.bins import chromosome_lengths
-from ...pipeline.shared import Shared
-from .settings_json import from_plain, to_plain
+from ...results.genome import Genome, Shared
+from .json_values import flags_from_plain, flags_to_plain, from_plain, to_plain
 
-FORMAT, VERSION = "kjma-widgets run", 2
+FORMAT, VERSION = "kjma-widgets run", 3
 
-_ASKED = {
-    "data": "other data or chromosomes",
-    "v": "another --v",
-    "draws": "another --draws",
-    "seed": "another --seed",
-    "release": "another release of kjma-widgets",
-}
+# The first release that gave the fits and draws that this one does. Only a folder of the same can be resumed.
+RESULTS_SINCE = "0.1.1"
 
 
-def request(genome: Mapping[str, Data], v: float | None, draws: int, seed: int) -> dict[str, Any]:
+def request(genome: Mapping[str, Data], **asked: Any) -> dict[str, Any]:
     """All that a result depends on. The data count as they were understood, whatever the files' names and dates."""
     digest, lengths = hashlib.sha256(), chromosome_lengths(genome)
     for name, data in sorted(genome.items()):
-        for part in data._parts:
-            values, options = part.measured.values, part._options | {"notes": None}
+        for part in data.parts:
+            values, options = part.measured.values, part.options | {"notes": None}
             about = [name, type(part).__name__, values.shape, options, lengths.get(name)]
             digest.update(json.dumps(about, default=int).encode())
             arrays = (part.measured[coordinate].values for coordinate in sorted(map(str, part.measured.coords)))
             for array in (*arrays, np.nan_to_num(values, nan=np.inf)):  # NaN has many bit patterns.
                 digest.update(array.astype("<f8").tobytes())
-    return {"data": digest.hexdigest(), "v": v, "draws": draws, "seed": seed, "release": __version__}
+    plain = {
+        name: value if isinstance(value, float | int | str | None) else repr(value) for name, value in asked.items()
+    }
+    return {"data": digest.hexdigest(), **plain, "release": RESULTS_SINCE}
 
 
 def checksum(path: Path) -> str:
@@ -75,14 +74,20 @@ class Record:
     choice: dict[str, Any]  # `Shared` as plain values. Those of another release are never built.
     finished: bool = False
     files: set[tuple[str, str]] = field(default_factory=set)  # A name, and a checksum that it has had.
+    genome: dict[str, Any] | None = None  # Its names, notes and failures, from version 3 on.
 
     @classmethod
     def of(cls, request: dict[str, Any], shared: Shared) -> Self:
         # JSON has no infinity.
         intervals = {name: (low, None if high == math.inf else high) for name, (low, high) in shared.intervals.items()}
         plain = vars(shared) | {"settings": to_plain(shared.settings), "intervals": intervals}
+        plain |= {"flags": flags_to_plain(shared.flags), "experiments": [one.__name__ for one in shared.experiments]}
         # Through JSON now, so that a first run and a resumed one have the very same settings.
         return cls(request, json.loads(_line(plain)))
+
+    def describe(self, genome: Genome) -> None:
+        """Keep what `load` needs to know beyond the saved results."""
+        self.genome = {name: getattr(genome, name) for name in ("names", "notes", "failed", "lacks_others")}
 
     def shared(self) -> Shared:
         fields: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in self.choice.items()}
@@ -90,32 +95,45 @@ class Record:
         fields["intervals"] = {
             name: (low, math.inf if high is None else high) for name, (low, high) in fields["intervals"].items()
         }
+        fields["experiments"] = tuple(
+            map(registry.find, fields.get("experiments", ["TimeCourse"]))
+        )  # Not in version 1.
+        fields["flags"] = flags_from_plain(fields)
+        fields.pop("warnings", None)
         return Shared(**fields)
 
     def differences(self, request: Mapping[str, Any]) -> list[str]:
         """In words, what this run had that the one requested has not."""
-        return [words for key, words in _ASKED.items() if self.request.get(key) != request[key]]
+        words = {"data": "other data or chromosomes", "release": "another release of kjma-widgets"}
+        keys = (key for key in {**request, **self.request} if self.request.get(key) != request.get(key))
+        return [words.get(key) or f"another {option(key)}" for key in keys]
 
     def write(self, path: Path) -> None:
         head = {"format": FORMAT, "format_version": VERSION, "request": self.request, "choice": self.choice}
-        lines = [_line(head | {"finished": self.finished}), *(_entry(*file) for file in sorted(self.files))]
+        lines = [
+            _line(head | {"genome": self.genome, "finished": self.finished}),
+            *(_entry(*file) for file in sorted(self.files)),
+        ]
         write_text(path, "".join(lines))
 
     @classmethod
-    def read(cls, path: Path, request: Mapping[str, Any]) -> Self:
-        """If it is the record of `request`, its settings are checked too."""
+    def read(cls, path: Path, request: Mapping[str, Any] | None = None) -> Self:
+        """Its hyperparameters are checked too, unless it is the record of another `request`."""
         try:
             first, *rest = path.read_bytes().splitlines()
             head = json.loads(first)
             if head["format"] == FORMAT and head["format_version"] <= VERSION:
                 record = cls(dict(head["request"]), dict(head["choice"]), bool(head["finished"]))
-                if not record.differences(request):
+                record.genome = head.get("genome")
+                if request is None or not record.differences(request):
                     record.shared()
                 for line in rest:
                     with suppress(ValueError):  # A kill may have cut the last one short.
                         entry = json.loads(line)
                         record.files.add((entry["file"], entry["sha256"]))
                 return record
+        except registry.UnknownAssay as error:
+            raise ValueError(f"{path.parent} {error}") from None
         except (AttributeError, KeyError, TypeError, ValueError):
             raise ValueError(f"{path} is damaged, so the results beside it cannot be checked.") from None
         raise ValueError(f"{path} is from a newer release of kjma-widgets, or from another program.")

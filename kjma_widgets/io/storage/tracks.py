@@ -1,31 +1,21 @@
-"""The files that cover the whole genome: tracks and origin calls."""
+"""The files that cover the whole genome: tracks and origin calls; or, for fibres alone, the rate over time."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from ..._checks import Array
 from ...formats.atomic import write_text
 from ...formats.bedgraph import write_bedgraph
 from ...formats.bigwig import write_bigwig
-from ...formats.bins import edges
-from ...results.summary import Summary
+from ...results.genome import Genome, origin_table
+from ...results.tables import TRACKS, profile
 from .names import as_text
 
-TRACKS = {
-    "polarity": "polarity",
-    "mean_time": "mean_time",
-    "initiations": "initiation_profile",
-    "terminations": "termination_profile",
-}
 _FORMATS = {"bedgraph": write_bedgraph, "bw": write_bigwig}
-_BED, _TABLE = "origins.bed", "origins.tsv"
-_MEASURES = [name + edge for name in ("efficiency", "competence", "firing_time") for edge in ("", "_low", "_high")]
+_BED, _TABLE, _RATES = "origins.bed", "origins.tsv", "rate.tsv"
 
 
 def _track_files(bands: bool, bigwig: bool) -> dict[str, str]:
@@ -38,28 +28,8 @@ def _track_files(bands: bool, bigwig: bool) -> dict[str, str]:
     }
 
 
-def file_list(bands: bool, bigwig: bool) -> list[str]:
-    return [*_track_files(bands, bigwig), _BED, _TABLE]
-
-
-def origin_names(chromosome: str, summary: Summary) -> list[str]:
-    return [f"{chromosome}_{number + 1}" for number in range(len(summary.origins))]
-
-
-def _origins(chromosome: str, summary: Summary, length: int | None) -> pd.DataFrame:
-    """In bp. Each is a bin wide about its centre, or narrower where the chromosome ends."""
-    calls, bounds = summary.origins, edges(summary.profiles.x.values, length)
-    centre, low, high = (np.rint(1000 * calls[key].to_numpy()).astype(int) for key in ("position", "start", "end"))
-    centre = centre.clip(bounds[0] + 1, bounds[-1] - 1)
-    half = np.minimum(centre - bounds[0], bounds[-1] - centre).clip(1, max(np.diff(bounds).max() // 2, 1))
-    place = {
-        "chrom": chromosome,
-        "start": centre - half,
-        "end": centre + half,
-        "name": origin_names(chromosome, summary),
-    }
-    region = {"region_start": low.clip(bounds[0]), "region_end": high.clip(None, bounds[-1])}
-    return pd.DataFrame(place | {name: calls[name].to_numpy() for name in _MEASURES} | region).sort_values("start")
+def file_list(bands: bool, bigwig: bool, positional: bool = True) -> list[str]:
+    return [*_track_files(bands, bigwig), _BED, _TABLE] if positional else [_RATES]
 
 
 def _write_bed(path: Path, origins: pd.DataFrame) -> None:
@@ -68,28 +38,26 @@ def _write_bed(path: Path, origins: pd.DataFrame) -> None:
     write_text(path, "".join("\t".join(map(str, row)) + "\t.\n" for row in rows))
 
 
-def _write_table(path: Path, origins: pd.DataFrame) -> None:
-    table = origins.assign(chrom=origins.chrom.map(as_text), name=origins["name"].map(as_text))
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    """As TSV, in which users' names stay text."""
+    table = table.assign(**{name: table[name].map(as_text) for name in ("chrom", "name") if name in table})
     write_text(path, table.to_csv(sep="\t", index=False, na_rep="NA", float_format="%.4g", lineterminator="\n"))
 
 
-def on_bins(summary: Summary, x: Array) -> Summary:
-    """With profiles on the input's bins, which may be finer than those fitted."""
-    own = summary.profiles
-    if np.array_equal(own.x, x):
-        return summary
-    profiles = xr.Dataset({name: ("x", np.interp(x, own.x, values)) for name, values in own.items()}, {"x": x})
-    return replace(summary, profiles=profiles)
+def _write_track(path: Path, genome: Genome, variable: str, ending: str) -> None:
+    """Chromosomes go in the order of `sort -k1,1`, which UCSC's tools ask for."""
+    chromosomes = sorted(genome.chromosomes.items())
+    tracks = {name: profile(one.summary, variable, one.x) for name, one in chromosomes}
+    _FORMATS[ending](path, tracks, lengths={name: one.length for name, one in chromosomes if one.length})
 
 
-def writers(
-    summaries: Mapping[str, Summary], lengths: Mapping[str, int], bands: bool
-) -> dict[str, Callable[[Path], None]]:
-    """What writes each of `file_list`. Chromosomes go in the order of `sort -k1,1`, which UCSC's tools ask for."""
-    names = sorted(summaries)
-    found: dict[str, Callable[[Path], None]] = {}
-    for file, variable in _track_files(bands, bigwig=True).items():
-        tracks = {name: summaries[name].profiles[variable] for name in names}
-        found[file] = partial(_FORMATS[file.rpartition(".")[2]], tracks=tracks, lengths=lengths)
-    origins = pd.concat([_origins(name, summaries[name], lengths.get(name)) for name in names], ignore_index=True)
-    return found | {_BED: partial(_write_bed, origins=origins), _TABLE: partial(_write_table, origins=origins)}
+def writers(genome: Genome) -> dict[str, Callable[[Path], None]]:
+    """What writes each file that `file_list` could name."""
+    if not genome.positional:
+        (one,) = genome.chromosomes.values()
+        return {_RATES: partial(write_table, table=one.summary.profiles.to_dataframe().reset_index())}
+    origins = origin_table(genome)
+    return {
+        file: partial(_write_track, genome=genome, variable=variable, ending=file.rpartition(".")[2])
+        for file, variable in _track_files(genome.request["draws"] > 0, bigwig=True).items()
+    } | {_BED: partial(_write_bed, origins=origins), _TABLE: partial(write_table, table=origins)}

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from ..._checks import Array
-from ...assays.base import Assay, Profile
+from ...assays.base import Assay
+from ...assays.binning import merged, with_values
 from ...assays.fibres import Fibres
 from ...assays.repli_seq import RepliSeq
 from ...assays.time_course import TimeCourse
@@ -61,7 +62,7 @@ class _Along:
 
     def show(self, plot: Plot) -> None:
         part, figure, detail, legend = plot.part, self.figure, plot.detail, {}
-        assert isinstance(part, Profile)
+        assert part and part.positional
         title, quantity = style.look(part)
         rows = len(part.measured if plot.lines is None else plot.lines[1]), len(part.measured)
         line_colours, dot_colours = [ORANGE if plot.fitted else GREY] * rows[0], [BLUE] * rows[1]
@@ -78,9 +79,9 @@ class _Along:
         if plot.lines is not None:
             self._lines.show(*with_gaps(*plot.lines), line_colours)
         if plot.dots is not None:
-            dots = part._with(plot.dots, part.x)
+            dots = with_values(part, plot.dots, part.x)
             if (count := -(-plot.dots.size // _MOST_DOTS)) > 1 and not isinstance(part, TimeCourse):
-                dots, detail = dots._merged(count), f"{detail}, in means of {count} bins"
+                dots, detail = merged(dots, count), f"{detail}, in means of {count} bins"
             self._dots.show(dots.x, dots.measured.values, dot_colours)
             self._dots.opacities = [0.2 if plot.faded else 0.45 if plot.fitted else 0.8] * rows[1]
         figure.cover(*(_either_side(shown[0]) if plot.residual else limits))
@@ -148,7 +149,7 @@ _Drawer = _Along | _Fractions | _Combed
 
 
 def _style(plot: Plot) -> tuple[type[_Drawer], str]:
-    if not isinstance(plot.part, Profile):
+    if not (plot.part and plot.part.positional):
         return _Combed, "fibres"
     if style.as_map(plot.part):
         return _Fractions, "signed map" if plot.residual else "map"

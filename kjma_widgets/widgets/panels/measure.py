@@ -30,7 +30,7 @@ def _size(part: Assay) -> str:
 
 
 def _summary(made: Measurement) -> str:
-    parts = made.data._parts
+    parts = made.data.parts
     if len(parts) > 1:
         words = f"To be fitted together: {' + '.join(style.look(part).title for part in parts)}."
     elif not made.experiments:
@@ -78,7 +78,7 @@ class MeasurePanel(Panel):
         if self.changed("curves", own or (state.design, settings, state.measurement, state.data_stale)):
             if own:
                 self._figures.show(
-                    [_own_plot(part, own.chromosome) for part in own.data._parts if style.has_values(part)]
+                    [_own_plot(part, own.chromosome) for part in own.data.parts if style.has_values(part)]
                 )
                 self._caption.value = paragraph(_summary(own))
             else:
@@ -118,7 +118,7 @@ class MeasurePanel(Panel):
 
     def _draw_synthetic(self) -> None:
         state, made = self.state, self.state.measurement
-        parts = dict(zip((asked.kind for asked in made.experiments), made.data._parts, strict=True)) if made else {}
+        parts = dict(zip((asked.kind for asked in made.experiments), made.data.parts, strict=True)) if made else {}
         words = paragraph(_summary(made) if made else "There are no data yet.")
         if state.adding:
             fate = "will be fitted together with" if state.combine else "will replace"

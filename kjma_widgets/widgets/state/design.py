@@ -10,7 +10,7 @@ import xarray as xr
 from traitlets import Bool, Enum, HasTraits, Instance, Unicode
 
 from ... import _checks
-from ...inference.prior import Prior
+from ...inference.priors.gaussian_process import Prior
 from ...theory.design.design import Design
 from ...theory.speed import steady_speed
 from ..brush import Point

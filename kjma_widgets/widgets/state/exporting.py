@@ -38,11 +38,11 @@ def _table(values: xr.Dataset | xr.DataArray | pd.DataFrame) -> Writer:
 
 
 def _measurements(data: Data) -> xr.DataArray | pd.DataFrame:
-    if len(data._parts) == 1:
-        return data._parts[0].measured
+    if len(data.parts) == 1:
+        return data.parts[0].measured
     tables = [
         part.measured.to_dataframe("value").reset_index().assign(experiment=f"{k}. {look(part).title}")
-        for k, part in enumerate(data._parts, 1)
+        for k, part in enumerate(data.parts, 1)
     ]
     return pd.concat(tables).set_index("experiment")
 

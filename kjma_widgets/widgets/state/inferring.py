@@ -12,7 +12,7 @@ from traitlets import Bool, Enum, Instance, Int, Unicode, observe
 
 from ..._checks import Array
 from ...assays.time_course import TimeCourse
-from ...inference.prior import Prior
+from ...inference.priors.gaussian_process import Prior
 from ...inference.priors.point_origins import Origins
 from ...inference.settings import Settings
 from ...pipeline.scan import compare_models, scan

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ... import examples
 from ..._checks import Array
-from ...inference.prior import Prior
+from ...inference.priors.gaussian_process import Prior
 from ...inference.priors.point_origins import Origins
 from ...theory.design.design import Design
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...inference.priors.point_origins import Origins
-from ...io.storage.netcdf import load
+from ...io.storage.loading import load
 from ...plotting.style import has_places
 from ...results.fit import Fit
 from ...results.posterior import Posterior

@@ -11,7 +11,7 @@ from ...assays.base import Data
 from ...assays.fibres import Fibres
 from ...assays.fork_directions import ForkDirections
 from ...assays.time_course import TimeCourse
-from ...inference.prior import Prior
+from ...inference.priors.gaussian_process import Prior
 from ...inference.priors.point_origins import Origins
 from ...pipeline.model import Model
 from ...results.fit import Fit
@@ -57,7 +57,7 @@ class Measurement:
     @property
     def clocks(self) -> set[str]:
         """The settings, of s_phase and doubling, that turn these data's units of time into minutes."""
-        return {part._clock for part in self.data._parts if part._clock}
+        return {part.clock for part in self.data.parts if part.clock}
 
     def true_settings(self) -> dict[str, Any]:
         """What a model must be told, besides v and the ends, to be the one that made the data."""
@@ -66,7 +66,7 @@ class Measurement:
         known: dict[str, Any] = {name: value for asked in self.experiments for name, value in asked.known.items()}
         each: dict[str, list[Any]] = {
             "noise": [asked.noise for asked in self.experiments],
-            "gain": [1.0 if isinstance(part, ForkDirections) else None for part in self.data._parts],
+            "gain": [1.0 if isinstance(part, ForkDirections) else None for part in self.data.parts],
         }
         known |= {name: values if len(values) > 1 else values[0] for name, values in each.items() if any(values)}
         return known if isinstance(self.data, TimeCourse | Fibres) else known | {"until": self.truth.duration}
@@ -100,7 +100,7 @@ class Question:
             return known | {"v": self.v} | dict(self.clocks)
         known = {"v": self.v, **({} if self.blind else made.true_settings()), "ends": made.ends, **dict(self.clocks)}
         if not made.truth:  # Data from `observe` remember where their program ended, and a script's copy does not.
-            known["until"] = max((part._until for part in made.data._parts if part._until), default=None)
+            known["until"] = max((part.program_end for part in made.data.parts if part.program_end), default=None)
         return {name: value for name, value in known.items() if value is not None}
 
     def model(self) -> Model:

@@ -95,7 +95,7 @@ def _windowed(part: Assay, name: str, window: Window | None) -> list[str]:
 def own_lines(made: Measurement, n: str) -> list[str]:
     source = made.source
     if source is None or not source.paths:
-        return _named([_spelled_out(part) for part in made.data._parts], n)
+        return _named([_spelled_out(part) for part in made.data.parts], n)
     lines = ["paths = [", *(f"    {path!r}," for path in source.paths), "]"]
     read, whole = (
         f"kjma.read(paths{arguments(source.options)})[{made.chromosome!r}]",
@@ -104,7 +104,7 @@ def own_lines(made: Measurement, n: str) -> list[str]:
     if made.data is whole:
         return [*lines, f"data{n} = {read}"]
     parts = [
-        _windowed(whole._parts[k], "whole" if len(whole._parts) == 1 else f"whole.parts[{k}]", made.window)
+        _windowed(whole.parts[k], "whole" if len(whole.parts) == 1 else f"whole.parts[{k}]", made.window)
         for k in present(whole, made.window)
     ]
     return [*lines, f"whole = {read}", *_named(parts, n)]

@@ -77,7 +77,7 @@ class State(OpeningState):
             return []
         v = self.inverse_speed
         written = packed(v) if isinstance(v, np.ndarray) else repr(v)
-        parts = self.measurement.data._parts if self.measurement else ()
+        parts = self.measurement.data.parts if self.measurement else ()
         at = next(k for k, part in enumerate(parts) if isinstance(part, TimeCourse))
         course = f"data.parts[{at}]" if len(parts) > 1 else "data"
         call = f"kjma.exact_inverse({course}, v={written}, smooth_kb={self.inverse_smoothing!r})"

@@ -59,7 +59,7 @@ def _verdict(scanned: Scanned) -> str:
         said += f", and allow {close.min():g} to {close.max():g}" if len(close) > 1 else ""
         said += f" (the truth is {truth.v:g})" if truth and name == "v" else ""
         words.append(said + (", at the edge of the scan." if len(values) > 1 and peak in values[[0, -1]] else "."))
-    if not any(part._TIMED for part in scanned.question.measurement.data._parts):
+    if not any(part.timed for part in scanned.question.measurement.data.parts):
         words.insert(0, "Without times, any speed that is favoured rests on the assumed length of S phase.")
     return " ".join([*words, evidence.attrs["warnings"]]).strip()
 

@@ -3,7 +3,7 @@
 import ipywidgets as w
 import numpy as np
 
-from ....inference.hyperparameters.systematics import PUBLISHED_SPEED
+from ....constants import PUBLISHED_SPEED
 from ...drawing.axes import Scales, linear, set_range
 from ...drawing.elements import box, mark
 from ...drawing.figures import MapFigure
@@ -90,7 +90,7 @@ class PriorControls(Panel):
             self._speed.placeholder = f"the saved one, {saved.v:g}"
         elif truth is None:
             typed = made and any(getattr(state, f"typed_{name}").strip() for name in made.clocks)
-            timed = typed or made is None or any(part._TIMED for part in made.data._parts)
+            timed = typed or made is None or any(part.timed for part in made.data.parts)
             self._speed.placeholder = "chosen from the data" if timed else f"a typical one, {PUBLISHED_SPEED:g}"
         else:
             self._speed.placeholder = f"the true one, {truth.v:g}" if truth.pace is None else f"{truth.v:g} everywhere"

@@ -43,7 +43,7 @@ class ResidualsView(View):
 
     def draw(self) -> None:
         state, found = self.state, self.state.reconstruction
-        mark(self._which, "kjma-absent", found is None or len(found.fit.data._parts) == 1)
+        mark(self._which, "kjma-absent", found is None or len(found.fit.data.parts) == 1)
         if found is None:
             self.caption(self.invitation("Press Fit to see how well it explains the data."))
             return

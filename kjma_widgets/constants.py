@@ -1,0 +1,61 @@
+"""The constants that govern the science, each with its reason. Those of one experiment stand in its assay's file."""
+
+# Fork speed. The SDs are of ln v.
+PUBLISHED_SPEED = 2.0  # kb/min. Published means, from yeasts to human cells, mostly lie between 1.2 and 3.3.
+PUBLISHED_SPEED_SD = 0.25  # That range, as about two SDs either way.
+# No amount of real data fixes v better than this: it rests on the shape of the entry into S phase, on all forks being
+# alike, and on DNA near forks being recovered like the rest.
+MEASURED_SPEED_SD = 0.15
+SPEED_SD = (MEASURED_SPEED_SD**-2 + PUBLISHED_SPEED_SD**-2) ** -0.5  # The best that the two together can do.
+
+# Systematic uncertainty: the default SDs of what data without a time course cannot measure.
+SLOPE_SD = 0.2  # Of ln(v × a unit of time). Only the steepest slopes fix it, and they bound it on one side.
+DIRECTION_GAIN_SD = 0.1  # Of the log gain of fork directionality, which likewise only its extremes fix.
+# The wait before the first origins fire, as a share of the minutes until all is copied. Data with minutes of their own
+# get twice this, since no uncertainty in their pace adds to it.
+START_SD = 0.05
+
+# Credible bands.
+LEVEL, Z = 0.9, 1.645  # The probability in the intervals that are written out, and its SDs either side.
+# Draws take the model at its word. On cultures simulated with point origins, a skewed entry into S phase and DNA lost
+# near forks, the errors are about this many times as large as they say.
+MISSPECIFICATION = 2.0
+
+# The model.
+ENTRY_SDS = 2.5  # The entry into S phase is followed for this many SDs either way, which leaves out 1% of cells.
+UNFINISHED_SD = 0.02  # The SD of s at the end of S phase, for experiments that take all DNA to be copied by then.
+LEVELLING = 0.85  # The share of the time observed at which a rate levels off. What fires later is 2% of a cone.
+BACKGROUND_SHARE = 0.01  # Of all initiations, beside point origins: too few to stand in for an origin.
+TYPICAL_POLARITY = 0.6  # The RMS of p. Genomes with both strong origins and dispersed ones come out near this.
+
+# The noise of real data.
+T_SCALE = 0.9  # The scale of the Student t that they are given, per SD of nearly Gaussian residuals.
+# In a single profile a drift cannot be told from the signal, and would soak it up. This is its share of the noise in
+# those samples of a time course that hold little signal.
+LONE_DRIFT = 1 / 3
+TOLERATED_LOSS = 0.02  # The share of its signal's variance that one experiment may lose to another in a joint fit.
+
+# Choosing hyperparameters by marginal likelihood.
+WINDOW_BINS, WINDOWS = 400, 3  # Enough to see how far a genome's stretches disagree. More would change them little.
+# Nats that a move must gain, and more for each parameter that it adds. Laplace's method is no more exact than this.
+LEAST_GAIN, LEAST_GAIN_PER_PARAMETER = 0.3, 1 / 150
+LAPLACE_ERROR = 3.0  # Nats by which one window's value can wobble between neighbouring hyperparameters.
+SHORTEST_LENGTH = 3  # Bins. Even for point origins, a prior with a shorter length gains nothing.
+
+# Sampling a genome, and convergence.
+DRAWS, CHAINS, WARMUP = 160, 2, 60  # The fewest with which the chains agree in 95% of a real genome's bins.
+MAX_R_HAT = 1.1  # The customary limit. It is held at thousands of places, where a stricter one fails by chance.
+LEAST_MIXED = 0.95  # The share of a genome's bins that should be under it.
+LEAST_ESS = 100  # Fewer effective draws leave under five beyond each edge of a 90% band.
+MAX_DIVERGING = 0.01  # The share of trajectories. More suggests a part of the posterior that the chains cannot enter.
+PREDICTIVE_P = 1e-4  # Low, so that four two-sided tests of a true model almost never fail.
+
+# Origin calls.
+ORIGIN_REACH = 1.2  # Prior lengths either side of a peak. Initiations further out are background, not the origin's.
+LEAST_EFFICIENCY = 0.05  # A weaker peak cannot be told from the raggedness of the draws.
+ORIGIN_GAP = 4  # Prior lengths from any data, beyond which a peak is only that raggedness.
+
+# Quality control.
+FEWEST_BINS = 5  # A chromosome with fewer bins of data is left out. A gap as long as this is flagged.
+END_BINS, END_INITIATIONS = 3, 0.25  # This many initiations per cell, this near an end, suggest an origin beyond it.
+MISFIT_BINS, MISFIT_RATIO = 9, 2.5  # An RMS residual over so many bins, this many times the typical one, is no chance.

@@ -1,0 +1,132 @@
+"""Warnings and quality-control flags. They are data, and become sentences only here."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any
+
+from .constants import LEAST_ESS, MAX_R_HAT
+
+# The kinds that mark a stretch of a chromosome. There may be hundreds, so they are not listed among the warnings.
+STRETCHES = {
+    "gap": "There are no data here, so the profiles come from the neighbours and the prior.",
+    "misfit": "The data lie far from the fit. Repeats, such as the rDNA, and changes in copy number do this.",
+    "late": "This stretch is mostly copied after the last sample in S phase, so its profiles are extrapolated.",
+    "end": "Forks start right at the end of the data. They may well come from an origin beyond it.",
+    "sampler": f"The chains disagree about polarity (R-hat above {MAX_R_HAT}), so the bands may be too narrow.",
+}
+MESSAGES = STRETCHES | {
+    # Hyperparameters.
+    "grid_edge": "The best {name}, {value:g}, lies at the edge of the range searched ({low:g} to {high:g}). Give "
+    "{name} yourself, or look further with kjma.scan.",
+    "clock_edge": "The best {name} lies at the edge of the range searched. Give {name} and v yourself.",
+    "smoothed": "The tracks look smoothed, so {bins} bins count as one measurement. Origins come out broader than they "
+    "are, and the bands are rough. Use unsmoothed data if you have them.",
+    "disagreement": "The experiments disagree by more than their noise. They are weighted so that none loses much more "
+    "than {loss:.0%} of the variance that it explains alone. Fit each alone to see where they differ.",
+    "flat_posterior": "The posterior is too flat at the fit for its log_evidence to be exact.",
+    "scan_stopped": "{count} of the scan's {fits} fits were not reached, and are NaN.",
+    "scan_failed": "{count} of the scan's {fits} fits did not converge, and are NaN.",
+    "scan_flat": "{count} of the scan's {fits} fits have a posterior too flat for the evidence to be exact.",
+    # The MAP estimate.
+    "cancelled": "The fit did not converge: it was cancelled.",
+    "not_converged": "The fit did not converge: {reason}. Raise max_steps, check that the noise is not set too low, or "
+    "narrow the prior's decades.",
+    "poor_fit": "The best fit misses the data by {ratio:.2g} times the noise. Check that the data are what they were "
+    "taken for, such as unreplicated fractions, then the noise, v and the prior.",
+    # Sampling.
+    "stopped": "Sampling was stopped after {draws} of {asked} draws a chain, and they have not been checked. "
+    "posterior.diagnostics() shows whether they are enough.",
+    "few_draws": "With {draws} draws a chain there is no telling whether they can be trusted. Ask for 500 or more.",
+    "not_gaussian": "The posterior is far from Gaussian, so these Laplace draws fit the data much worse than they "
+    'should and their bands are not to be trusted. Use method="hmc".',
+    "r_hat": "The chains disagree about {name} near {x:g} kb (R-hat {r_hat:.2f}, where under "
+    f"{MAX_R_HAT} is wanted), so the bands may be too narrow. "
+    "Try {argument}={value}. posterior.diagnostics({name!r}) shows where.",
+    "ess": "In places, the draws of {name} are worth only {ess:.0f} independent ones, where "
+    f"{LEAST_ESS} are wanted, so the edges of the bands are rough. "
+    "Try {argument}={value}.",
+    "divergences": "{share:.1%} of the trajectories diverged, so part of the posterior may have been missed. Try a "
+    "longer warmup, or a prior with fewer decades.",
+    # The posterior-predictive check: a statistic of the residuals is too high or too low.
+    "scatter_high": "The data scatter more about the fit than the noise allows. Raise the noise, or check v and the "
+    "prior.",
+    "scatter_low": "The data scatter less than the noise says, so the bands are too wide. Lower the noise.",
+    "outliers_high": "More points lie far from the fit than the noise allows. Try Noise(sd, tails=4).",
+    "along_genome_high": "Neighbouring bins miss the fit in the same way. Try a shorter prior length, another v, or "
+    "Noise(sd, correlation=...).",
+    "along_genome_low": "Neighbouring bins are less alike than the noise says. Lower its correlation.",
+    "between_times_high": "The samples of a bin miss the fit in the same way. Try Noise(sd, shared=...).",
+    "between_times_low": "The samples of a bin are less alike than the noise says. Lower its shared part.",
+    # A genome.
+    "unmixed": "The chains disagree in {share:.0%} of bins, so bands may be too narrow. Ask for more draws.",
+    "unchecked": "There are too few draws to check the bands. Ask for more draws.",
+    "extrapolated": "Most of the fibres are from {first:.0f} to {last:.0f} min. Beyond that the rate is extrapolated.",
+    "failed": "{chrom} failed: {reason}",
+    "unfinished": "The run has not finished: some chromosomes are missing. Run it again to resume.",
+    "other": "{text}",  # From a saved file that kept only the sentence.
+}
+
+_quiet = ContextVar("quiet", default=False)
+
+
+class InferenceWarning(UserWarning):
+    """A result should not be trusted as it is. The message says why, and what to try."""
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A warning or a quality-control flag, as a result's ``flags`` hold it. ``str(flag)`` is its sentence.
+
+    Attributes
+    ----------
+    kind : str
+        Such as "r_hat", "smoothed" or "gap".
+    values : dict
+        The numbers and names that it quotes.
+    chrom : str
+        Empty if it concerns the whole result.
+    start, end : float or None
+        The stretch that it concerns, in kb.
+
+    Examples
+    --------
+    >>> print(Flag("gap", chrom="chr12", start=451, end=469))
+    chr12, 451 to 469 kb: There are no data here, so the profiles come from the neighbours and the prior.
+    """
+
+    kind: str
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    chrom: str = ""
+    start: float | None = None
+    end: float | None = None
+
+    def __str__(self) -> str:
+        stretch = "" if self.start is None else f"{self.start:,.0f} to {self.end:,.0f} kb"
+        place = ", ".join(filter(None, (self.chrom, stretch)))
+        if "{chrom}" in (message := MESSAGES[self.kind]):
+            return message.format(chrom=place, **self.values)
+        return f"{place}: " * bool(place) + message.format_map(self.values)
+
+
+def sentences(flags: Iterable[Flag]) -> tuple[str, ...]:
+    """The warnings among some flags."""
+    return tuple(str(flag) for flag in flags if flag.kind not in STRETCHES)
+
+
+def warn(flags: Iterable[Flag]) -> None:
+    """Warn on behalf of the public function that calls this."""
+    for message in () if _quiet.get() else sentences(flags):
+        warnings.warn(message, InferenceWarning, stacklevel=3)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """For a caller that shows the flags itself. Unlike `warnings.catch_warnings`, this touches only its own thread."""
+    token = _quiet.set(True)
+    try:
+        yield
+    finally:
+        _quiet.reset(token)

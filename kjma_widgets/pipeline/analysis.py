@@ -1,0 +1,80 @@
+"""The one way from real data to a result. `invert`, the command and the workbench all take these steps."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+from .. import _checks
+from .._blas import one_thread
+from .._progress import Task
+from ..assays.base import Data
+from ..assays.binning import chromosome_lengths
+from ..assays.joint import positional
+from ..constants import WARMUP
+from ..io.storage.record import request
+from ..results.genome import Chromosome, Genome, Shared
+from .preparation import for_fitting, notes_of, select
+from .sampling import Plan
+from .scheduling import fit_all, reason
+from .shared import choose_shared, own_settings
+from .workers import Workers
+
+_MORE_DRAWS = 4  # For data without positions, which have few parameters, so that draws are cheap.
+
+
+class Analysis:
+    """Making one picks the chromosomes and their bins. Then `choose`, `begin` and `fit`.
+
+    The keywords are hyperparameters that the user fixes, as `Model` takes them.
+    """
+
+    def __init__(self, genome: Mapping[str, Data], chroms: Sequence[str] = (), **keywords: Any) -> None:
+        self.keywords = {name: value for name, value in keywords.items() if value is not None}
+        self.given, notes = select(genome, chroms)
+        self.data = for_fitting(self.given)
+        self.notes = notes + [note for note in notes_of(self.data) if note not in notes]
+        self.lengths = chromosome_lengths(self.given)
+        self.positional = any(positional(data) for data in self.data.values())
+
+    def request(self, plan: Plan) -> dict[str, Any]:
+        """All that the results depend on. Refuses draws that would not fit in memory."""
+        longest = max(len(data.x) for data in self.data.values())
+        _checks.memory(f"{_checks.option('draws')} {plan.draws}", 12 * plan.draws * longest, "Ask for fewer.")
+        others = self.keywords | ({} if plan.warmup == WARMUP else {"warmup": plan.warmup})
+        return request(self.given, **{"v": None, "draws": plan.draws, "seed": plan.seed} | others)
+
+    def choose(self, jobs: int, task: Task) -> Shared:
+        """The hyperparameters that all chromosomes share."""
+        with one_thread():
+            return choose_shared(self.data, self.keywords, jobs, task)
+
+    def begin(self, shared: Shared, plan: Plan) -> Genome:
+        """A result with no chromosome in it yet."""
+        return Genome(self.request(plan), shared, list(self.given), self.notes)
+
+    def fit(
+        self,
+        genome: Genome,
+        plan: Plan,
+        pool: Workers,
+        task: Task,
+        keep: Callable[[str, Chromosome], None] | None = None,
+    ) -> None:
+        """Fit, sample and summarise each chromosome that `genome` lacks. One that fails does not stop the others.
+
+        Each goes into `genome` as it finishes, or else to `keep`, which puts it there.
+        """
+        plan = replace(plan, draws=plan.draws * (1 if self.positional else _MORE_DRAWS), of_genome=True)
+        left = {
+            name: (data, own_settings(data, genome.shared, self.keywords.get("ends")))
+            for name, data in self.data.items()
+            if name not in genome.chromosomes
+        }
+        with one_thread(), closing(fit_all(left, plan, pool, task)) as outcomes:
+            for name, done in outcomes:
+                if isinstance(done, BaseException):
+                    genome.failed[name] = reason(done)
+                else:
+                    chromosome = Chromosome.held(*done, self.given[name].x, self.lengths.get(name))
+                    (keep or genome.chromosomes.__setitem__)(name, chromosome)

@@ -1,0 +1,50 @@
+"""A chromosome's summary as tables in base pairs, 0-based and half-open, on the bins of the input."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._checks import Array
+from ..formats.bins import edges
+from .origin_calls import COLUMNS
+from .summary import Summary
+
+# The variable that each track shows.
+TRACKS = {
+    "polarity": "polarity",
+    "mean_time": "mean_time",
+    "initiations": "initiation_profile",
+    "terminations": "termination_profile",
+}
+PLACE = ["chrom", "start", "end"]
+ORIGINS = [*PLACE, "name", *COLUMNS[3:], "region_start", "region_end"]
+
+
+def profile(summary: Summary, variable: str, x: Array) -> xr.DataArray:
+    """On the bins x, which may be finer than those fitted."""
+    return xr.DataArray(np.interp(x, summary.profiles.x, summary.profiles[variable]), {"x": x})
+
+
+def tracks(chrom: str, summary: Summary, x: Array, length: int | None) -> pd.DataFrame:
+    """See `GenomeResult.tracks`."""
+    if not summary.positional:
+        return pd.DataFrame(columns=PLACE)
+    bounds = edges(x, length)
+    names = {track + edge: variable + edge for track, variable in TRACKS.items() for edge in ("", "_low", "_high")}
+    values = {name: profile(summary, own, x).values for name, own in names.items() if own in summary.profiles}
+    return pd.DataFrame({"chrom": chrom, "start": bounds[:-1], "end": bounds[1:]} | values)[np.diff(bounds) > 0]
+
+
+def origin_names(chrom: str, summary: Summary) -> list[str]:
+    return [f"{chrom}_{number + 1}" for number in range(len(summary.origins))]
+
+
+def origins(chrom: str, summary: Summary, x: Array, length: int | None) -> pd.DataFrame:
+    """Each is a bin wide about its centre, or narrower where the chromosome ends."""
+    calls, bounds = summary.origins, edges(x, length)
+    centre, low, high = (np.rint(1000 * calls[key].to_numpy()).astype(int) for key in COLUMNS[:3])
+    centre = centre.clip(bounds[0] + 1, bounds[-1] - 1)
+    half = np.minimum(centre - bounds[0], bounds[-1] - centre).clip(1, max(np.diff(bounds).max() // 2, 1))
+    place = {"chrom": chrom, "start": centre - half, "end": centre + half, "name": origin_names(chrom, summary)}
+    region = {"region_start": low.clip(bounds[0]), "region_end": high.clip(None, bounds[-1])}
+    return calls.assign(**place, **region)[ORIGINS].sort_values("start")
