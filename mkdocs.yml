@@ -50,6 +50,7 @@ nav:
   - Your own data:
       - Reading data: data.md
       - The command line: command-line.md
+      - A genome from Python: genome.md
       - Experiments: assays.md
       - Synthetic experiments: simulate.md
       - What to trust: trust.md
@@ -57,6 +58,7 @@ nav:
       - Inference: inference.md
       - Point origins, mixtures and slow zones: theory.md
       - Single cells: single-cells.md
+      - A new kind of experiment: new-assay.md
       - API: api.md
       - Saved results: saved-files.md
   - Behind it:

@@ -36,6 +36,8 @@ class Block:
                 f"The operator of {type(part).__name__} has {len(operator.weights)} rows of weights, but the data have "
                 f"{len(signal)} samples. Give it a row for each."
             )
+        if not len(operator.times):
+            raise ValueError(f"The operator of {type(part).__name__} needs s at no time after 0. Give it a later one.")
         if not (seen := signal > 0 if noise.relative else np.isfinite(signal)).any():
             raise ValueError(
                 "Relative noise needs copy numbers or other signals above zero, and there are none. Check the data."

@@ -81,7 +81,7 @@ def path(tmp_path):
 
 def test_plain_xarray_opens_it(path):
     with xr.open_dataset(path) as file:
-        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["v"]) == (3, 5, 2)
+        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["v"]) == (4, 5, 2)
         np.testing.assert_array_equal(file.observed, paper()[0].unreplicated)
         assert file.polarity.attrs["long_name"] == "fork polarity" and '"decades": 3.0' in file.attrs["settings"]
 
@@ -138,7 +138,7 @@ def test_format_1_still_opens():
     fit, posterior, zones = (kjma.load(SAVED / f"v1-{name}.nc") for name in ("fit", "posterior", "zones"))
     assert fit.settings.prior == kjma.Prior(1e-3, 1, 5, 20) and fit.data.notes == ("Synthetic.",)
     assert posterior.seed == 1 and posterior.fit.settings.noise.tails == 5 and zones.fit.settings.prior == kjma.Zones(1)
-    found = fit.log_evidence, posterior.band("mean_time")[2, 1], zones.draws("rate")[0, 3, 40, 2]
+    found = fit.log_evidence, np.quantile(posterior.draws("mean_time")[..., 1], 0.95), zones.draws("rate")[0, 3, 40, 2]
     np.testing.assert_allclose(found, [9.4816867, 48.388362, 0.0042982172], rtol=1e-6)
 
 
@@ -175,6 +175,6 @@ def test_format_2_still_opens():
     posterior = kjma.load(SAVED / "v2-origins.nc")
     fit = posterior.fit
     assert fit.settings.prior.positions == (2.2, 6) and fit.settings.noise.drift == (0.01, 0.02, 0)
-    drawn = posterior.draws("competence")[0, 2, 1], posterior.band("polarity")[0, 3]
+    drawn = posterior.draws("competence")[0, 2, 1], np.quantile(posterior.draws("polarity")[..., 3], 0.05)
     found = fit.log_evidence, fit.program.efficiency[0], *drawn
     np.testing.assert_allclose(found, [36.644671, 0.90928487, 0.67770753, 0.61597411], rtol=1e-6)

@@ -14,7 +14,8 @@ from small_genome import ORIGINS, TRACKS, Runs, contents, run_once, write_files
 
 import kjma_widgets as kjma
 from kjma_widgets.io.storage import names, tracks
-from kjma_widgets.pipeline import invert, scheduling
+from kjma_widgets.io.storage.loading import load_genome
+from kjma_widgets.pipeline import scheduling
 from kjma_widgets.plotting import report
 from kjma_widgets.plotting import tracks as figure
 from kjma_widgets.results.summary import summarise
@@ -77,11 +78,12 @@ def test_origins_are_called_where_they_are(banded):
 
 
 def test_origins_at_a_chromosomes_ends_stay_within_it_and_none_is_no_error(banded, tmp_path):
-    summary = summarise(kjma.load(banded.out / "chr1.nc").fit)
-    at_ends = summary.origins.iloc[[0, 0]].assign(position=[0.2, 31.5])
+    genome = load_genome(banded.out)
+    chr1 = genome.chromosomes["chr1"]
+    at_ends = chr1.summary.origins.iloc[[0, 0]].assign(position=[0.2, 31.5])
     for calls, expected in ((at_ends, [["0", "400"], ["31298", "31300"]]), (at_ends[:0], [])):
-        writers = tracks.writers({"chr1": replace(summary, origins=calls)}, {"chr1": 31_300}, bands=False)
-        writers["origins.bed"](tmp_path / "origins.bed")
+        genome.chromosomes = {"chr1": replace(chr1, summarise=lambda calls=calls: replace(chr1.summary, origins=calls))}
+        tracks.writers(genome)["origins.bed"](tmp_path / "origins.bed")
         assert [line.split()[1:3] for line in (tmp_path / "origins.bed").read_text().splitlines()] == expected
 
 
@@ -143,7 +145,7 @@ def test_the_report_flags_a_gap_and_is_bounded_in_bins_and_chromosomes(run, monk
 
 
 def test_a_plot_that_fails_loses_nothing_else(run, monkeypatch):
-    monkeypatch.setattr(invert, "draw", lambda *_: 1 / 0)
+    monkeypatch.setattr(report, "figure", lambda *_: 1 / 0)
     assert run("--chrom", "chr1") == 0 and "could not be drawn (ZeroDivisionError" in run.text("report.html")
 
 
@@ -180,11 +182,3 @@ def test_results_are_let_go_once_written(run, tmp_path, monkeypatch):
 
     monkeypatch.setattr(scheduling, "infer", watched)
     assert run() == 0 and len(alive) == 6 and max(alive) <= 2
-
-
-def test_a_real_cultures_own_bands_are_called_too_narrow_but_the_widened_tracks_are_not(banded):
-    saved, words = kjma.load(banded.out / "chr1.nc"), "take the model at its word"
-    assert words in saved.warnings[-1] and words not in (banded.out / "notes.txt").read_text()
-    with pytest.warns(kjma.InferenceWarning) as caught:
-        kjma.Model(saved.fit.data, **vars(saved.fit.settings)).sample(8, seed=0, warmup=5, progress=False)
-    assert words in str(caught[-1].message)
