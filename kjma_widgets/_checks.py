@@ -18,9 +18,12 @@ ENDS = ("closed", "periodic", "open")
 COMMAND_LINE = ContextVar("command_line", default=False)  # Whether the user came through the command.
 
 
-def option(keyword: str) -> str:
+def option(keyword: str, value: Any = None) -> str:
     """An argument of `invert` as the user would type it: a flag on the command line, and a keyword in Python."""
-    return "--" + keyword.replace("chroms", "chrom").replace("_", "-") if COMMAND_LINE.get() else f"{keyword}="
+    if not COMMAND_LINE.get():
+        return f"{keyword}=" if value is None else f"{keyword}={value!r}"
+    flag = "--" + keyword.replace("chroms", "chrom").replace("_", "-")
+    return flag if value is None or value is True else f"{flag} {value}"
 
 
 def number(name: str, value: Any, *, zero: bool = False, signed: bool = False) -> float:

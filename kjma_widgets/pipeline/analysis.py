@@ -40,7 +40,7 @@ class Analysis:
     def request(self, plan: Plan) -> dict[str, Any]:
         """All that the results depend on. Refuses draws that would not fit in memory."""
         longest = max(len(data.x) for data in self.data.values())
-        _checks.memory(f"{_checks.option('draws')} {plan.draws}", 12 * plan.draws * longest, "Ask for fewer.")
+        _checks.memory(_checks.option("draws", plan.draws), 12 * plan.draws * longest, "Ask for fewer.")
         others = self.keywords | ({} if plan.warmup == WARMUP else {"warmup": plan.warmup})
         return request(self.given, **{"v": None, "draws": plan.draws, "seed": plan.seed} | others)
 

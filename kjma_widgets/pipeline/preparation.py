@@ -17,7 +17,7 @@ def _named(genome: Mapping[str, Data], asked: Sequence[str]) -> tuple[set[str], 
         found[name] = spelled(name, list(genome))
         if not found[name]:
             raise ValueError(
-                f"{option('chroms')} {name}: the data hold no such chromosome. They hold {listed([*genome], 30)}."
+                f"{option('chroms', name)}: the data hold no such chromosome. They hold {listed([*genome], 30)}."
             )
     return set(found.values()), [f"Took the chromosome {name} as {own}." for name, own in found.items() if name != own]
 

@@ -73,11 +73,11 @@ def _connected(address: str) -> Any:
         raise ValueError(f"{option('scheduler')} needs Dask. Install it with: pip install distributed") from None
     cure = "Give the address that `dask scheduler` prints, as in tcp://127.0.0.1:8786."
     if ":" not in address:
-        raise ValueError(f"{option('scheduler')} {address!r} is not an address. {cure}")
+        raise ValueError(f"{option('scheduler', address)} is not an address. {cure}")
     try:
         return Client(address, timeout=_CONNECTING, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
-        raise ValueError(f"{option('scheduler')} {address}: no scheduler answers there ({error}). {cure}") from None
+        raise ValueError(f"{option('scheduler', address)}: no scheduler answers there ({error}). {cure}") from None
 
 
 @contextmanager

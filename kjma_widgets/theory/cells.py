@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,16 @@ from .rates import X_ATTRS, coordinates
 from .travel_time import Track
 
 _BATCH = 2**20  # Values worked out between chances to interrupt.
+
+
+class Firings(NamedTuple):
+    """What a simulation keeps: the arguments of `Cells`."""
+
+    origins: Array
+    starts: Indices
+    track: Track
+    t: Array
+    x: Array
 
 
 class Cells:
@@ -220,3 +230,8 @@ class Cells:
             arrays[f"{name}s"], arrays[f"{name}_profile"] = counts / np.diff(steps)[:, None], counts.sum(axis=0)
         variables = {name: (dims, arrays[name], attrs) for name, (dims, attrs) in VARIABLES.items() if name in arrays}
         return xr.Dataset(variables, coordinates(t, self._x), {"cells": len(self), "ends": track.ends})
+
+
+def firings_of(cells: Cells) -> Firings:
+    """The arrays behind some cells, which are not for users."""
+    return Firings(cells._origins, cells._starts, cells._track, cells._t, cells._x)

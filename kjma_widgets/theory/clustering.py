@@ -16,7 +16,7 @@ from scipy.special import betainc
 from .. import _checks
 from .._checks import Array, Indices
 from .._progress import Progress, Task
-from .cells import Cells
+from .cells import Cells, firings_of
 from .events import COPIED, NEAR, Events, gather, of_cells
 from .firing import X
 from .simulation import simulate
@@ -164,8 +164,8 @@ def clustering_test(
     """
     rng, source = _checks.generator(seed), None if rate is None else check_source(rate)
     if isinstance(cells, Cells):
-        own = cells._track
-        speeds = float(own.speeds[0]) if own.uniform else xr.DataArray(own.speeds, {"x": cells._x}, ("x",))
+        _, _, own, _, x = firings_of(cells)
+        speeds = float(own.speeds[0]) if own.uniform else xr.DataArray(own.speeds, {"x": x}, ("x",))
         v, ends = speeds if v is None else v, own.ends if ends is None else ends
     v, ends = 2.0 if v is None else v, "closed" if ends is None else ends
     events = gather(cells, source, v, ends)

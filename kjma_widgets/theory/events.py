@@ -12,7 +12,7 @@ from .. import _checks
 from .._checks import Array, Indices
 from .._jit import kernel
 from ..flags import InferenceWarning
-from .cells import Cells
+from .cells import Cells, firings_of
 from .firing import T, X, Y
 from .sources import Source
 from .travel_time import Track
@@ -127,7 +127,8 @@ def _from_table(cell: Indices, x: Array, t: Array, track: Track) -> Events:
 
 
 def of_cells(cells: Cells) -> Events:
-    return Events(cells._origins, cells._starts, cells._track, False)
+    own = firings_of(cells)
+    return Events(own.origins, own.starts, own.track, False)
 
 
 def gather(cells: Any, source: Source | None, v: Any, ends: str) -> Events:
@@ -141,7 +142,8 @@ def gather(cells: Any, source: Source | None, v: Any, ends: str) -> Events:
     if not isinstance(cells, Cells):
         cell, x, t = _columns(cells)
         return _from_table(cell, x, t, _track_without_rate(x, t, v, ends))
-    track = Track.along(cells._t, cells._x, v, ends, "clustering_test")
-    if track.ends == cells._track.ends and np.allclose(track.speeds, cells._track.speeds, rtol=1e-9, atol=0):
+    own = firings_of(cells)
+    track = Track.along(own.t, own.x, v, ends, "clustering_test")
+    if track.ends == own.track.ends and np.allclose(track.speeds, own.track.speeds, rtol=1e-9, atol=0):
         return of_cells(cells)
     return _from_table(*_columns(cells.initiations), track)

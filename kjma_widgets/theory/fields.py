@@ -51,12 +51,12 @@ class Fields:
 
     @property
     def terminations(self) -> Array:
-        return self._meetings() + self._sisters(blend=False) * self.unreplicated
+        return self._meetings() + self.sister_meetings(blend=False) * self.unreplicated
 
     def _meetings(self) -> Array:
         return 2 * self.v * self._integrals[1] * self.forks_left
 
-    def _sisters(self, blend: bool) -> float | Array:
+    def sister_meetings(self, blend: bool) -> float | Array:
         """On a circle the two forks of one origin can also meet each other, half a turn away."""
         if self.ends != "periodic":
             return 0.0
@@ -87,4 +87,4 @@ class Fields:
 
     @property
     def termination_profile(self) -> Array:
-        return self._over_time(self._meetings() + self._sisters(blend=True) * self.unreplicated)
+        return self._over_time(self._meetings() + self.sister_meetings(blend=True) * self.unreplicated)

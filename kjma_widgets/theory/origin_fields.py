@@ -181,7 +181,7 @@ class OriginFields(Fields):
     def terminations(self) -> Array:
         # At an origin's very place, its two forks do not meet each other.
         own = self._on_bins[1, BOTH] ** 2 / (2 * self.v) * self.unreplicated
-        density = np.maximum(self._meetings() - own, 0) + self.smooth._sisters(blend=False) * self.unreplicated
+        density = np.maximum(self._meetings() - own, 0) + self.smooth.sister_meetings(blend=False) * self.unreplicated
         return density + self._opposite[0] if self.lap else density
 
     @cached_property
@@ -203,4 +203,6 @@ class OriginFields(Fields):
         profile = ((2 * right * left + both * (right + left)) * s).sum(axis=0) / (self.v * self.dt)
         if not self.lap:
             return profile
-        return profile + self._over_time(self.smooth._sisters(blend=True) * self.unreplicated) + self._opposite[1]
+        return (
+            profile + self._over_time(self.smooth.sister_meetings(blend=True) * self.unreplicated) + self._opposite[1]
+        )

@@ -142,7 +142,7 @@ def test_a_window_has_open_ends_by_either_door(run):
         ({"v": 0}, "v must be"),
         ({"chroms": []}, "chroms must be"),
         ({"chroms": 6}, "chroms must be"),
-        ({"chroms": "chr7"}, "chr7: the data hold no such chromosome"),
+        ({"chroms": "chr7"}, "chroms='chr7': the data hold no such chromosome"),
         ({"out": 5}, "out must be"),
         ({"bigwig": True}, "Name one with out="),
         ({"prior": kjma.Origins([5])}, "for one chromosome"),

@@ -22,8 +22,7 @@ _DRAFT = ".kjma-draft"
 
 
 def _cure() -> str:
-    force = option("force").replace("=", "=True")
-    return f"Name another folder with {option('out')}, or add {force} to replace what is there."
+    return f"Name another folder with {option('out')}, or add {option('force', True)} to replace what is there."
 
 
 def _is_damaged(path: Path) -> bool:
