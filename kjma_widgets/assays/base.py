@@ -8,6 +8,8 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from ..formats.chromosomes import listed
+from ..formats.experiment import Experiment
 from ..theory.rates import X_ATTRS
 from . import registry, scales, synthetic
 from .noise.estimation import apparent_noise, white_noise
@@ -47,6 +49,7 @@ class Assay(Data):
 
     A subclass needs only a `name` and an `operator`. It can then be simulated, fitted, sampled, plotted and saved.
     With `kinds`, files are read as it, and the command and the workbench offer it. Defining the class registers it.
+    `from_files` and `from_simulation` say how its files are read and simulated.
 
     Its constructor must take the arguments below. Further ones must be keyword-only, kept as attributes of the same
     names, and such as JSON can hold.
@@ -193,6 +196,56 @@ class Assay(Data):
         data = cls(blank.signal(values), x=x, circular=synthetic.is_circle(program), **keywords)
         data.program_end = end
         return data
+
+    # Files.
+
+    @classmethod
+    def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
+        """Each chromosome's data, from what `read` found in the files. Here the values are taken as they stand.
+
+        To convert or check them, change `experiment` and then call this method of the base class. Raise `ValueError`
+        to refuse the files.
+
+        Parameters
+        ----------
+        experiment
+            ``chromosomes`` holds, under each name, the ``values`` [sample, x] with NaN in gaps and the bin centres
+            ``x`` in kb. ``labels`` names the samples, in the order of the files and their columns, and ``times`` has
+            their minutes if the assay is `synchronous`. Add to ``notes`` what you assume. ``name`` is for messages.
+        **options
+            Those of the `AssayKind`.
+        """
+        few = experiment.drop_chromosomes(with_fewer_bins_than=2)
+        if not experiment.chromosomes:
+            raise ValueError(
+                f"{experiment.name} has no chromosome with values in two bins or more. Give a longer stretch."
+            )
+        if few:
+            experiment.notes.append(f"Left out {listed(few)} of {experiment.name}, with values in one bin at most.")
+        return experiment.build(cls, **options)
+
+    @classmethod
+    def from_simulation(cls, simulation: synthetic.Simulation, **options: Any) -> Self:
+        """What ``kjma simulate`` writes for one chromosome. Here that is what `observe` gives.
+
+        Parameters
+        ----------
+        simulation
+            ``cells`` are what `simulate` returned, and ``s_phase`` and ``doubling`` are their minutes. ``noise`` is an
+            SD as a share of the signal's range, ``seed`` is for drawing it, and ``times`` are the minutes at which to
+            sample if the assay is `synchronous`.
+        **options
+            Those of the `AssayKind`.
+        """
+        options |= {name: getattr(simulation, name) for name in cls.uses if name in ("s_phase", "doubling")}
+        if cls.synchronous:
+            options["times"] = simulation.times
+        if cls.relative_noise:
+            noise = Noise(simulation.noise, relative=True)
+        else:
+            exact = cls.observe(simulation.cells, 0, **options).measured
+            noise = Noise(simulation.noise * float(exact.max() - exact.min()))
+        return cls.observe(simulation.cells, noise, simulation.seed, **options)
 
     # First guesses, from which the search for the hyperparameters and the rate starts.
 

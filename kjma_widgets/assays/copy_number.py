@@ -1,19 +1,28 @@
 """Copy number in unsynchronised cells: sort-seq, and marker frequency."""
 
 import math
+import re
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from . import scales, synthetic
+from ..formats import names, read_counts
+from ..formats.chromosomes import listed
+from ..formats.experiment import Experiment, Unclear
+from ..formats.request import CONTROL
+from . import conventions, scales, synthetic
 from .base import Assay
+from .conventions import Conventions
+from .noise.model import Noise
 from .operator import Operator, Setup, integral
 from .registry import AssayKind
 
 _EARLIEST = 0.15  # The mean time of the earliest places, as a share of the latest places'.
 _FREE_GAIN = 0.2  # The SD of the log gain of real data, where it can be inferred.
+_END = 0.02  # The share of a chromosome over which the level of an end is taken.
 
 
 class CopyNumber(Assay):
@@ -112,6 +121,29 @@ class CopyNumber(Assay):
         values, x = synthetic.recorded(signal, program, noise, seed, resolution)
         return cls(values, x, cells="growing" if doubling else "sorted", circular=synthetic.is_circle(program))
 
+    @classmethod
+    def from_simulation(cls, simulation: synthetic.Simulation, **options: Any) -> Self:
+        clock = "doubling" if options.get("cells") == "growing" else "s_phase"
+        noise = Noise(simulation.noise, relative=True)
+        return cls.observe(simulation.cells, noise, simulation.seed, **{clock: getattr(simulation, clock)})
+
+    @classmethod
+    def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
+        """From ratios, or from read counts beside a control."""
+        tracks, (samples, controls) = experiment.tracks, experiment.roles()
+        unasked = [k for k in controls if not tracks[k].appointed]
+        if unasked and all("ratio" in names.spaced(tracks[k].column).split() for k in samples):
+            spare, controls = listed([tracks[k].name for k in unasked]), [k for k in controls if k not in unasked]
+            experiment.notes.append(f"Left out {spare}, named like a control, since the values are ratios already.")
+        experiment.keep(samples + controls)
+        if controls:
+            _from_counts(experiment, len(samples))
+        else:
+            _from_ratios(experiment)
+        if zeros := experiment.mask(lambda values: values <= 0):
+            experiment.notes.append(f"A copy number of 0 or less was taken as missing, in {zeros:,} place(s).")
+        return super().from_files(experiment, **options)
+
     def describe(self) -> str:
         return f"{super().describe()} of {self.cells} cells"
 
@@ -154,3 +186,79 @@ class CopyNumber(Assay):
         if self.cells == "sorted":
             return [f"The sorted cells are taken to be spread evenly over an S phase of {setup.s_phase:.3g} min."]
         return [f"The culture is taken to grow steadily, and to double every {setup.doubling:.3g} min."]
+
+
+def _from_counts(experiment: Experiment, samples: int) -> None:
+    read_counts.check_signs(experiment.tracks, "Give counts with a control, or ratios without one.")
+    reads = np.concatenate([one.values for one in experiment.nuclear], axis=1)
+    read_counts.divide(experiment, samples)
+    for k, track in enumerate(experiment.tracks):
+        ratios = np.concatenate([one.values[k] for one in experiment.nuclear])
+        if not (kept := ratios > 0).any():
+            raise ValueError(f"{track.name} has no reads where its control has. Leave it out.")
+        scale = (reads[k, kept] / ratios[kept]).sum() / reads[k, kept].sum()
+        for one in experiment.chromosomes.values():
+            one.values[k] *= scale
+    experiment.notes.append("The ratios were scaled by the two totals of reads over the genome.")
+
+
+def _from_ratios(experiment: Experiment) -> None:
+    for k, track in enumerate(experiment.tracks):
+        if read_counts.are_counts([track]):
+            raise Unclear(f"{track.name} holds read counts, but has no control. Name it with {CONTROL}.")
+        if re.search(r"\blog ?2", names.spaced(f"{track.column} {names.label(track)}")):
+            for one in experiment.chromosomes.values():
+                one.values[k] = 2 ** one.values[k].clip(-100, 100)
+            experiment.notes.append(f"{track.name} is named as a log2 ratio, so the copy number is 2 to its power.")
+        elif (
+            re.search(r"\b(log(10)?|ln)\b(?! phase)", names.spaced(track.column))
+            or np.mean(experiment.pooled(k) < 0) > 0.01
+        ):
+            raise Unclear(
+                f"{track.name} seems to hold logarithms or scores, not copy numbers. Give plain ratios, or head a "
+                "column of log2 ratios log2_ratio."
+            )
+
+
+def _closes(part: Assay) -> bool:
+    """Telomeres are copied late, so two ends that are early, and alike, are one place."""
+    values, count = scales.mean(part.measured.values, axis=0), max(round(_END * len(part.x)), 5)
+    ends = values[:count], values[-count:]
+    if part.x[0] > part.bin_width or len(values) < 10 * count or any(np.isnan(end).mean() > 0.5 for end in ends):
+        return False
+    lower, higher = sorted(float(np.nanmedian(end)) for end in ends)
+    low, middle, high = np.nanpercentile(values, [5, 50, 95])
+    scatter = np.nanmedian(np.abs(np.diff(values))) / np.sqrt(count)
+    return bool(higher - lower < (high - low) / 8 + 3 * scatter and lower > middle + (high - low) / 10 + 3 * scatter)
+
+
+class _Conventions(Conventions):
+    def shows_circles(self, data: Mapping[str, Assay]) -> bool:
+        """Whether marker frequency closes on the main chromosomes. Their plasmids are then circles too."""
+        longest = max(len(part.x) for part in data.values())
+        return all(_closes(part) for part in data.values() if len(part.x) > longest / 2)
+
+
+conventions.declare(
+    Conventions(
+        CopyNumber,
+        "sort-seq",
+        heading="ratio",
+        stream=5,
+        method_pattern=r"sort ?seq",
+        cells="sorted",
+        values=("copies", "counts"),
+        per_file=True,
+    ),
+    _Conventions(
+        CopyNumber,
+        "marker-frequency",
+        heading="ratio",
+        stream=6,
+        method_pattern=r"(?<![a-z])mfa(seq)?(?![a-z])|marker ?freq",
+        cells="growing",
+        values=("copies", "counts"),
+        per_file=True,
+        circle_sign="marker frequency is high, and alike, at both ends of the longest",
+    ),
+)

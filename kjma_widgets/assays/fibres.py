@@ -1,5 +1,6 @@
 """Combed fibres: the lengths of eyes and holes, with neither a place on the genome nor a time."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -7,8 +8,12 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from ..formats import fibres as fibre_files
+from ..formats.chromosomes import listed
 from ..theory.cells import Cells
+from . import conventions, synthetic
 from .base import Assay
+from .conventions import Conventions
 from .fibre_likelihood import FibreOperator
 from .noise.model import Noise, rounded
 from .operator import Setup
@@ -102,6 +107,31 @@ class Fibres(Assay):
             fibres += [fibre for _, fibre in own.groupby("cell") if len(fibre) > 1]
         return cls([fibre.length for fibre in fibres], [fibre.kind == "eye" for fibre in fibres])
 
+    @classmethod
+    def from_simulation(cls, simulation: synthetic.Simulation, **options: Any) -> Self:
+        try:
+            return cls.observe(simulation.cells, simulation.seed)
+        except ValueError:
+            raise ValueError("A chromosome has no fibre that holds a fork. Raise --cells or --kb.") from None
+
+    @classmethod
+    def from_files(cls, experiment: Any, **options: Any) -> dict[str, Self]:
+        """All the fibres as one, under the name "fibres". Having no bins, `experiment` is a list of the files."""
+        files = sorted(experiment, key=lambda file: file.name)
+        names = listed([file.name for file in files])
+        try:
+            made = cls([a for f in files for a in f.lengths], [a for f in files for a in f.replicated], culture=True)
+        except ValueError as error:
+            raise ValueError(f"{names}: {error}") from None
+        lengths, eyes = np.concatenate(made.lengths), np.concatenate(made.replicated)
+        made.notes = (
+            f"{names}: each fibre is a line of lengths, taken as kb, over a line of G for replicated and N for "
+            "unreplicated.",
+            f"There are {eyes.sum():,} eyes and {(~eyes).sum():,} holes in {lengths.sum():,.0f} kb, "
+            f"of which {lengths[eyes].sum() / lengths.sum():.1%} is replicated.",
+        )
+        return {"fibres": made}
+
     @property
     def x(self) -> Array:
         """Two bins that stand for anywhere."""
@@ -163,3 +193,14 @@ class Fibres(Assay):
             f"<Fibres: {self.describe()}, {eyes.sum():,} eyes in {lengths.sum():,.0f} kb, "
             f"{lengths[eyes].sum() / lengths.sum():.0%} replicated>"
         )
+
+
+class _Conventions(Conventions):
+    suffix = ".csv"
+    most_cells = 200
+
+    def text(self, data: Mapping[str, Any]) -> str:
+        return fibre_files.text(pair for one in data.values() for pair in zip(one.lengths, one.replicated, strict=True))
+
+
+conventions.declare(_Conventions(Fibres, "fibres", heading="", stream=2))

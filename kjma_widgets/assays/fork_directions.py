@@ -8,8 +8,10 @@ from scipy import ndimage
 
 from .. import _checks
 from .._checks import Array
-from . import scales, synthetic
+from ..formats.experiment import Experiment, Unclear, central_range
+from . import conventions, scales, synthetic
 from .base import Assay
+from .conventions import Conventions
 from .operator import Operator, Setup, integral
 from .registry import AssayKind
 
@@ -73,6 +75,24 @@ class ForkDirections(Assay):
         signal = _checks.number("gain", gain) * program.polarity.values
         return cls(*synthetic.recorded(signal, program, noise, seed, resolution), circular=synthetic.is_circle(program))
 
+    @classmethod
+    def from_simulation(cls, simulation: synthetic.Simulation, **options: Any) -> Self:
+        return cls.observe(simulation.cells, 2 * simulation.noise, simulation.seed)
+
+    @classmethod
+    def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
+        experiment.keep(experiment.roles()[0])
+        for k, track in enumerate(experiment.tracks):
+            _check_range(experiment, k)
+            if _zero_is_a_gap(values := experiment.pooled(k)):
+                experiment.mask(lambda values: values == 0, k)
+                experiment.notes.append(
+                    f"{np.mean(values == 0):.0%} of {track.name} is exactly 0, too much to be measured, so 0 was taken "
+                    "as missing."
+                )
+        experiment.notes.append("Directionality was taken to be positive where forks move right, to higher positions.")
+        return super().from_files(experiment, **options)
+
     def operator(self, setup: Setup) -> Operator:
         times, weights, _ = integral(setup.until)
         return Operator(times, np.tile((setup.gain or 1) * setup.v * weights, (len(self.measured), 1)), slope=True)
@@ -90,3 +110,34 @@ class ForkDirections(Assay):
 
     def assumptions(self, setup: Setup) -> list[str]:
         return [f"Fork directionality is taken to be {setup.gain:g} times the true polarity."]
+
+
+def _check_range(experiment: Experiment, k: int) -> None:
+    track, values = experiment.tracks[k], experiment.pooled(k)
+    low, high = central_range(values)
+    about = f"{track.name} should hold fork directionality, from −1 to 1, but most values lie from {low:.3g} to"
+    # Noise may take a value beyond 1, but not most of them.
+    if max(-low, high) > 2.5 or np.median(np.abs(values)) > 1.05:
+        raise Unclear(f"{about} {high:.3g}. Give (rightward − leftward) / all forks. {conventions.how_to_state()}")
+    if not low < 0 < high and not (experiment.stated or conventions.by_heading(track)):
+        raise Unclear(f"{about} {high:.3g}, as on one strand alone. {conventions.how_to_state()}")
+
+
+def _zero_is_a_gap(values: Array) -> bool:
+    """Few reads make 0 common, but simple fractions such as 1/3 about as common."""
+    zeros, inner = np.count_nonzero(values == 0), values[(values != 0) & (np.abs(values) != 1)]
+    rival = np.unique(inner, return_counts=True)[1].max(initial=0)
+    return bool(zeros >= max(10, len(values) / 100, 3 * rival) and zeros < len(values))
+
+
+conventions.declare(
+    Conventions(
+        ForkDirections,
+        "directions",
+        heading="rfd",
+        stream=4,
+        quantity_pattern=r"\b(rfd|polarity|directionality)\b",
+        method_pattern=r"\bok ?seq",
+        per_file=True,
+    )
+)

@@ -19,7 +19,8 @@ class AssayKind:
     Parameters
     ----------
     key : str
-        What ``assay=`` and ``--assay`` take.
+        What ``assay=`` and ``--assay`` take. For an assay from outside the package, a heading, a label or a file's name
+        that has it as a word says the same.
     title : str
         For menus and plots.
     about : str

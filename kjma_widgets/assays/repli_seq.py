@@ -1,5 +1,7 @@
 """Repli-seq: the DNA being made in cells sorted into successive fractions of S phase."""
 
+import re
+from collections import Counter
 from typing import Any, Self
 
 import numpy as np
@@ -7,14 +9,25 @@ from scipy import special
 
 from .. import _checks
 from .._checks import Array
-from . import scales, synthetic
+from ..formats import names, read_counts
+from ..formats.chromosomes import listed
+from ..formats.experiment import Experiment, Unclear, central_range
+from ..formats.request import ASSAY, CONTROL, SELECT
+from ..formats.times import IF_A_COURSE, is_timed, series
+from ..formats.track import Track
+from . import conventions, scales, synthetic
 from .base import Assay
+from .binning import with_values
+from .conventions import Conventions, Resemblance
+from .noise.model import Noise
 from .operator import Operator, Setup, nodes
 from .registry import AssayKind
 
 _GAIN_SD = 0.5  # Scaling each fraction to a mean of 1 hides how much of the DNA it made.
 _BACKGROUND, _BACKGROUND_SD = 0.1, 1.0  # DNA pulled down without a label, as a share of the mean signal.
 _QUANTILES = special.ndtri((np.arange(101) + 0.5) / 101)
+_LEAST, _MOST = 0.3, 3  # A bin's total over the fractions, as a share of the median total.
+_RANKS = {"g1": -1, "g1b": -1, "early": 1, "mid": 2, "late": 3, "g2": 100}
 
 
 def _cuts(fractions: int, s_phase: float, blur: float) -> Array:
@@ -93,6 +106,27 @@ class RepliSeq(Assay):
         values, x = synthetic.recorded(-fractions * np.diff(later, axis=0), program, noise, seed, resolution)
         return cls(values, x, circular=synthetic.is_circle(program))
 
+    @classmethod
+    def from_simulation(cls, simulation: synthetic.Simulation, **options: Any) -> Self:
+        """With a background, without which fractions would hold values far nearer to 0 than any real ones."""
+        clean = cls.observe(simulation.cells, 0, s_phase=simulation.s_phase, fractions=simulation.fractions)
+        noise, rng = Noise(simulation.noise, relative=True), np.random.default_rng(simulation.seed)
+        return with_values(clean, synthetic.noisy(clean.measured.values + _BACKGROUND, clean.x, noise, rng), clean.x)
+
+    @classmethod
+    def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
+        """From the fractions, which are put in order and on one scale; or from one track of log2(early / late)."""
+        fractions = list(map(names.fraction, experiment.tracks))
+        controls = _controls(experiment, fractions)
+        samples = [k for k in range(len(fractions)) if k not in controls]
+        if len(samples) < 2:
+            experiment.keep(samples or controls)
+            _from_log_ratio(experiment)
+        else:
+            experiment.keep(_in_order(experiment, samples, fractions) + controls)
+            _from_fractions(experiment, len(samples))
+        return super().from_files(experiment, **options)
+
     def operator(self, setup: Setup) -> Operator:
         assert setup.s_phase is not None and setup.blur is not None
         count, times = len(self.measured), np.r_[0, nodes(setup.until)]
@@ -114,3 +148,188 @@ class RepliSeq(Assay):
 
     def assumptions(self, setup: Setup) -> list[str]:
         return [f"The fractions are taken to be equal slices of an S phase of {setup.s_phase:.3g} min."]
+
+
+def _controls(experiment: Experiment, fractions: list[str]) -> list[int]:
+    """G1 and G2 cells are the outer fractions if both are there. G1 alone is a control, and G2 alone may be either."""
+    free = {name for name, track in zip(fractions, experiment.tracks, strict=True) if not track.appointed}
+    outer = "g2" in free and bool(free & {"g1", "g1b"})
+    controls = []
+    for k, (name, track) in enumerate(zip(fractions, experiment.tracks, strict=True)):
+        if name == "g2" and not outer and track.serves is not None and not track.appointed:
+            raise Unclear(
+                f"{track.name} could be the last fraction or a control. Name it with {CONTROL}, or list the "
+                "fractions in a sample sheet."
+            )
+        is_outer = outer and name in ("g1", "g2") and not track.appointed
+        if name == "s0" or (track.serves is not None and not is_outer):
+            controls.append(k)
+    return controls
+
+
+def _in_order(experiment: Experiment, samples: list[int], fractions: list[str]) -> list[int]:
+    own = [fractions[k] for k in samples]
+    if not all(own):
+        # Names that differ only in a number go by it, since a pattern puts f10 before f2.
+        parts = [re.split(r"([0-9]+)", names.label(experiment.tracks[k])) for k in samples]
+        if len({tuple(part[::2]) for part in parts}) > 1 or sum(len(set(c)) > 1 for c in zip(*parts, strict=True)) != 1:
+            if not experiment.stated:
+                cure = conventions.how_to_state()
+                raise Unclear(f"The names of {experiment.name} do not show the order of the fractions. {cure}")
+            return samples
+        return [k for _, k in sorted(zip([list(map(int, part[1::2])) for part in parts], samples, strict=True))]
+    numbers = sorted(int(name[1:]) for name in own if name not in _RANKS)
+    worded = {"early", "mid", "late"} & set(own)
+    whole = numbers == list(range(1, len(numbers) + 1)) and (
+        not worded or ({"early", "late"} <= worded and not numbers)
+    )
+    if not whole or len(set(own)) < len(own):
+        raise Unclear(
+            f"{experiment.name}: the fractions are {listed([name.upper() for name in own], 18)}, which do not cover S "
+            "phase once. Give each fraction, from the first to the last."
+        )
+    return sorted(samples, key=lambda k: _RANKS.get(fractions[k]) or int(fractions[k][1:]))
+
+
+def _from_log_ratio(experiment: Experiment) -> None:
+    track, (low, high) = experiment.tracks[0], central_range(experiment.pooled(0))
+    if names.fraction(track) or not -12 < low < 0 < high < 12:
+        raise Unclear(
+            f"{track.name} is one fraction of Repli-seq, which says nothing of timing. Give the others too, or one "
+            f"track of log2(early / late). If they are given, but not named like S1 and S2, add {ASSAY} as repli-seq."
+        )
+    turned = re.search(r"\b(l (over |vs )?e|late (over |vs )?early)\b", names.spaced(f"{track.column} {track.file}"))
+    for one in experiment.chromosomes.values():
+        early = 2 / (1 + 2 ** (one.values[0].clip(-50, 50) * (1 if turned else -1)))
+        one.values = np.array([early, 2 - early])
+    experiment.notes.append(
+        f"{track.name} was taken as log2({'late / early' if turned else 'early / late'}). With r = early / late, the "
+        "two fractions are 2r / (1 + r) and 2 / (1 + r)."
+    )
+
+
+def _means(experiment: Experiment) -> Array:
+    """[fraction, 1], unmoved by a spike in one fraction."""
+    means = []
+    for k, track in enumerate(experiment.tracks):
+        if not (values := experiment.pooled(k)).any():
+            raise ValueError(f"{track.name} has no reads where the other samples have. Check the file.")
+        means.append(values.clip(None, np.percentile(values[values > 0], 99.9, method="higher")).mean())
+    return np.array(means)[:, None]
+
+
+def _mask_totals(experiment: Experiment) -> None:
+    def level(values: Array) -> Array:
+        return np.nansum(values, axis=0) / np.maximum((~np.isnan(values)).sum(axis=0), 1)
+
+    # Unequal depths distort the plain total, and a nearly empty fraction the scaled one. A bad bin shows in both.
+    divisors = [np.ones(1), _means(experiment)]
+    levels = [np.concatenate([level(one.values / scale) for one in experiment.nuclear]) for scale in divisors]
+    medians = [np.median(own[own > 0]) for own in levels]
+
+    def odd(values: Array) -> np.ndarray:
+        shares = np.array([level(values / scale) / median for scale, median in zip(divisors, medians, strict=True)])
+        return (shares.max(axis=0) < _LEAST) | (shares.min(axis=0) > _MOST)
+
+    if count := -(-experiment.mask(odd) // len(experiment.tracks)):
+        experiment.notes.append(
+            f"{count:,} bin(s) whose total over the fractions is under {_LEAST:.0%} of the median, or over {_MOST} "
+            "times it, are gaps."
+        )
+
+
+def _check_contrast(experiment: Experiment) -> None:
+    """S1 and S2, or early and late, may also be replicates or the samples of a time course."""
+    ends = np.concatenate([one.values[[0, -1]] for one in experiment.nuclear], axis=1)
+    ends = ends[:, ~np.isnan(ends).any(axis=0)]
+    if ends.shape[1] > 1:
+        low, high = central_range(ends)
+        if (high > 2.2 * low).all() and np.corrcoef(ends)[0, 1] < 0.5:
+            return
+    raise Unclear(
+        f"{experiment.name}: the samples are named like fractions of Repli-seq, but the first and the last are too "
+        f"flat or too alike for that. {conventions.how_to_state()} {IF_A_COURSE}"
+    )
+
+
+def _from_fractions(experiment: Experiment, count: int) -> None:
+    """The first `count` tracks are the fractions in order, and any others are their controls."""
+    tracks, controls = experiment.tracks[:count], experiment.tracks[count:]
+    experiment.notes.append(f"The fractions, from the earliest, were taken as {', '.join(experiment.labels[:count])}.")
+    read_counts.check_signs(experiment.tracks, "Give each fraction's reads or coverage, not a logarithm.")
+    if controls:
+        for track in tracks:
+            if all(track.control != (control.serves or "") for control in controls):
+                raise ValueError(f"{track.name} has no control, as other fractions do. Name one for all, or for none.")
+        read_counts.divide(experiment, count)
+    _mask_totals(experiment)
+    if not experiment.stated and not (conventions.by_name(tracks[0]) and all(map(names.fraction, tracks))):
+        _check_contrast(experiment)
+    means, zeros = _means(experiment), 0
+    floors = np.array([[values[values > 0].min() / 2] for values in map(experiment.pooled, range(count))])
+    for one in experiment.chromosomes.values():
+        zeros += int(np.count_nonzero(one.values == 0))
+        one.values = np.where(one.values == 0, floors, one.values) / means
+    experiment.notes.append("Each fraction was divided by its mean over all the chromosomes read.")
+    if zeros:
+        experiment.notes.append(
+            f"In {zeros:,} place(s), a fraction's 0 was raised to half of its smallest other value."
+        )
+
+
+class _Conventions(Conventions):
+    takes_fractions = True
+
+    def recognised_together(self, tracks: list[Track]) -> list[Track]:
+        """Those whose names differ only as those of the fractions of S phase do."""
+        families: dict[str, list[Track]] = {}
+        for track in tracks:
+            if names.fraction(track) and not track.appointed and not is_timed(track):
+                families.setdefault(names.stem(track), []).append(track)
+        enough = [own for own in families.values() if len(set(map(names.fraction, own)) - {"g1", "g2", "s0"}) > 1]
+        return [track for family in enough for track in family]
+
+    def resemblance(self, tracks: list[Track]) -> Resemblance | None:
+        own = [names.fraction(track) for track in tracks if track.serves is None]
+        if not own or any(name[:1] != "s" for name in own) or len(set(own)) < len(own):
+            return None
+        numbered = listed([name.upper() for name in sorted(own, key=lambda name: int(name[1:]))], 16)
+        words = f"of S phase ({numbered}), as from Repli-seq"
+        if len(own) > 1:
+            return Resemblance(f"sorted fractions {words}")
+        return Resemblance(f"one fraction {words}", " Alone it says nothing of timing: give the others too.")
+
+    def may_be_control(self, track: Track) -> bool:
+        return names.fraction(track) in ("g1", "g2")
+
+    def experiment_names(self, tracks: list[Track]) -> list[str]:
+        repeated = any(name and count > 1 for name, count in Counter(map(names.fraction, tracks)).items())
+        if all(track.assay for track in tracks) and not repeated:
+            return [""] * len(tracks)
+        return [names.stem(track) if names.fraction(track) else track.source for track in tracks]
+
+    def check_together(self, experiments: list[Experiment]) -> None:
+        """One table may hold the fractions of two strains."""
+        first: dict[str, Track] = {}
+        for track in (experiment.tracks[0] for experiment in experiments):
+            other = first.setdefault(track.source, track)
+            if series(names.stem(other)) != series(names.stem(track)):
+                raise Unclear(
+                    f"{other.name} and {track.name} are not labelled as replicates, and may be different strains "
+                    f"or conditions. Name the fractions of one with {SELECT}, as in 'wt*'."
+                )
+
+    def headings(self, samples: int) -> list[str]:
+        return [f"{self.heading}{k + 1}" for k in range(samples)]
+
+
+conventions.declare(
+    _Conventions(
+        RepliSeq,
+        "repli-seq",
+        heading="S",
+        stream=9,
+        method_pattern=r"repli ?seq|\blog ?2? (e ?l|l ?e|early late|late early)\b",
+        values=("copies", "counts"),
+    )
+)

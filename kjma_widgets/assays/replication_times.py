@@ -1,5 +1,6 @@
 """The mean or median time at which each place is copied."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -7,12 +8,21 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
-from . import scales, synthetic
+from ..formats import bins
+from ..formats.experiment import Experiment, Unclear
+from ..formats.tables.headings import minutes_in_unit, names_a_replication_time
+from ..formats.track import Track
+from . import conventions, scales, synthetic
 from .base import Assay
+from .conventions import Conventions, Resemblance
 from .operator import Operator, Setup, integral
 from .registry import AssayKind
 
 _FREE_START = 0.2  # The SD of the moment from which real times count, as a share of S phase.
+_HUGE = 10  # Times the median error.
+_FEW_MINUTES = 2.5  # Times that stay below this are more likely shares of S phase, copy numbers or log ratios.
+_MEAN = r"\bmean ?(replication )?time\b|\bmean t ?rep\b|\bt ?rep mean\b"
+_MEDIAN = rf"^(?!.*({_MEAN})).*(\bmedian ?(replication )?time\b|\btrep\b|^t rep\b)"  # Not in "mean Trep".
 
 
 class ReplicationTimes(Assay):
@@ -96,6 +106,19 @@ class ReplicationTimes(Assay):
         data.program_end = float(t[-1])
         return data
 
+    @classmethod
+    def from_simulation(cls, simulation: synthetic.Simulation, **options: Any) -> Self:
+        return cls.observe(simulation.cells, simulation.noise * simulation.s_phase, simulation.seed, **options)
+
+    @classmethod
+    def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
+        experiment.keep(experiment.roles()[0])
+        for k in range(len(experiment.tracks)):
+            _to_minutes(experiment, k)
+            _mask_zeros(experiment, k)
+        experiment.notes.append("Replication times may count from any moment, such as the release of the culture.")
+        return super().from_files(experiment, **options)
+
     def expected(self, program: xr.Dataset, **settings: float) -> Array | None:
         try:
             return self.observe(program, 0, statistic=self.statistic).measured.values
@@ -135,3 +158,65 @@ class ReplicationTimes(Assay):
     def guess_reach(self) -> float:
         span = max(np.ptp(scales.extremes(self._mean())), 1e-3)
         return scales.reach(self._mean(), self.bin_width, 1.9 * span)
+
+
+def _to_minutes(experiment: Experiment, k: int) -> None:
+    track = experiment.tracks[k]
+    unit, high = minutes_in_unit(track.column), np.percentile(experiment.pooled(k), 98)
+    if unit is None and high < _FEW_MINUTES and not experiment.stated:
+        cure = conventions.how_to_state()
+        raise Unclear(f"{track.name} should hold minutes, but nearly all its values are below {high:.3g}. {cure}")
+    if track.errors:
+        _mask_errors(experiment, k)
+    for one in experiment.chromosomes.values():
+        one.values[k] *= unit or 1
+    if unit != 1:
+        how = f"multiplied by {unit:.4g} to give" if unit else "taken as"
+        experiment.notes.append(f"The times of {track.name} were {how} minutes.")
+
+
+def _mask_errors(experiment: Experiment, k: int) -> None:
+    track = experiment.tracks[k]
+    known = np.concatenate([rows.value[rows.value > 0] for rows in track.errors.values()])
+    if not len(known):
+        return
+    most, count = _HUGE * np.median(known), 0
+    for name, errors in bins.on_bins([replace(track, rows=track.errors)])[0].items():
+        if one := experiment.chromosomes.get(name):
+            huge = np.isin(one.x, errors.x[errors.values[0] > most]) & ~np.isnan(one.values[k])
+            one.values[k, huge] = np.nan
+            count += int(huge.sum())
+    experiment.notes.append(
+        f"{count:,} bin(s) of {track.name} whose error is above {most:.3g}, {_HUGE} times the median error, are gaps. "
+        "The errors are not otherwise used."
+    )
+
+
+def _mask_zeros(experiment: Experiment, k: int) -> None:
+    name, values = experiment.tracks[k].name, experiment.pooled(k)
+    rest = values[values != 0]
+    if 0 < len(rest) < len(values) and rest.min() > np.ptp(np.percentile(rest, [2, 98])) / 4:
+        experiment.mask(lambda values: values == 0, k)
+        experiment.notes.append(f"A time of 0 lies far from the others of {name}, and was taken as missing.")
+
+
+class _Conventions(Conventions):
+    def resemblance(self, tracks: list[Track]) -> Resemblance | None:
+        headed = all(names_a_replication_time(track.column) for track in tracks)
+        return Resemblance("replication times, which may be means or medians") if headed else None
+
+
+conventions.declare(
+    *(
+        _Conventions(
+            ReplicationTimes,
+            f"{statistic}-time",
+            heading=f"{statistic}_time_min",
+            stream=stream,
+            quantity_pattern=pattern,
+            per_file=True,
+            with_errors=True,
+        )
+        for statistic, stream, pattern in (("median", 7, _MEDIAN), ("mean", 8, _MEAN))
+    )
+)

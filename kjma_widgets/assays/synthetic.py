@@ -1,6 +1,7 @@
 """What the synthetic experiments share: checking their source, binning, and adding noise."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,19 @@ from .noise.model import Noise, as_noise
 from .noise.whitening import perturbation
 
 _LEFT = 0.05  # The share of DNA that may be unreplicated at the end of a program whose whole S phase is observed.
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """One chromosome of ``kjma simulate``, and what is asked of an experiment on it. See `Assay.from_simulation`."""
+
+    cells: Cells
+    noise: float
+    seed: int
+    times: list[float]
+    s_phase: float
+    doubling: float
+    fractions: int
 
 
 def program_of(source: Any, whole: bool = False) -> xr.Dataset:

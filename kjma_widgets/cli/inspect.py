@@ -17,8 +17,8 @@ def run(args: argparse.Namespace) -> int:
     found = survey(args.files, **read_options.keywords(args))
     if args.table:
         write_survey(found, sys.stdout)
-        if found.fibres:
-            print("kjma: combed fibres have no positions to list.", file=sys.stderr)
+        for part in found.unplaced.values():
+            print(f"kjma: {part.name} have no positions to list.", file=sys.stderr)
     else:
         print(describe_survey(found))
     return 0

@@ -3,8 +3,9 @@
 import argparse
 from typing import Any
 
-from ..formats.request import ASSAYS, UNITS
-from ..io.detect.values import KINDS
+from ..assays import conventions
+from ..formats.request import UNITS
+from ..formats.values import KINDS
 
 
 def minutes(text: str) -> list[float]:
@@ -16,9 +17,9 @@ def minutes(text: str) -> list[float]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The files and their options, for every command that reads data."""
-    add = parser.add_argument
+    add, assays = parser.add_argument, list(conventions.positional())
     add("files", nargs="+", metavar="FILE", help="wig, bedGraph, BED, bigWig, CSV, TSV or Excel; or a sample sheet")
-    add("--assay", choices=list(ASSAYS), help="the kind of experiment (default: told from headings and file names)")
+    add("--assay", choices=assays, help="the kind of experiment (default: told from headings and file names)")
     add("--times", type=minutes, metavar="T,T,...", help="each sample's minute (default: from its label or file name)")
     add("--values", choices=list(KINDS), help="what the values are (default: told from the data)")
     add("--control", metavar="NAME", help="the file, column or sample by which read counts are divided")

@@ -8,19 +8,18 @@ from pathlib import Path
 
 from .. import _checks
 from .._version import __version__
+from ..assays import conventions
 from ..assays.base import Assay
 from ..formats.atomic import write_text
 from ..formats.bedgraph import write_bedgraph
 from ..formats.chromosomes import listed
-from ..formats.request import ASSAYS, COURSE
+from ..formats.tables.writing import tsv
 from ..io.detect import circles
 from ..io.detect.samples import TRUTH
-from ..pipeline.simulated_files import fibres_text, origins_text, profiles_text
 from ..pipeline.simulated_genome import Chromosome, Population, designed, yeast_like
 from .read_options import minutes
 
 _PREFIX = "simulated_"
-_FILES = {assay: f"{_PREFIX}{assay}.tsv" for assay in ASSAYS} | {"fibres": f"{_PREFIX}fibres.csv"}
 _TRACKS = {
     f"{TRUTH}/polarity.bedgraph": "polarity",
     f"{TRUTH}/mean_time.bedgraph": "mean_time",
@@ -28,14 +27,23 @@ _TRACKS = {
     f"{TRUTH}/terminations.bedgraph": "termination_profile",
 }
 _ORIGINS, _SETTINGS = f"{TRUTH}/origins.tsv", f"{TRUTH}/settings.json"
-_ALL = [*_FILES.values(), *_TRACKS, _ORIGINS, _SETTINGS]
 _KB, _CHROMOSOMES, _V, _FRACTIONS = 300, 2, 2.0, 6
 
 
+def _files() -> dict[str, str]:
+    """The name of each kind's file."""
+    return {key: f"{_PREFIX}{key}{own.suffix}" for key, own in conventions.offered().items()}
+
+
+def _all_files() -> list[str]:
+    return [*_files().values(), *_TRACKS, _ORIGINS, _SETTINGS]
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
+    add, offered, default = parser.add_argument, conventions.offered(), conventions.default().key
+    fractionated = " or ".join(own.kind.words for own in offered.values() if own.takes_fractions)
     add("--out", type=Path, required=True, metavar="DIR", help="the folder to write")
-    add("--assay", action="append", choices=list(_FILES), help=f"the experiment; may be repeated (default: {COURSE})")
+    add("--assay", action="append", choices=list(offered), help=f"the experiment; may be repeated (default: {default})")
     add("--design", type=Path, metavar="FILE", help="a design saved by the workbench (default: random point origins)")
     add("--chromosomes", type=int, metavar="N", help=f"how many random chromosomes (default: {_CHROMOSOMES})")
     add("--kb", type=int, metavar="N", help=f"the length of each (default: {_KB})")
@@ -45,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     noise = "the SD of the noise, as a share of the signal's range (default: %(default)s)"
     add("--noise", type=float, default=0.05, metavar="SD", help=noise)
     add("--times", type=minutes, metavar="T,T,...", help="a time course's minutes (default: seven across S phase)")
-    add("--fractions", type=int, metavar="N", help=f"the fractions of Repli-seq (default: {_FRACTIONS})")
+    add("--fractions", type=int, metavar="N", help=f"the fractions of {fractionated} (default: {_FRACTIONS})")
     add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same files (default: %(default)s)")
     add("--force", action="store_true", help="replace an earlier simulation in the folder")
 
@@ -69,21 +77,25 @@ def _check_folder(out: Path, force: bool) -> None:
     for folder in out, out / TRUTH:
         if os.path.lexists(folder) and not folder.is_dir():
             raise ValueError(f"{folder} is a file, where a folder is to go. Name another folder with --out.")
-    for name in _ALL:
+    for name in _all_files():
         if (out / name).is_dir():
             raise ValueError(f"{out / name} is a folder, where a file is to go. Name another folder with --out.")
-    if not force and (there := [name for name in _ALL if os.path.lexists(out / name)]):
+    if not force and (there := [name for name in _all_files() if os.path.lexists(out / name)]):
         raise ValueError(
             f"{out} already holds {listed(there)}. Name another folder with --out, or add --force to replace them."
         )
 
 
 def observed(args: argparse.Namespace) -> tuple[Population, dict[str, dict[str, Assay]]]:
-    """The cells, and each experiment along the genome that is asked for."""
-    assays = args.assay or [COURSE]
-    for flag, assay in ("times", COURSE), ("fractions", "repli-seq"):
-        if getattr(args, flag) is not None and assay not in assays:
-            raise ValueError(f"--{flag} is for --assay {assay}. Add that, or leave it out.")
+    """The cells, and each experiment that is asked for."""
+    offered, assays = conventions.offered(), args.assay or [conventions.default().key]
+    takers = {
+        "times": [key for key, own in offered.items() if own.assay.synchronous],
+        "fractions": [key for key, own in offered.items() if own.takes_fractions],
+    }
+    for flag, keys in takers.items():
+        if getattr(args, flag) is not None and set(keys).isdisjoint(assays):
+            raise ValueError(f"--{flag} is for --assay {' or '.join(keys)}. Add that, or leave it out.")
     noise, seed = _checks.number("--noise", args.noise, zero=True), _checks.count("--seed", args.seed, 0)
     if noise > 0.25:
         raise ValueError(f"--noise is a share of the signal's range, as in 0.05, and at most 0.25, not {noise:g}.")
@@ -98,7 +110,8 @@ def observed(args: argparse.Namespace) -> tuple[Population, dict[str, dict[str, 
         if not noise and args.times.count(time) > 1:
             raise ValueError(f"--times repeats {time:g}, but replicates without noise are copies. Leave one out.")
     population = Population(genome, cells, seed)
-    return population, {one: population.profiles(one, noise, args.times, fractions) for one in ASSAYS if one in assays}
+    data = {key: population.observe(own, noise, args.times, fractions) for key, own in offered.items() if key in assays}
+    return population, data
 
 
 def _settings(args: argparse.Namespace, population: Population) -> str:
@@ -119,25 +132,22 @@ def _settings(args: argparse.Namespace, population: Population) -> str:
 def _command(out: Path, population: Population, data: dict[str, dict[str, Assay]]) -> str:
     """No file says whether a chromosome is a circle."""
     circle = next(iter(population.chromosomes.values())).ends == "periodic"
-    seems = "marker-frequency" in data and circles.shown_by(data["marker-frequency"])
-    shape = " --circular" if circle else " --linear" if seems else ""
+    shape = " --circular" if circle else " --linear" if circles.shown_by(list(data.values())) else ""
     return f"kjma invert {shlex.quote(str(out / _PREFIX))}*{shape} --out {shlex.quote(f'{out.resolve().name}-fit')}"
 
 
 def run(args: argparse.Namespace) -> int:
     _check_folder(args.out, args.force)
     population, data = observed(args)
-    texts = {_FILES[assay]: profiles_text(assay, own) for assay, own in data.items()}
-    if "fibres" in (args.assay or ()):
-        texts[_FILES["fibres"]] = fibres_text(population.fibres())
+    texts = {_files()[key]: conventions.offered()[key].text(own) for key, own in data.items()}
     experiments = list(texts)
-    texts |= {_ORIGINS: origins_text(population), _SETTINGS: _settings(args, population)}
+    texts |= {_ORIGINS: tsv(population.origins()), _SETTINGS: _settings(args, population)}
 
     try:
         (args.out / TRUTH).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise ValueError(f"Cannot make {args.out}: {error.strerror}. Name another folder with --out.") from None
-    for name in _ALL if args.force else ():
+    for name in _all_files() if args.force else ():
         (args.out / name).unlink(missing_ok=True)  # Or the files of two genomes could be fitted together.
     for name, variable in _TRACKS.items():
         write_bedgraph(args.out / name, {own: cells.program[variable] for own, cells in population.cells.items()})

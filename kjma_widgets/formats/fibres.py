@@ -3,7 +3,7 @@
 The first cell of both lines only labels them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
@@ -64,3 +64,11 @@ def parse(source: Source) -> FibreFile:
         fibres.lengths.append(lengths)
         fibres.replicated.append(np.array(types) == "G")
     return fibres
+
+
+def text(fibres: Iterable[tuple[Array, np.ndarray]]) -> str:
+    """The other way, from each fibre's lengths and whether each is replicated."""
+    return "".join(
+        f"{k},{','.join(f'{length:.6g}' for length in lengths)}\n{k},{','.join(np.where(eyes, 'G', 'N'))}\n"
+        for k, (lengths, eyes) in enumerate(fibres, 1)
+    )

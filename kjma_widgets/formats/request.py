@@ -8,18 +8,6 @@ from .cells import tidy
 
 UNITS = {"bp": 1, "kb": 1000, "Mb": 1_000_000}
 
-# The kinds of experiment along the genome, in the order in which they stand in a mix.
-ASSAYS = {
-    "time-course": "a time course",
-    "directions": "fork directionality",
-    "sort-seq": "sort-seq",
-    "marker-frequency": "marker frequency",
-    "median-time": "median replication times",
-    "mean-time": "mean replication times",
-    "repli-seq": "Repli-seq",
-}
-COURSE = "time-course"
-
 ASSAY = "assay= (--assay on the command line)"
 SELECT = "select= (--select on the command line)"
 CONTROL = "control= (--control on the command line)"
@@ -38,7 +26,7 @@ class Request:
     controls: tuple[str, ...] = ()
     unit: str | None = None
     values: str | None = None
-    assay: str | None = None
+    with_errors: bool = False  # Whether the stated assay is one whose values may have a column of errors beside them.
     offered: dict[str, None] = field(default_factory=dict)  # Every name that could have been picked, in order.
 
     def chosen(self, names: Sequence[str]) -> list[int]:

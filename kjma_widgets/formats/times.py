@@ -13,6 +13,7 @@ CURE = (
     "Give the minutes, one per sample and in the files' order, with times= (--times on the command line) "
     "or in a sample sheet."
 )
+IF_A_COURSE = f"If this is a time course: {CURE[0].lower()}{CURE[1:]}"
 
 _NUMBER = r"([0-9]+(?:[.,p][0-9]+)?)"
 _WITH_UNIT = re.compile(rf"(?<![0-9]){_NUMBER}[ _-]?min(?:ute)?s?(?![a-z])")

@@ -1,7 +1,7 @@
 """What every format is parsed into: one sample's values on intervals, with the line that each came from."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -72,6 +72,24 @@ class Track:
     errors: dict[str, Rows] = field(default_factory=dict)  # Of replication times, from a column beside them.
     minute: float | None = None  # As a sample sheet states it.
     replicated: float | None = None  # The fraction of the whole genome, as a sample sheet states it.
+
+
+def join_chromosomes(tracks: list[Track], keys: Sequence[object], alike: str) -> dict[int, Track]:
+    """Make one sample of those that a file or a worksheet for each chromosome has split, under the first one's index.
+
+    They have equal `keys`, which a note calls the same `alike`.
+    """
+    note = f"Samples with the same {alike}, and no chromosome in common, were taken as one."
+    joined: dict[int, Track] = {}
+    for k, track in enumerate(tracks):
+        for j, earlier in joined.items():
+            if keys[j] == keys[k] and earlier.rows.keys().isdisjoint(track.rows):
+                whole = replace(earlier, rows=earlier.rows | track.rows, errors=earlier.errors | track.errors)
+                joined[j] = replace(whole, notes=[*earlier.notes, *track.notes, note])
+                break
+        else:
+            joined[k] = track
+    return joined
 
 
 def grouped(codes: np.ndarray) -> Iterator[tuple[int, Any]]:

@@ -7,13 +7,13 @@ from typing import TextIO
 import numpy as np
 
 from .._checks import Array
+from ..assays import conventions
 from ..assays.base import Assay, Data
 from ..assays.binning import chromosome_lengths
-from ..assays.fibres import Fibres
-from ..assays.time_course import TimeCourse
 from ..formats.bins import LENGTH, edges
+from ..formats.experiment import Experiment, Unclear
 from ..formats.tables.replicates import HEADER
-from .detect.experiment import Experiment, Unclear
+from .detect import unknown
 from .detect.survey import Survey
 
 _EXTENT = ("chromosome", "from (kb)", "to (kb)", "bins", "bin (kb)", "missing")
@@ -41,28 +41,32 @@ def _bullets(notes: Sequence[str]) -> list[str]:
 
 def _describe_one(parts: Mapping[str, Assay], said: Sequence[str]) -> str:
     first, notes = next(iter(parts.values())), _bullets([note for note in _notes(parts) if note not in said])
-    if isinstance(first, Fibres):
-        title = f"{len(first.lengths):,} combed fibres, without positions on the genome."
+    if not first.positional:
+        title = f"{len(first.measured):,} {first.name}, without positions on the genome."
         return "\n".join([title, "", *notes]).rstrip()
-    assert first.positional
-    placed = {name: part for name, part in parts.items() if part.positional and not part.empty}
-    if isinstance(first, TimeCourse):
-        times = ", ".join(f"{time:g}" for time in np.unique(first.times))
-        title, last = f"A time course of {len(placed):,} chromosome(s) at {times} min.", "mean s, first to last time"
+    placed = {name: part for name, part in parts.items() if not part.empty}
+    if first.synchronous:
+        own, times = conventions.of(first), ", ".join(f"{time:g}" for time in np.unique(first.measured.time))
+        title = f"{_capitalised(own.kind.words)} of {len(placed):,} chromosome(s) at {times} min."
+        last = f"mean {own.symbol}, first to last time"
     else:
-        name = first.name[0].upper() + first.name[1:]
-        title, last = f"{name}: {first.describe()} on {len(placed):,} chromosome(s).", "median value"
+        title = f"{_capitalised(first.name)}: {first.describe()} on {len(placed):,} chromosome(s)."
+        last = "median value"
     table = [[*_EXTENT, last]]
     for name, part in placed.items():
         table.append([name, *_extent(part.x, part.measured.attrs.get(LENGTH), part.measured.values), _level(part)])
     return "\n".join([title, "", *notes, *_aligned(table)])
 
 
+def _capitalised(words: str) -> str:
+    return words[0].upper() + words[1:]
+
+
 def _level(part: Assay) -> str:
-    if not isinstance(part, TimeCourse):
+    if not part.synchronous:
         return f"{np.nanmedian(part.measured.values):z.4g}"
-    s = part.measured.values[np.argsort(part.times, kind="stable")]
-    means = [sample[~np.isnan(sample)].mean() for sample in s if not np.isnan(sample).all()]
+    values = part.measured.values[np.argsort(part.measured.time.values, kind="stable")]
+    means = [sample[~np.isnan(sample)].mean() for sample in values if not np.isnan(sample).all()]
     return f"{means[0]:z.2f} to {means[-1]:z.2f}"
 
 
@@ -84,16 +88,16 @@ def describe_survey(found: Survey) -> str:
         return describe(found.data())
     except Unclear as question:
         parts = [describe(found.course)] if found.course else []
-        parts += map(_describe_values, found.others)
+        for own, other in found.others:
+            parts.append(_describe_values(own.kind.words if own else unknown.resemblance(other.tracks).words, other))
         return "\n\n".join([*parts, f"This is not yet enough for a fit. {question}"])
 
 
-def _describe_values(found: Experiment) -> str:
-    title = f"{found.looks[0].upper()}{found.looks[1:]}"
+def _describe_values(words: str, found: Experiment) -> str:
     table = [[*_EXTENT, "median value"]]
     for name, one in found.chromosomes.items():
         table.append([name, *_extent(one.x, one.length, one.values), f"{np.nanmedian(one.values):.4g}"])
-    summary = f"{title}: {len(found.tracks):,} sample(s) on {len(found.chromosomes):,} chromosome(s)."
+    summary = f"{_capitalised(words)}: {len(found.tracks):,} sample(s) on {len(found.chromosomes):,} chromosome(s)."
     return "\n".join([summary, "", *_bullets(found.notes), *_aligned(table)])
 
 
@@ -106,18 +110,18 @@ def _write_rows(stream: TextIO, name: str, bounds: list[int], labels: list[str],
         )
 
 
-def write_table(data: Mapping[str, TimeCourse], stream: TextIO) -> None:
-    """Write every measured s as a tab-separated row: bins in bp, 0-based and half-open, and the sample's minute."""
+def write_table(data: Mapping[str, Assay], stream: TextIO) -> None:
+    """Write a time course with a tab-separated row for each value: its bin in bp, 0-based and half-open, and minute."""
     print(*HEADER, sep="\t", file=stream)
     lengths = chromosome_lengths(data)
     for name, course in data.items():
-        labels = [f"{time:.10g}" for time in course.times]
-        _write_rows(stream, name, edges(course.x, lengths.get(name)).tolist(), labels, course.unreplicated.values)
+        labels = [f"{time:.10g}" for time in course.measured.time.values]
+        _write_rows(stream, name, edges(course.x, lengths.get(name)).tolist(), labels, course.measured.values)
 
 
 def write_survey(found: Survey, stream: TextIO) -> None:
     """The same, followed by the other experiments, with each sample's label and its values as in the files."""
     write_table(found.course, stream)
-    for other in found.others:
+    for _, other in found.others:
         for name, one in other.chromosomes.items():
             _write_rows(stream, name, edges(one.x, one.length).tolist(), other.labels, one.values)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from ..assays import conventions
 from ..formats import chromosomes
-from ..formats.request import ASSAYS, UNITS, Request
+from ..formats.request import UNITS, Request
+from ..formats.values import KINDS
 from .detect import samples
 from .detect.survey import Survey
-from .detect.values import KINDS
 
 PathLike = str | os.PathLike[str]
 
@@ -39,8 +40,8 @@ def read(
         The files, a pattern such as ``"data/*.wig"``, or a sample sheet that lists them.
     assay : str, optional
         The kind of experiment: "time-course", "directions", "sort-seq", "marker-frequency", "median-time", "mean-time"
-        or "repli-seq". By default it comes from the headings and file names. In a mix, it is for the files that show
-        none.
+        or "repli-seq"; or the key of another `AssayKind`. By default it comes from the headings and file names. In a
+        mix, it is for the files that show none.
     times : array, optional
         The minute of each sample, in the order of `paths` and of each file's columns, without the control. By default
         it comes from the sample's label or the file's name, as in ``wt_25min.wig`` or ``t25``.
@@ -102,8 +103,10 @@ def survey(
         select=_names(select),
         unit=None if unit is None else _checks.choice("unit", unit, tuple(UNITS)),
         values=None if values is None else _checks.choice("values", values, tuple(KINDS)),
-        assay=None if assay is None else _checks.choice("assay", assay, tuple(ASSAYS)),
     )
+    if assay is not None:
+        offered = conventions.positional()
+        request.with_errors = offered[_checks.choice("assay", assay, tuple(offered))].with_errors
     if not isinstance(circular, bool | np.bool_ | None):
         raise ValueError(f"circular must be True, False or None, not {circular!r}.")
     if control is not None:
@@ -115,7 +118,7 @@ def survey(
     found = samples.gather(samples.expand(paths), request, control, timed=times is not None)
     found.tracks, spelling = chromosomes.match(found.tracks)
     found.notes += spelling
-    return Survey.of(found, request.assay, times, None if circular is None else bool(circular))
+    return Survey.of(found, assay, times, None if circular is None else bool(circular))
 
 
 def _names(select: Any) -> tuple[str, ...]:

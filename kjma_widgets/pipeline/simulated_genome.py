@@ -6,20 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .. import _checks
-from ..assays import synthetic
 from ..assays.base import Assay
-from ..assays.binning import with_values
-from ..assays.copy_number import CopyNumber
-from ..assays.fibres import Fibres
-from ..assays.fork_directions import ForkDirections
-from ..assays.noise.model import Noise
-from ..assays.repli_seq import RepliSeq
-from ..assays.replication_times import ReplicationTimes
-from ..assays.time_course import observe
-from ..formats.request import ASSAYS, COURSE
+from ..assays.conventions import Conventions
+from ..assays.synthetic import Simulation
 from ..io.storage import design_file
 from ..theory.cells import Cells
 from ..theory.simulation import simulate
@@ -28,9 +21,7 @@ from ..theory.sources import point_origins
 _SPACING = 35  # kb between origins, as in budding yeast.
 _TIME_STEPS = 200
 _COPIED = 0.98  # The share of all DNA that is copied when S phase is said to end.
-_BACKGROUND = 0.1  # Of Repli-seq. Without it, fractions would hold values far nearer to 0 than any real ones.
-_MOST_FIBRES = 200  # Per chromosome.
-_STREAMS = ("origins", "cells", "fibres", *ASSAYS)
+_ORIGINS, _CELLS = 0, 1  # Streams of random numbers. Each kind of experiment has another.
 
 
 @dataclass(frozen=True)
@@ -42,9 +33,9 @@ class Chromosome:
     ends: str
 
 
-def _seed(seed: int, chromosome: int, stream: str) -> int:
+def _seed(seed: int, chromosome: int, stream: int) -> int:
     """One of its own for each use, so that adding an assay or a chromosome changes no other."""
-    return int(np.random.SeedSequence([seed, chromosome, _STREAMS.index(stream)]).generate_state(1)[0])
+    return int(np.random.SeedSequence([seed, chromosome, stream]).generate_state(1)[0])
 
 
 def yeast_like(count: int, kb: int, v: float, circular: bool, seed: int) -> list[Chromosome]:
@@ -53,7 +44,7 @@ def yeast_like(count: int, kb: int, v: float, circular: bool, seed: int) -> list
     t, x = np.linspace(0, 60 + 80 / v, _TIME_STEPS + 1), np.arange(kb) + 0.5
     chromosomes = []
     for k in range(count):
-        rng, origins = np.random.default_rng(_seed(seed, k, "origins")), max(round(kb / _SPACING), 1)
+        rng, origins = np.random.default_rng(_seed(seed, k, _ORIGINS)), max(round(kb / _SPACING), 1)
         positions = (kb * (np.arange(origins) + rng.uniform(0.2, 0.8, origins)) / origins).round(3)
         strengths = np.exp(rng.uniform(np.log(0.02), np.log(0.4), origins))
         strengths[strengths.argmax()] = max(strengths.max(), 0.2)  # Or a short chromosome might never be copied.
@@ -77,7 +68,7 @@ def designed(path: Path) -> list[Chromosome]:
 
 
 class Population:
-    """Simulated cells. In its experiments, `noise` is an SD as a share of the full range of each signal."""
+    """Simulated cells, on which every experiment is made."""
 
     def __init__(self, chromosomes: list[Chromosome], cells: int, seed: int) -> None:
         self.chromosomes = {f"chr{k + 1}": one for k, one in enumerate(chromosomes)}
@@ -86,7 +77,7 @@ class Population:
 
     def _simulated(self, count: int) -> dict[str, Cells]:
         return {
-            name: simulate(one.source, one.v, count, _seed(self._seed, k, "cells"), one.ends)
+            name: simulate(one.source, one.v, count, _seed(self._seed, k, _CELLS), one.ends)
             for k, (name, one) in enumerate(self.chromosomes.items())
         }
 
@@ -100,35 +91,24 @@ class Population:
     def doubling(self) -> float:
         return 2 * self.s_phase
 
-    def profiles(self, assay: str, noise: float, times: list[float] | None, fractions: int) -> dict[str, Assay]:
-        return {
-            name: self._observed(cells, assay, noise, _seed(self._seed, k, assay), times, fractions)
-            for k, (name, cells) in enumerate(self.cells.items())
-        }
+    def observe(self, own: Conventions, noise: float, times: list[float] | None, fractions: int) -> dict[str, Assay]:
+        """One kind of experiment on each chromosome. `noise` is an SD as a share of the full range of its signal."""
+        cells = self._simulated(own.most_cells) if own.most_cells and own.most_cells < self._count else self.cells
+        times = sorted(times or [float(f"{self.s_phase * k / 8:.2g}") for k in range(1, 8)])
+        data = {}
+        for k, name in enumerate(cells):
+            seed = _seed(self._seed, k, own.stream)
+            simulation = Simulation(cells[name], noise, seed, times, self.s_phase, self.doubling, fractions)
+            data[name] = own.assay.from_simulation(simulation, **own.kind.options)
+        return data
 
-    def _observed(
-        self, cells: Cells, assay: str, noise: float, seed: int, times: list[float] | None, fractions: int
-    ) -> Assay:
-        relative = Noise(noise, relative=True)
-        if assay == COURSE:
-            spread = [float(f"{self.s_phase * k / 8:.2g}") for k in range(1, 8)]
-            return observe(cells, sorted(times or spread), noise, seed)
-        if assay == "directions":
-            return ForkDirections.observe(cells, 2 * noise, seed)
-        if assay == "sort-seq":
-            return CopyNumber.observe(cells, relative, seed, s_phase=self.s_phase)
-        if assay == "marker-frequency":
-            return CopyNumber.observe(cells, relative, seed, doubling=self.doubling)
-        if assay == "repli-seq":
-            clean = RepliSeq.observe(cells, 0, s_phase=self.s_phase, fractions=fractions)
-            signal = clean.measured.values + _BACKGROUND
-            return with_values(clean, synthetic.noisy(signal, clean.x, relative, np.random.default_rng(seed)), clean.x)
-        return ReplicationTimes.observe(cells, noise * self.s_phase, seed, statistic=assay.removesuffix("-time"))
-
-    def fibres(self) -> Fibres:
-        cells = self.cells if self._count <= _MOST_FIBRES else self._simulated(_MOST_FIBRES)
-        try:
-            each = [Fibres.observe(own, _seed(self._seed, k, "fibres")) for k, own in enumerate(cells.values())]
-        except ValueError:
-            raise ValueError("A chromosome has no fibre that holds a fork. Raise --cells or --kb.") from None
-        return Fibres([a for own in each for a in own.lengths], [a for own in each for a in own.replicated])
+    def origins(self) -> list[pd.DataFrame]:
+        """Each point origin, with the share of the cells in which it fired and the median minute at which it did."""
+        tables = []
+        for name, cells in self.cells.items():
+            coords, fired = self.chromosomes[name].source.coords, cells.initiations
+            positions = np.unique(coords["position"].values.round(6)) if "position" in coords else np.empty(0)
+            own = fired.t.groupby(fired.x.round(6)).agg(["size", "median"]).reindex(positions)
+            columns = {"efficiency": own["size"].fillna(0).values / len(cells), "firing_time": own["median"].values}
+            tables.append(pd.DataFrame({"chrom": name, "position": np.rint(1000 * positions).astype(int), **columns}))
+        return tables

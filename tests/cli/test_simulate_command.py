@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -10,10 +12,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import kjma_widgets as kjma
 from kjma_widgets.cli import simulate as simulating
-from kjma_widgets.formats.request import ASSAYS
 from kjma_widgets.io.storage import design_file
 from kjma_widgets.theory.design.design import Design
 
+ASSAYS = ["time-course", "directions", "sort-seq", "marker-frequency", "median-time", "mean-time", "repli-seq"]
 EVERY = [word for assay in (*ASSAYS, "fibres") for word in ("--assay", assay)]
 
 
@@ -46,10 +48,11 @@ def test_what_is_read_is_what_was_observed(tmp_path, assay):
 
 
 def test_fibres_are_read_as_observed(tmp_path):
-    observed = simulating.observed(simulate(tmp_path, "--assay", "fibres"))[0].fibres()
+    observed = simulating.observed(simulate(tmp_path, "--assay", "fibres"))[1]["fibres"].values()
     fibres = kjma.read(tmp_path / "*")["fibres"]
-    assert_allclose(np.concatenate(fibres.lengths), np.concatenate(observed.lengths), rtol=1e-5)
-    assert_array_equal(np.concatenate(fibres.replicated), np.concatenate(observed.replicated))
+    for name in "lengths", "replicated":
+        expected = np.concatenate([fibre for one in observed for fibre in getattr(one, name)])
+        assert_allclose(np.concatenate(getattr(fibres, name)), expected, rtol=1e-5)
 
 
 def test_a_mix_without_noise_is_the_truth(tmp_path, capsys):
@@ -97,6 +100,16 @@ def test_a_design(tmp_path):
     assert_allclose(kjma.read(tmp_path / "out/*")["chr1"].measured[0], design.program.mean_time, atol=0.7)
     with pytest.raises(ValueError, match="--kb is for a random genome"):
         simulate(tmp_path / "new", "--design", path, "--kb", 50)
+
+
+def test_a_design_is_simulated_without_importing_the_widgets(tmp_path):
+    design_file.write(Design.of(kjma.examples.two_zones(), v=3.0), tmp_path / "two.kjma.json")
+    script = (
+        "import sys; from kjma_widgets.cli import main\n"
+        "assert main('simulate --design two.kjma.json --cells 20 --out out'.split()) == 0\n"
+        "assert not {'kjma_widgets.widgets', 'ipywidgets', 'bqplot', 'anywidget'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
 
 
 @pytest.mark.parametrize(

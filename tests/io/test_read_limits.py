@@ -13,8 +13,8 @@ from sample_files import LONG, csv, read_s, rows, wide, workbook
 from test_read_tables import LAYOUTS
 from test_read_tracks import SAME, WIG
 
+from kjma_widgets.assays import conventions
 from kjma_widgets.formats import limits
-from kjma_widgets.formats.request import ASSAYS
 from kjma_widgets.io.description import describe_survey
 from kjma_widgets.io.reading import survey
 
@@ -82,7 +82,7 @@ def test_damage_gives_data_or_a_message_naming_the_file(write):
             content = content[:at] + rng.choice(TOKENS) + content[at + rng.choice([0, 1, 2, 5, 12, 999]) :]
         paths = [write(content, rng.choice(["t30.wig", "data.wig"])), other][: rng.choice([1, 1, 2])]
         values, unit = rng.choice([None, "unreplicated"]), rng.choice([None, None, "kb"])
-        assay = None if values else rng.choice([None, *ASSAYS])
+        assay = None if values else rng.choice([None, *conventions.positional()])
         try:
             found = survey(paths, assay=assay, values=values, unit=unit)
             assert describe_survey(found)

@@ -98,8 +98,7 @@ def _likeliest(grid: Grid, headings: list[str], candidates: list[int], labels: d
 
 def _errors(headings: list[str], values: list[int], offered: list[int], request: Request) -> dict[int, int]:
     errors = [k for k in offered if names_an_error(headings[k])]
-    stated = request.assay in ("median-time", "mean-time")
-    timings = [k for k in values if k not in errors and (stated or names_a_replication_time(headings[k]))]
+    timings = [k for k in values if k not in errors and (request.with_errors or names_a_replication_time(headings[k]))]
     if len(errors) == 1 and len(timings) == 1 and len(offered) == 2:
         return {timings[0]: errors[0]}
     return {k: k + 1 for k in timings if k + 1 in errors}

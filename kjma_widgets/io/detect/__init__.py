@@ -1,1 +1,1 @@
-"""Telling the kinds of experiment apart, and turning each but the time course into its class of data."""
+"""From files to experiments: which samples they hold, which belong together, and which assay is to read them."""

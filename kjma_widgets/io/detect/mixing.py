@@ -4,7 +4,6 @@ import numpy as np
 
 from ...assays.base import Assay, Data
 from ...assays.binning import with_values
-from ...assays.fibres import Fibres
 from ...assays.joint import Joint
 from ...formats.bins import LENGTH
 from ...formats.chromosomes import is_mitochondrial, listed
@@ -58,10 +57,11 @@ def _absent(parts: dict[str, Assay], beside: Assay) -> Assay:
     return part
 
 
-def joints(order: list[str], experiments: list[dict[str, Assay]], fibres: Fibres | None) -> dict[str, Data]:
+def joints(order: list[str], experiments: list[dict[str, Assay]], unplaced: list[Assay]) -> dict[str, Data]:
+    """For each chromosome, in this `order`, every experiment; and then those without positions."""
     data: dict[str, Data] = {}
     for name in order:
         if present := [parts[name] for parts in experiments if name in parts]:
             own: list[Assay] = [parts[name] if name in parts else _absent(parts, present[0]) for parts in experiments]
-            data[name] = Joint(own + ([fibres] if fibres else []))
+            data[name] = Joint(own + unplaced)
     return data

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from ...assays import conventions
 from ...formats import limits, source, times
 from ...formats.chromosomes import listed
 from ...formats.fibres import FibreFile
@@ -135,7 +136,7 @@ def _from_sheet(sheet: Sheet, own: Path, given: list[Path], request: Request) ->
             raise ValueError(f"{path.name} is not listed in the sample sheet {sheet.name}. Add it, or leave it out.")
 
     tracks: list[Track] = []
-    fibres = []
+    fibres, offered, molecules = [], conventions.offered(), conventions.without_positions()
     for path, rows in files.items():
         if not os.path.exists(path):
             raise ValueError(f"{rows[0].where}: {quoted(rows[0].file)} does not exist. Paths count from the sheet.")
@@ -145,10 +146,11 @@ def _from_sheet(sheet: Sheet, own: Path, given: list[Path], request: Request) ->
             tuple(row.select for row in rows if row.is_control and row.select),
             next((row.unit for row in rows if row.unit), request.unit),
             values,
-            next((row.assay for row in rows if row.assay), request.assay),
+            next((offered[row.assay].with_errors for row in rows if row.assay), request.with_errors),
         )
         found = _parse(path, list(files), asked)
-        if isinstance(found, FibreFile) and all(row.assay in ("", "fibres") and row.minute is None for row in samples):
+        placeless = all(row.assay in ("", molecules.key) and row.minute is None for row in samples)
+        if isinstance(found, FibreFile) and placeless:
             if len(samples) < len(rows):
                 raise ValueError(f"{rows[0].where}: {path.name} holds combed fibres, which are no control. Correct it.")
             fibres.append(found)
@@ -156,7 +158,7 @@ def _from_sheet(sheet: Sheet, own: Path, given: list[Path], request: Request) ->
         if not isinstance(found, list):
             raise ValueError(f"{rows[0].where}: {path.name} holds no values along chromosomes. Remove the row.")
         for row in samples:
-            if row.assay == "fibres":
+            if row.assay == molecules.key:
                 raise ValueError(f"{row.where}: {path.name} holds no combed fibres. Correct the assay.")
         tracks += _assign(rows, found, asked)
     return Samples(tracks, values, sheet.notes, fibres)

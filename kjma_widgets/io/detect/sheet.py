@@ -3,14 +3,16 @@
 import re
 from dataclasses import dataclass
 
+from ...assays import conventions
+from ...assays.conventions import Conventions
 from ...formats import cells, limits, times
 from ...formats.chromosomes import listed
-from ...formats.request import ASSAYS, COURSE, UNITS
+from ...formats.request import UNITS
 from ...formats.source import quoted
 from ...formats.tables.grid import Grid
 from ...formats.tables.headings import minutes_in_unit, role, words
 from ...formats.tables.layout import label_of
-from .values import KINDS
+from ...formats.values import KINDS
 
 _COLUMNS = {
     "select": r"select|column|sheet|worksheet",
@@ -80,11 +82,20 @@ def _replicated(where: str, cell: str, heading: str) -> float | None:
     return value / whole
 
 
-def _check_untimed(where: str, assay: str, row: dict[str, str]) -> None:
-    for name, allowed in ("time", ("control",)), ("replicated", ()), ("values", ("copies", "counts")):
+def _assay(where: str, cell: str) -> Conventions | None:
+    offered = conventions.offered()
+    spellings, spelled = {"-".join(words(key)): key for key in offered}, "-".join(words(cell))
+    key = _one_of(where, "assay", spellings.get(spelled, spelled), list(offered))
+    return offered[key] if key else None
+
+
+def _check_unused(where: str, own: Conventions, row: dict[str, str]) -> None:
+    """Refuse the cells that the row's assay would ignore."""
+    time = row["time"].lower() if own.assay.synchronous else "control"
+    for name, allowed in ("time", (time,)), ("replicated", ()), ("values", ("copies", "counts")):
         if row[name].lower() not in ("", *allowed):
             raise ValueError(
-                f"{where}: {quoted(row[name])} under {name} is for a time course, and the assay is {assay}. "
+                f"{where}: {quoted(row[name])} under {name} is for a time course, and the assay is {own.key}. "
                 "Empty one of the two cells."
             )
 
@@ -106,9 +117,10 @@ def parse(grid: Grid) -> Sheet:
                 raise ValueError(f"{where}: this row names no file. Fill it in, or remove the row.")
             row["values"] = _one_of(where, "values", row["values"], list(KINDS)) or ""
             is_control = row["time"].lower() == "control"
-            assay = _one_of(where, "assay", "-".join(words(row["assay"])), [*ASSAYS, "fibres"]) or ""
-            if assay not in ("", COURSE):
-                _check_untimed(where, assay, row)
+            own = _assay(where, row["assay"])
+            assay = own.key if own else ""
+            if own and own is not conventions.default():
+                _check_unused(where, own, row)
                 row["values"] = ""
             for name in "values", "condition":
                 if row[name] and not is_control and shared.setdefault(name, row[name]) != row[name]:

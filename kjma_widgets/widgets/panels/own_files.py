@@ -7,10 +7,11 @@ from typing import Any
 
 import ipywidgets as w
 
+from ...assays import conventions
 from ...assays.time_course import TimeCourse
-from ...formats.request import ASSAYS, UNITS
+from ...formats.request import UNITS
+from ...formats.values import KINDS
 from ...io.description import describe
-from ...io.detect.values import KINDS
 from ...plotting.style import has_places
 from ..drawing.axes import edges
 from ..drawing.elements import box, mark, paragraph
@@ -58,7 +59,13 @@ class FileControls(Panel):
             tooltip="The unit of a table's positions, where its header names none",
         )
         self._assay = w.Dropdown(
-            options=[("Work it out", ""), *((words[0].upper() + words[1:], name) for name, words in ASSAYS.items())],
+            options=[
+                ("Work it out", ""),
+                *(
+                    (own.kind.words[0].upper() + own.kind.words[1:], key)
+                    for key, own in conventions.positional().items()
+                ),
+            ],
             description="The files hold",
             tooltip="The kind of experiment, where headings and file names do not show it. Then press Read.",
         )

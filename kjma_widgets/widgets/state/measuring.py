@@ -11,7 +11,7 @@ from traitlets import Bool, Enum, Instance, Int, Unicode, observe
 from ..._checks import Array
 from ...assays.base import Data
 from ...assays.noise.model import Noise
-from ...io.detect import values as file_values
+from ...formats import values as file_values
 from ..jobs import Job, Report
 from .correlating import CorrelationState
 from .experiments import COURSE, FIBRES, KINDS, Experiment

@@ -1,35 +1,18 @@
 """What the numbers in the files measure, and how they become the unreplicated fraction s."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
 from ..._checks import Array
+from ...formats.experiment import Experiment, central_range
 from ...formats.request import CONTROL
 from ...formats.source import quoted
 from ...formats.tables.headings import words
+from ...formats.values import KINDS
 
-
-class Kind(NamedTuple):
-    """A kind of value, with s = offset + slope × value."""
-
-    words: str
-    formula: str
-    offset: float
-    slope: float
-
-
-KINDS = {
-    "copies": Kind("copy numbers, from 1 to 2", "2 − value", 2, -1),
-    "unreplicated": Kind("the unreplicated fraction", "value", 0, 1),
-    "replicated": Kind("the replicated fraction", "1 − value", 1, -1),
-    "percent": Kind("percent replicated", "1 − value / 100", 1, -0.01),
-    "percent-unreplicated": Kind("percent unreplicated", "value / 100", 0, 0.01),
-    "counts": Kind("read counts, with a control", "2 − copy number", 2, -1),  # Once `counts` has made them copies.
-}
-
-CURE = f"Say what they are with values= (--values on the command line): {', '.join(KINDS)}."
+_ENOUGH = 200_000  # Values of a sample by which to judge it.
+_CURE = f"Say what they are with values= (--values on the command line): {', '.join(KINDS)}."
 
 
 class _Course:
@@ -37,7 +20,7 @@ class _Course:
 
     def __init__(self, samples: list[Array], times: list[float]) -> None:
         samples = [np.clip(sample, -1e30, 1e30) for sample in samples]
-        bounds = np.array([np.percentile(sample, [2, 98], method="nearest") for sample in samples])
+        bounds = np.array([central_range(sample) for sample in samples])
         means = np.array([np.clip(sample, *bound).mean() for sample, bound in zip(samples, bounds, strict=True)])
         self.low, self.high = bounds.min(), bounds.max()
         self.means = np.array([means[np.equal(times, time)].mean() for time in np.unique(times)])
@@ -104,20 +87,22 @@ def _as_headed(direction: str, headings: list[str], course: _Course) -> str | No
     return direction if plain and course.within(-0.6, 1.6) and course.means.max() < 1.1 else None
 
 
-def identify(samples: list[Array], times: list[float], given: str | None, headings: list[str]) -> tuple[str, list[str]]:
-    """The kind of value in these samples, each a non-empty array of finite numbers, and notes on that."""
+def _identify(experiment: Experiment) -> str:
+    """The kind of value in the samples, with notes on that."""
+    times, given, headings = experiment.times, experiment.stated_values, [track.column for track in experiment.tracks]
+    samples = [values[:: len(values) // _ENOUGH + 1].copy() for values in map(experiment.pooled, range(len(times)))]
     course, direction = _Course(samples, times), _direction(headings)
     name = given or (_as_headed(direction, headings, course) if direction else _infer(samples, times, course))
     if name is None:
         headed = f", under the heading {quoted(headings[0])}" if direction else ""
         raise ValueError(
-            f"It is not clear what the values measure: {course}{headed}. {CURE} "
+            f"It is not clear what the values measure: {course}{headed}. {_CURE} "
             f"Read counts need {CONTROL}, and log ratios must first be turned into copy numbers."
         )
     kind = KINDS[name]
     s = kind.offset + kind.slope * course.means
     if not -0.75 < np.median(s) < 1.75:
-        raise ValueError(f"The values cannot be {kind.words}: {course}. {CURE}")
+        raise ValueError(f"The values cannot be {kind.words}: {course}. {_CURE}")
     if given:
         notes = [f"Values are {kind.words}, as stated."] * (name != "counts")
     else:
@@ -125,4 +110,14 @@ def identify(samples: list[Array], times: list[float], given: str | None, headin
     notes.append(f"The unreplicated fraction is s = {kind.formula}, and minutes count from the release of the culture.")
     if s[-1] > s[0] + 0.1:
         notes.append("Read this way, less DNA is replicated at the last time than at the first. Check the settings.")
-    return name, notes
+    experiment.notes += notes
+    return name
+
+
+def to_unreplicated(experiment: Experiment) -> None:
+    """Replace the values by s."""
+    name = _identify(experiment)
+    if name in ("copies", "counts") and (zeros := experiment.mask(lambda values: values == 0)):
+        experiment.notes.append(f"A copy number of 0 was taken as missing, in {zeros:,} place(s).")
+    for one in experiment.chromosomes.values():
+        one.values = KINDS[name].offset + KINDS[name].slope * one.values

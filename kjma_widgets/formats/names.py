@@ -1,25 +1,14 @@
-"""What headings, labels and file names say of the kind of experiment."""
+"""What labels and file names say of a sample: which cells it is from, and which others go with it."""
 
 import re
 
-from ...formats.tables.headings import names_a_replication_time, names_an_error, words
-from ...formats.track import Track
+from .tables.headings import words
+from .track import Track
 
 _EXTENSIONS = re.compile(r"(\.(gz|bw|bigwig|wig|bed|bdg|bg|bedgraph|[ct]sv|txt|xlsx?))+$", re.IGNORECASE)
 # As in ENCODE's wgEncodeUwRepliSeqHelas3G1bPctSignalRep1.
 _RUN_TOGETHER = re.compile(r"(?<=[a-z0-9])(G1b?|S[1-4]|G2)(?=Pct|Aln|Raw)")
 # Each is matched against a text's words, parted by spaces.
-_MEASURES = {
-    "directions": r"\b(rfd|polarity|directionality)\b",
-    "mean-time": r"\bmean ?(replication )?time\b|\bmean t ?rep\b|\bt ?rep mean\b",
-    "median-time": r"\bmedian ?(replication )?time\b|\btrep\b|^t rep\b",
-}
-_METHODS = {
-    "directions": r"\bok ?seq",
-    "sort-seq": r"sort ?seq",
-    "marker-frequency": r"(?<![a-z])mfa(seq)?(?![a-z])|marker ?freq",
-    "repli-seq": r"repli ?seq|\blog ?2? (e ?l|l ?e|early late|late early)\b",
-}
 _FRACTION = re.compile(r"\b(s[0-9]{1,2}|g1b?|g2|early|mid|middle|late|e|l)\b(?: s\b)?")
 _SORTED = re.compile(r"\b(s( ?phase)?)\b")
 _GROWING = re.compile(r"\b(exp|expo|exponential|growing|async|asynchronous|log ?phase)\b")
@@ -28,34 +17,13 @@ _PARTICULAR = re.compile(r"\b((gsm|srr|err|encff)[0-9]\w*|chr(om(osome)?)? ?([0-
 
 
 def label(track: Track) -> str:
+    """Its own, or else the name of its file."""
     return track.label or _EXTENSIONS.sub("", track.file)
 
 
 def spaced(text: str) -> str:
+    """The words of a heading or a file's name, in lower case and parted by spaces."""
     return " ".join(words(_RUN_TOGETHER.sub(r" \1 ", _EXTENSIONS.sub("", text))))
-
-
-def _only(patterns: list[tuple[str, str]], text: str) -> str:
-    found = {assay for assay, pattern in patterns if re.search(pattern, spaced(text))}
-    if "mean-time" in found:
-        found.discard("median-time")  # As in "mean Trep".
-    return found.pop() if len(found) == 1 else ""
-
-
-def by_heading(track: Track) -> str:
-    return "" if names_an_error(track.column) else _only([*_MEASURES.items()], track.column)
-
-
-def is_some_time(track: Track) -> bool:
-    return names_a_replication_time(track.column)
-
-
-def by_name(track: Track, own: bool = False) -> str:
-    """The assay that its labels name, or else its file, unless only its `own` count."""
-    if names_an_error(track.column):
-        return ""
-    texts = [*track.names[::-1]] + ([] if own else [track.file, track.title])
-    return next(filter(None, (_only([*_MEASURES.items(), *_METHODS.items()], text) for text in texts)), "")
 
 
 def _own(track: Track) -> str:
@@ -73,9 +41,9 @@ def fraction(track: Track) -> str:
 
 
 def cells(track: Track) -> str:
-    """The assay for which such cells are sequenced beside a control."""
+    """Whether its cells are called "sorted" for S phase or "growing"; or nothing."""
     sorted_, growing = _SORTED.search(_own(track)), _GROWING.search(_own(track))
-    return "" if bool(sorted_) == bool(growing) else "sort-seq" if sorted_ else "marker-frequency"
+    return "" if bool(sorted_) == bool(growing) else "sorted" if sorted_ else "growing"
 
 
 def whole_name(track: Track) -> str:

@@ -6,15 +6,22 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from .. import _checks
-from .._checks import Array
-from ..constants import ENTRY_SDS
-from . import scales, synthetic
-from .base import Assay
-from .noise.model import Noise, as_noise
-from .noise.whitening import perturbation
-from .operator import Operator, Setup
-from .registry import AssayKind
+from ... import _checks
+from ..._checks import Array
+from ...constants import ENTRY_SDS
+from ...formats.chromosomes import listed
+from ...formats.experiment import Experiment
+from ...formats.track import Track
+from ...formats.values import KINDS
+from .. import conventions, scales, synthetic
+from ..base import Assay
+from ..conventions import Conventions
+from ..noise.model import Noise, as_noise
+from ..noise.whitening import perturbation
+from ..operator import Operator, Setup
+from ..registry import AssayKind
+from .counts import settle_controls, to_copies
+from .values import to_unreplicated
 
 _GAIN_SD = 0.1  # Normalised tracks are taken to be right to about 10%.
 # A sample has left S phase if its typical copy number is near 2, and its latest stretches are near the typical one.
@@ -89,6 +96,22 @@ class TimeCourse(Assay):
         data = cls(measured(s, np.ones(s.shape, bool), x, noise, rng), times, x)
         data.program_end = float(t[-1])
         return data
+
+    @classmethod
+    def from_simulation(cls, simulation: synthetic.Simulation, **options: Any) -> Self:
+        return cls.observe(simulation.cells, simulation.noise, simulation.seed, times=simulation.times)
+
+    @classmethod
+    def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
+        """From read counts beside a control, copy numbers, fractions or percentages."""
+        if len(experiment.tracks) > len(experiment.times):
+            to_copies(experiment)
+        to_unreplicated(experiment)
+        if empty := experiment.drop_chromosomes(with_fewer_bins_than=1):
+            experiment.notes.append(f"Left out {listed(empty)}, where every value is missing.")
+        if not experiment.chromosomes:
+            raise ValueError(f"{experiment.tracks[0].name} holds no copy number above zero. Check values= (--values).")
+        return experiment.build(cls, **options)
 
     @property
     def unreplicated(self) -> xr.DataArray:
@@ -205,3 +228,16 @@ def observe(
     <TimeCourse: 9 times from 10 to 50 min, 100 bins of 1 kb, 0% missing>
     """
     return TimeCourse.observe(program, noise, seed, times=times, resolution=resolution)
+
+
+class _Conventions(Conventions):
+    def on_bins(self, tracks: list[Track], notes: list[str], times: Any, values: str | None) -> Experiment:
+        tracks, values, left_out = settle_controls(tracks, times, values)
+        experiment = Experiment.timed(tracks, notes + left_out, times)
+        experiment.stated_values = values
+        return experiment
+
+
+conventions.declare(
+    _Conventions(TimeCourse, "time-course", heading="unreplicated", stream=3, values=tuple(KINDS), symbol="s")
+)

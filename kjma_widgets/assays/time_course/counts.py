@@ -1,4 +1,4 @@
-"""Read counts: dividing each sample by its control, and scaling the ratios to copy numbers."""
+"""A time course of read counts: which tracks are its controls, and how the ratios to them become copy numbers."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,49 +8,44 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from ..._checks import Array
-from ...formats.bins import Binned
+from ...formats import read_counts
 from ...formats.chromosomes import listed
+from ...formats.experiment import Experiment
 from ...formats.request import CONTROL
 from ...formats.track import Track
-from .samples import Samples
 
-_TOO_FEW = 0.1  # A bin where the control has less than this share of its median count is a gap.
 _CLASSES = 10  # Of bins, from early to late.
 
 _STATE = "List the samples in a sample sheet, with that fraction from flow cytometry in a column named replicated."
 
 
-def _longest(track: Track) -> Array:
-    values = max(track.rows.values(), key=len).value
-    return values[~np.isnan(values)]
+def settle_controls(tracks: list[Track], times: Any, values: str | None) -> tuple[list[Track], str | None, list[str]]:
+    """Keep as controls those that are only named like one if the values are counts, and check that each has one.
 
-
-def look_like(tracks: list[Track]) -> bool:
-    return all(len(v) > 0 and v.min() >= 0 and v.max() > 2 and not (v % 1).any() for v in map(_longest, tracks))
-
-
-def settle_controls(found: Samples, times: Any) -> Samples:
-    """Keep as controls those that are only named like one if the values are counts, and check that each has one."""
-    controls = [track for track in found.tracks if track.serves is not None]
-    samples = [track for track in found.tracks if track.serves is None]
-    if controls and found.values is None and samples and look_like(found.tracks):
+    Returns the tracks to use, what their values are if that is known, and notes.
+    """
+    controls = [track for track in tracks if track.serves is not None]
+    samples = [track for track in tracks if track.serves is None]
+    if values is None and any(track.appointed for track in tracks):
+        values = "counts"
+    if values is None and controls and samples and read_counts.are_counts(tracks):
         # Whole percentages beside a G1 sample near zero are no counts.
-        depths = [np.median(_longest(track)) for track in controls + samples]
+        depths = [np.median(read_counts.longest(track)) for track in controls + samples]
         if min(depths[: len(controls)]) > 0.1 * max(depths):
-            found = replace(found, values="counts")
-    if found.values == "counts":
+            values = "counts"
+    if values == "counts":
         if not samples:
             raise ValueError(f"{controls[0].name} is a control, and there is no other sample. Give the samples too.")
         for track in samples:
             if not any(control.serves == track.control for control in controls):
                 raise ValueError(f"{track.name} holds read counts, but has no control. Name it with {CONTROL}.")
         used = {track.control for track in samples}
-        return replace(found, tracks=samples + [control for control in controls if control.serves in used])
-    all_timed = times is not None and np.size(np.array(times, object)) == len(found.tracks)
+        return samples + [control for control in controls if control.serves in used], values, []
+    all_timed = times is not None and np.size(np.array(times, object)) == len(tracks)
     spare = [] if all_timed or not samples else [control.name for control in controls if control.label]
     note = f"Left out {listed(spare)}, named like a control, since the values are not read counts."
-    tracks = [replace(track, serves=None) for track in found.tracks if track.name not in spare]
-    return replace(found, tracks=tracks, notes=found.notes + [note] * bool(spare))
+    tracks = [replace(track, serves=None) for track in tracks if track.name not in spare]
+    return tracks, values, [note] * bool(spare)
 
 
 def _level(ratios: Array) -> float:
@@ -59,48 +54,19 @@ def _level(ratios: Array) -> float:
     return float(np.clip(ratios, *np.percentile(ratios, [1, 99])).mean()) if len(ratios) else 0
 
 
-def check_signs(tracks: list[Track], cure: str) -> None:
-    for track in tracks:
-        for rows in track.rows.values():
-            for k in np.flatnonzero(rows.value < 0)[:1]:
-                raise ValueError(f"{rows.where(k)}: a read count cannot be {rows.value[k]:g}. {cure}")
-
-
-def divide(binned: list[Binned], nuclear: list[Binned], tracks: list[Track], controls: list[Track]) -> list[str]:
-    """Divide each track's row by its controls' rows, which follow those of the tracks."""
-    notes = []
-    for key in dict.fromkeys(track.control for track in tracks):
-        served = [k for k, track in enumerate(tracks) if track.control == key]
-        own = [len(tracks) + k for k, control in enumerate(controls) if control.serves == key]
-        names = listed([controls[k - len(tracks)].name for k in own])
-        pooled = np.concatenate([one.values[own].sum(0) for one in nuclear])
-        if not (pooled > 0).any():
-            raise ValueError(f"The control {names} holds no reads. Name another with {CONTROL}.")
-        least = _TOO_FEW * np.median(pooled[pooled > 0])
-        for one in binned:
-            reads = one.values[own].sum(0)
-            one.values[served] /= np.where(reads >= least, reads, np.nan)
-        notes.append(f"Values are read counts, and were divided by those of {names}.")
-        if gaps := np.count_nonzero(pooled < least):
-            notes.append(f"{gaps:,} bin(s) where that control has under {least:.3g} reads are gaps.")
-    return notes
-
-
-def to_copies(
-    binned: list[Binned], nuclear: list[Binned], tracks: list[Track], controls: list[Track], minutes: list[float]
-) -> list[str]:
-    """Replace the counts, a row for each of the tracks and then each of the controls, by copy numbers."""
-    check_signs(tracks + controls, "Check values= (--values).")
-    notes = divide(binned, nuclear, tracks, controls)
-    ratios = np.concatenate([one.values[: len(tracks)] for one in nuclear], axis=1)
+def to_copies(experiment: Experiment) -> None:
+    """Replace the counts of the samples and their controls by the samples' copy numbers."""
+    read_counts.check_signs(experiment.tracks, "Check values= (--values).")
+    read_counts.divide(experiment, len(experiment.times))
+    ratios = np.concatenate([one.values for one in experiment.nuclear], axis=1)
     levels = np.array([_level(sample) for sample in ratios])
     for k in np.flatnonzero(levels == 0)[:1]:
-        raise ValueError(f"{tracks[k].name} has no reads where its control has. Leave it out.")
+        raise ValueError(f"{experiment.tracks[k].name} has no reads where its control has. Leave it out.")
     ratios /= levels[:, None]
-    means, said = _means(ratios, tracks, np.array(minutes))
-    for one in binned:
-        one.values = one.values[: len(tracks)] * (means / levels)[:, None]
-    return notes + said
+    means, notes = _means(ratios, experiment.tracks, np.array(experiment.times))
+    experiment.notes += notes
+    for one in experiment.chromosomes.values():
+        one.values *= (means / levels)[:, None]
 
 
 def _means(ratios: Array, tracks: list[Track], minutes: Array) -> tuple[Array, list[str]]:
