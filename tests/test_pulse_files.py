@@ -173,7 +173,7 @@ def test_the_command_finds_installed_assays_and_passes_over_a_broken_one(tmp_pat
     keys = "sort-seq", "pulse", "rfd_halves", "percentages"
     commands = [
         f"simulate --assay {' --assay '.join(keys)} --cells 300 --kb 80 --chromosomes 1 --out sim",
-        "inspect sim/*",
+        "inspect sim/* --assay pulse",
         "inspect first.bg second.bg --assay percentages",
         "invert sim/simulated_rfd_halves.tsv --assay rfd_halves --draws 0 --v 2 --jobs 1 --out fit",
     ]

@@ -40,8 +40,8 @@ class Conventions:
     _: KW_ONLY
     heading: str  # Of its values, when they are written.
     stream: int  # Of random numbers in `kjma simulate`. Another number would change the files that a seed gives.
-    quantity_pattern: str = ""  # Shows it in a heading, a label or a file's name.
-    method_pattern: str = ""  # The same, but weaker than a time in the label, even in a heading.
+    quantity_pattern: str = ""  # Shows it in a label or a file's name; and in a heading, even beside a time.
+    method_pattern: str = ""  # Shows it in any of those, unless the sample has a time.
     cells: str = ""  # Shows it beside a control, as `names.cells` gives them.
     values: tuple[str, ...] = ()  # What ``values=`` may say of it.
     per_file: bool = False  # Whether each file is an experiment of its own.

@@ -8,8 +8,8 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
-from ..formats import fibres as fibre_files
 from ..formats.chromosomes import listed
+from ..formats.fibres import fibre_lines
 from ..theory.cells import Cells
 from . import conventions, synthetic
 from .base import Assay
@@ -200,7 +200,7 @@ class _Conventions(Conventions):
     most_cells = 200
 
     def text(self, data: Mapping[str, Any]) -> str:
-        return fibre_files.text(pair for one in data.values() for pair in zip(one.lengths, one.replicated, strict=True))
+        return fibre_lines(pair for one in data.values() for pair in zip(one.lengths, one.replicated, strict=True))
 
 
 conventions.declare(_Conventions(Fibres, "fibres", heading="", stream=2))

@@ -66,7 +66,7 @@ def parse(source: Source) -> FibreFile:
     return fibres
 
 
-def text(fibres: Iterable[tuple[Array, np.ndarray]]) -> str:
+def fibre_lines(fibres: Iterable[tuple[Array, np.ndarray]]) -> str:
     """The other way, from each fibre's lengths and whether each is replicated."""
     return "".join(
         f"{k},{','.join(f'{length:.6g}' for length in lengths)}\n{k},{','.join(np.where(eyes, 'G', 'N'))}\n"

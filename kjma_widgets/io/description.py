@@ -111,7 +111,7 @@ def _write_rows(stream: TextIO, name: str, bounds: list[int], labels: list[str],
 
 
 def write_table(data: Mapping[str, Assay], stream: TextIO) -> None:
-    """Write a time course with a tab-separated row for each value: its bin in bp, 0-based and half-open, and minute."""
+    """Write each value as a tab-separated row: bins in bp, 0-based and half-open, and the sample's minute."""
     print(*HEADER, sep="\t", file=stream)
     lengths = chromosome_lengths(data)
     for name, course in data.items():

@@ -16,7 +16,7 @@ from ...formats.values import KINDS
 from .. import conventions, scales, synthetic
 from ..base import Assay
 from ..conventions import Conventions
-from ..noise.model import Noise, as_noise
+from ..noise.model import as_noise
 from ..noise.whitening import perturbation
 from ..operator import Operator, Setup
 from ..registry import AssayKind
@@ -93,7 +93,8 @@ class TimeCourse(Assay):
         curve, t, x = synthetic.unreplicated(synthetic.program_of(program))
         times, noise, rng = synthetic.times_within(times, t[-1]), as_noise(noise), _checks.generator(seed)
         s, x = synthetic.binned(curve(times), x, resolution)
-        data = cls(measured(s, np.ones(s.shape, bool), x, noise, rng), times, x)
+        drawn = perturbation(noise, np.ones(s.shape, bool), x, rng)
+        data = cls(2 - (2 - s) * np.exp(drawn) if noise.relative else s + drawn, times, x)
         data.program_end = float(t[-1])
         return data
 
@@ -193,12 +194,6 @@ class TimeCourse(Assay):
 
     def guess_timing(self) -> Array:
         return scales.mean(self.measured.values - scales.mean(self.measured.values, axis=1)[:, None], axis=0)
-
-
-def measured(s: Array, seen: np.ndarray, x: Array, noise: Noise, rng: np.random.Generator) -> Array:
-    """The true fractions [time, x] as an experiment would report them."""
-    drawn = perturbation(noise, seen, x, rng)
-    return np.where(seen, 2 - (2 - s) * np.exp(drawn) if noise.relative else s + drawn, np.nan)
 
 
 def observe(
