@@ -7,11 +7,15 @@ import xarray as xr
 from ..assays.base import Data
 from ..results import base
 from ..results.fit import Fit
+from ..results.genome import Genome, GenomeResult
 from ..results.posterior import Posterior
 from ..theory.program import VARIABLES
-from .summaries import summary
+from .summaries import of_genome, of_result
 
-__all__ = ["plot", "summary"]
+__all__ = ["plot"]
+
+base.html.register(base.Result, of_result)
+base.html.register(Genome, of_genome)
 
 
 def _is_program(value: Any) -> bool:
@@ -20,12 +24,13 @@ def _is_program(value: Any) -> bool:
 
 @base.plot.register(base.Result)
 def plot(result: Any, truth: xr.Dataset | None = None) -> Any:
-    """Draw a program, data of any kind, a fit or a posterior.
+    """Draw a program, data of any kind, a fit, a posterior or a genome's result.
 
     Parameters
     ----------
-    result : xarray.Dataset, data, Fit or Posterior
-        Each experiment gets a panel, with the fit over it if there is one.
+    result : xarray.Dataset, data, Fit, Posterior or GenomeResult
+        Each experiment gets a panel, with the fit over it if there is one. A genome shows its first chromosome, and
+        `GenomeResult.plot` any region.
     truth : xarray.Dataset, optional
         A program to draw over it, dashed. It is left off copy numbers and Repli-seq, which it does not fix alone.
 
@@ -40,19 +45,30 @@ def plot(result: Any, truth: xr.Dataset | None = None) -> Any:
     >>> kjma.plot(kjma.forward(kjma.examples.two_zones())).axes[0].get_title()
     'initiation rate'
     """
-    from . import plots
+    from .plots import of_data, of_fit, of_posterior, of_program
 
+    if isinstance(result, GenomeResult):
+        if truth is not None:
+            raise ValueError("A genome takes no truth. Use result[chrom].plot(truth), or result.plot(region).")
+        return result.plot()
     if truth is not None and not _is_program(truth):
         raise ValueError(f"truth must be what kjma.forward returns, not a {type(truth).__name__}.")
     if _is_program(result):
-        return plots.of_program(result, truth)
+        return of_program(result, truth)
     if isinstance(result, Data):
-        return plots.of_data(result, truth)
+        return of_data(result, truth)
     if isinstance(result, Fit):
-        return plots.of_fit(result, truth)
+        return of_fit(result, truth)
     if isinstance(result, Posterior):
-        return plots.of_posterior(result, truth)
+        return of_posterior(result, truth)
     raise ValueError(
-        f"Cannot plot a {type(result).__name__}. Give one chromosome's data, a Fit, a Posterior, or a whole program as "
-        "kjma.forward(rate) returns it."
+        f"Cannot plot a {type(result).__name__}. Give one chromosome's data, a Fit, a Posterior, a GenomeResult, or a "
+        "whole program as kjma.forward(rate) returns it."
     )
+
+
+@base.plot.register(Genome)
+def _plot_region(genome: Genome, region: str | None) -> Any:
+    from .tracks import of_region
+
+    return of_region(genome, region)

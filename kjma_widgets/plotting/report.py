@@ -1,9 +1,12 @@
 """The report: one HTML file that needs no network and runs no script."""
 
+import base64
+import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import jinja2
+import numpy as np
 import pandas as pd
 
 from .._version import __version__
@@ -11,7 +14,7 @@ from ..constants import MAX_R_HAT
 from ..flags import STRETCHES, sentences
 from ..formats.chromosomes import listed
 from ..io.storage.names import file_names, printable
-from ..results import description
+from ..results.description import hyperparameter_rows
 from ..results.fit import Fit
 from ..results.genome import Genome, mixed
 from ..results.summary import Summary
@@ -20,6 +23,8 @@ from ..results.tables import origin_names
 # These keep a draft assembly's or a human genome's report small enough to open.
 MOST_FIGURES = 50
 _MOST_ORIGINS, _MOST_PLACES = 150, 40
+# Whatever the user's own style is, so that it changes no file. Hinting is slow, and lost when a browser scales it.
+_STYLE: list[Any] = ["default", {"figure.dpi": 120, "text.hinting": "no_hinting"}]
 
 
 def _estimate(call: pd.Series, name: str, digits: int) -> tuple[str, str]:
@@ -27,18 +32,18 @@ def _estimate(call: pd.Series, name: str, digits: int) -> tuple[str, str]:
     return f"{value:.{digits}f}", "" if pd.isna(low) else f"{low:.{digits}f}–{high:.{digits}f}"
 
 
-def _details(name: str, summary: Summary, figure: Any) -> dict[str, Any]:
+def _details(name: str, summary: Summary, figure: str) -> dict[str, Any]:
     flags, calls = summary.stretches, summary.origins.assign(label=origin_names(name, summary))
     origins = [
         {
             "name": call.label,
             "position": f"{call.position:,.1f}",
             "estimates": [_estimate(call, *how) for how in (("efficiency", 2), ("competence", 2), ("firing_time", 1))],
-            "doubts": ", ".join(flags.kind[(flags.start <= call.position) & (call.position <= flags.end)].unique()),
+            "flags": ", ".join(flags.kind[(flags.start <= call.position) & (call.position <= flags.end)].unique()),
         }
         for _, call in calls.nlargest(_MOST_ORIGINS, "efficiency").sort_values("position").iterrows()
     ]
-    doubts = [
+    flagged = [
         (
             kind,
             STRETCHES[str(kind)],
@@ -46,25 +51,25 @@ def _details(name: str, summary: Summary, figure: Any) -> dict[str, Any]:
         )
         for kind, places in flags.round(3).groupby("kind")
     ]
-    return {"figure": figure, "origins": origins, "doubts": doubts}
+    return {"figure": figure, "origins": origins, "flags": flagged}
 
 
-def _row(name: str, summary: Summary, figure: Any) -> dict[str, Any]:
+def _row(name: str, summary: Summary, figure: str | None) -> dict[str, Any]:
     x, flags = summary.profiles.x.values, summary.stretches
-    # Stretches of different kinds overlap, and a bin is in doubt if more have begun before it than have ended.
+    # Stretches of different kinds overlap, and a bin is flagged if more have begun before it than have ended.
     begun, ended = (flags[edge].sort_values().searchsorted(x) for edge in ("start", "end"))
     return {
         "length": len(x) * (x[1] - x[0]),
         "calls": len(summary.origins),
         "misfit": summary.misfit,
-        "doubted": (begun > ended).mean(),
+        "flagged": (begun > ended).mean(),
         "mixed": mixed([summary]),
         "warnings": sentences(summary.flags),
         "details": figure and _details(name, summary, figure),
     }
 
 
-def template(name: str) -> jinja2.Template:
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -76,32 +81,38 @@ def template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def figure(fit: Fit, summary: Summary) -> Any:
-    """One chromosome's plots, in a form that is light to keep until the report is written."""
-    from . import fibres, tracks  # Matplotlib is slow to load.
+def figure(fit: Fit, summary: Summary) -> str:
+    """One chromosome's figure as a PNG in a data URL, which is light to keep until the report is written."""
+    import matplotlib.style  # It is slow to load.
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
 
-    if summary.positional:
-        return tracks.draw(fit, summary)
-    return fibres.draw_fibres(fit, summary.profiles.to_dataframe().reset_index())
+    from .tracks import of_chromosome, of_fibres
+
+    with matplotlib.style.context(_STYLE):
+        canvas = FigureCanvasAgg(of_chromosome(fit, summary) if summary.positional else of_fibres(fit, summary))
+        canvas.draw()
+    picture, png = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
+    # With a palette it is a third of the size, and quicker to write.
+    picture.quantize(method=Image.Quantize.FASTOCTREE).save(png, "png")
+    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
 
 
-def render(genome: Genome, figures: Mapping[str, Any], further: Sequence[str]) -> str:
-    """`further` are warnings about the folder."""
+def render(genome: Genome, figures: Mapping[str, str], further: Sequence[str]) -> str:
+    """The page, with what `figure` gave for each chromosome. `further` are warnings about the folder."""
     common: dict[str, Any] = {
         "genome": genome,
-        "hyperparameters": description.hyperparameter_rows(genome.shared),
+        "hyperparameters": hyperparameter_rows(genome.shared),
         "warnings": [*sentences([*genome.shared.flags, *genome.sampler_flags()]), *further],
         "problems": sentences(genome.problems()),
         "version": __version__,
     }
     if not genome.positional:
         lines = [*common["problems"], *common["warnings"], *sentences(genome.chromosome_flags())]
-        return template("fibres.html").render(
-            common, lines=lines, figure=next(iter(figures.values()), None), name="the fibres"
-        )
+        return _template("fibres.html").render(common, lines=lines, figure=next(iter(figures.values()), None))
     rows = {name: _row(name, one.summary, figures.get(name)) for name, one in genome.fitted.items()}
     files = file_names(genome.names)
-    return template("report.html").render(
+    return _template("report.html").render(
         common,
         rows=rows,
         files={name: files[name] for name in genome.names},

@@ -7,17 +7,11 @@ import xarray as xr
 
 from .._checks import Array
 from ..assays.base import Assay, Data
-from ..assays.copy_number import CopyNumber
-from ..assays.fibres import Fibres
-from ..assays.fork_directions import ForkDirections
 from ..assays.joint import positional
-from ..assays.repli_seq import RepliSeq
-from ..assays.replication_times import ReplicationTimes
-from ..assays.time_course import TimeCourse
 from ..inference.settings import each
 from ..results.fit import Fit
 
-_MOST_CURVES = 4  # Of Repli-seq fractions. More cross each other too often to follow.
+_MOST_CURVES = 4  # Of fractions of S phase. More cross each other too often to follow.
 _STAGES = 10
 
 
@@ -27,22 +21,23 @@ class Look(NamedTuple):
 
 
 def look(part: Assay) -> Look:
-    match part:
-        case TimeCourse():
-            return Look("Time course", "unreplicated fraction")
-        case ForkDirections():
-            return Look("Fork directionality", "left −1 … right +1")
-        case CopyNumber():
-            return Look("Sort-seq" if part.cells == "sorted" else "Marker frequency", "relative copy number")
-        case ReplicationTimes():
-            return Look("Replication times", f"{part.statistic} time (min)")
-        case RepliSeq():
-            return Look("Repli-seq", "new DNA")
-    return Look("Combed fibres", "forks per kb")
+    return Look(part.title, part.quantity)
+
+
+def is_series(part: Assay) -> bool:
+    """Whether its samples follow one another, as times and fractions do, rather than repeat one another."""
+    return part.positional and part.measured.dims[0] != "sample"
 
 
 def as_map(part: Assay) -> bool:
-    return isinstance(part, RepliSeq) and len(part.measured) > _MOST_CURVES
+    """Whether it is shown as a heat map, with a row for each sample."""
+    return is_series(part) and not part.synchronous and len(part.measured) > _MOST_CURVES
+
+
+def early_is_low(part: Assay) -> bool:
+    """Whether early places have the lower values: as minutes do, and whatever falls as the signal rises."""
+    low, high = part.signal(np.array([0.0, 1.0]))
+    return bool(high < low) or (part.timed and not part.synchronous)
 
 
 def fitted_parts(fit: Fit) -> list[tuple[Assay, Array]]:
@@ -77,13 +72,13 @@ def misfit(part: Assay, predicted: Array) -> float:
     return float(np.sqrt(np.nanmean(left**2))) if np.isfinite(left).any() else float("nan")
 
 
-def by_share(fibres: Fibres, values: Array) -> tuple[Array, Array]:
+def by_share(fibres: Assay, values: Array) -> tuple[Array, Array]:
     """A value for each fibre, as a curve against the share replicated."""
     order = np.argsort(fibres.measured.replicated.values)
     return fibres.measured.replicated.values[order], values[order]
 
 
-def stage_means(fibres: Fibres) -> tuple[Array, Array]:
+def stage_means(fibres: Assay) -> tuple[Array, Array]:
     """The share replicated and the forks per kb, pooled over the fibres in each tenth of S phase."""
     forks = fibres.measured
     stage = np.minimum(forks.replicated.values * _STAGES, _STAGES - 1).astype(int)

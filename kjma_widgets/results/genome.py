@@ -202,7 +202,12 @@ class GenomeResult(Mapping[str, Any]):
         ----------
         region : str, optional
             As in a genome browser: ``"chrVI"``, ``"chrVI:150,000-250,000"`` or ``"chr6:150-250kb"``. By default, the
-            first chromosome.
+            first chromosome. What hangs over the chromosome's ends is left out. Fibres alone take no region.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            It shows itself in a notebook. Elsewhere, use its ``savefig``. Its x coordinates are in kb.
         """
         return base.plot(self._genome, region)
 
@@ -212,6 +217,9 @@ class GenomeResult(Mapping[str, Any]):
 
     def __eq__(self, other: object) -> bool:
         return self is other  # A mapping's own would open every chromosome.
+
+    def _repr_html_(self) -> str:
+        return base.html(self._genome)
 
     def __repr__(self) -> str:
         head = f"GenomeResult of {listed([*self], 8) or 'no chromosome'}, with {len(self.origins):,} origins"

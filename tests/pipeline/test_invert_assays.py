@@ -36,7 +36,7 @@ def test_combed_fibres_give_a_table_of_the_rate(real_data, tmp_path):
     assert ((rates.rate_low < rates.rate) & (rates.rate < rates.rate_high)).all() and not list(out.glob("*.bedgraph"))
     fit = kjma.load(out / "fibres.nc").fit
     assert 0.8 < float(fit.predicted.mean() / fit.data.measured.mean()) < 1.25
-    assert "<svg" in (out / "report.html").read_text(encoding="utf-8")
+    assert "data:image/png" in (out / "report.html").read_text(encoding="utf-8")
 
 
 def test_haloferax_shows_its_three_origins_on_a_circle(real_data, tmp_path):

@@ -16,7 +16,6 @@ import kjma_widgets as kjma
 from kjma_widgets.io.storage import names, tracks
 from kjma_widgets.pipeline import invert, scheduling
 from kjma_widgets.plotting import report
-from kjma_widgets.plotting import tracks as figure
 from kjma_widgets.results.summary import summarise
 
 BANDS = "--draws", "10", "--bigwig", "--chrom", "chr1", "--chrom", "chr2"
@@ -46,10 +45,6 @@ class Page(HTMLParser):
 
     def all(self, wanted):
         return [attributes for tag, attributes in self.tags if wanted in (tag, attributes.get("class"))]
-
-
-def points(outline):
-    return np.cumsum(np.array(re.findall(r"[ml](-?\d+) (-?\d+)", outline), int), axis=0)
 
 
 def test_tracks_are_sorted_finite_within_the_chromosomes_and_inside_their_bands(banded):
@@ -109,37 +104,20 @@ def test_the_report_is_whole_and_offline(banded):
     r_hat = np.concatenate([summarise(kjma.load(path)).profiles.r_hat for path in banded.out.glob("*.nc")])
     for words in ["copy number", "2 kb/min", f"(R-hat under 1.1) in {np.mean(r_hat < 1.1):.1%}", "chr2_1"]:
         assert words in page.text
-    assert [len(page.all(kind)) for kind in ("section", "image", "band", "dots", "origin")] == [2, 2, 8, 10, 2]
+    assert [len(page.all(kind)) for kind in ("section", "img")] == [2, 2]
     links = [value for _, attributes in page.tags for key, value in attributes.items() if key in ("href", "src")]
     anchors = {f"#{attributes['id']}" for _, attributes in page.tags if "id" in attributes}
     assert all(link in anchors or link.startswith("data:") for link in links) and not page.all("script")
 
 
-def test_the_plots_put_values_where_their_axes_say(banded):
-    posterior = kjma.load(banded.out / "chr2.nc")
-    summary = summarise(posterior)
-    drawn = figure.draw(posterior.fit, summary)
-    (panel,) = (panel for panel in drawn.panels if panel.label[0] == "Fork polarity")
-
-    def read_off(ticks, places):
-        at, values = zip(*((at, float(text.replace("−", "-"))) for at, text in ticks), strict=True)
-        return np.polyval(np.polyfit(at, values, 1), places)
-
-    across, down = points(panel.paths[-1][2]).T
-    np.testing.assert_allclose(read_off(drawn.ticks, across), summary.profiles.x, atol=0.01)
-    np.testing.assert_allclose(read_off(panel.ticks, down), summary.profiles.polarity, atol=0.01)
-
-
-def test_the_report_flags_a_gap_and_is_bounded_in_bins_and_chromosomes(run, monkeypatch):
+def test_the_report_flags_a_gap_and_is_bounded_in_chromosomes(run, monkeypatch):
     for path in map(Path, run.files):
         lines = path.read_text().splitlines(keepends=True)
         path.write_text("".join(lines[:24] + lines[32:]))
-    monkeypatch.setattr(figure, "_COLUMNS", 20)
     monkeypatch.setattr(report, "MOST_FIGURES", 1)
     assert run() == 0 and len(run.track("polarity")) == 108
     page = Page(run.text("report.html"))
-    assert "24–32" in page.text and "Only the 1 longest" in page.text and len(page.all("image")) == 1
-    assert [len(points(path["d"])) for path in page.all("dots")] == 5 * [16]
+    assert "24–32" in page.text and "Only the 1 longest" in page.text and len(page.all("img")) == 1
 
 
 def test_a_plot_that_fails_loses_nothing_else(run, monkeypatch):

@@ -22,7 +22,7 @@ def panel(figure, title):
 
 def test_a_program():
     figure = kjma.plot(TRUTH)
-    np.testing.assert_array_equal(panel(figure, "termination density").collections[0].get_array(), TRUTH.terminations)
+    np.testing.assert_array_equal(panel(figure, "termination density").images[0].get_array(), TRUTH.terminations)
     np.testing.assert_array_equal(panel(figure, "fork polarity").lines[0].get_ydata(), TRUTH.polarity)
     assert f"{float(TRUTH.initiation_profile.sum()):.3g} origins fire per cell" in TRUTH.attrs["summary"]
 
@@ -35,7 +35,7 @@ def test_a_program_in_which_nothing_fires():
 
 def test_data_and_a_fit_over_the_truth():
     data, fit = paper()[0], model().fit()
-    dots, curve = panel(kjma.plot(data, TRUTH), "unreplicated").lines[:2]
+    dots, curve = panel(kjma.plot(data, TRUTH), "Time course").lines[:: len(data.times)]
     np.testing.assert_allclose(
         [dots.get_ydata(), curve.get_ydata()], [data.unreplicated[0], TRUTH.unreplicated.sel(t=10)]
     )
@@ -43,14 +43,28 @@ def test_data_and_a_fit_over_the_truth():
     np.testing.assert_array_equal([line.get_ydata() for line in lines], [fit.program.polarity, TRUTH.polarity])
 
 
-def test_a_posterior_shows_ten_draws_its_band_and_its_doubts(posterior):
+def test_a_posterior_shows_ten_draws_its_band_and_its_warning(posterior):
     figure = posterior.plot(TRUTH)
     axes, band = panel(figure, "fork polarity"), posterior.band("polarity")
-    assert len(axes.lines) == 11 and "in doubt" in figure.get_suptitle()
+    assert len(axes.lines) == 11 and "posterior.warnings" in figure.get_suptitle()
     assert set(axes.collections[0].get_paths()[0].vertices[:, 1]) == set(band[::2].values.ravel())
 
 
-def test_summaries_show_settings_and_keep_text_as_text(posterior):
+def test_the_truth_is_left_off_samples_that_it_does_not_reach():
+    data = kjma.observe(TRUTH, [10, 30], 0.02, seed=0)
+    reached, beyond = panel(kjma.plot(data, TRUTH.sel(t=slice(20))), "Time course").lines[2:]
+    assert np.isfinite(reached.get_ydata()).all() and np.isnan(beyond.get_ydata()).all()
+
+
+def test_a_posterior_of_real_data_says_why_its_band_is_wider_than_its_draws(posterior):
+    data = posterior.fit.data
+    real = replace(
+        posterior, fit=replace(posterior.fit, data=kjma.TimeCourse(data.measured, data.times, data.x, culture=True))
+    )
+    assert "twice as wide" in real.plot().get_supxlabel() and "twice as wide" not in posterior.plot().get_supxlabel()
+
+
+def test_summaries_show_hyperparameters_and_keep_text_as_text(posterior):
     html = replace(posterior, flags=(kjma.Flag("other", {"text": "<script>"}),))._repr_html_()
     assert all(part in html for part in ("&lt;script&gt;", "v = 2 kb/min", "2 × 20 by hmc", "R-hat at most"))
     assert "converged" in posterior.fit._repr_html_() and "Warning" not in posterior.fit._repr_html_()
@@ -64,7 +78,7 @@ def test_each_experiment_has_a_panel_with_its_fit_and_what_was_assumed_is_shown(
     figure = fit.plot(TRUTH)
     drawn = [line.get_ydata() for line in panel(figure, "Fork directionality").lines]
     np.testing.assert_array_equal(drawn, [directions.measured[0], fit.predicted[0][0]])
-    maps = [axes.collections[0].get_array() for axes in figure.axes if axes.get_title().startswith("Repli-seq")]
+    maps = [axes.images[0].get_array() for axes in figure.axes if axes.get_title().startswith("Repli-seq")]
     np.testing.assert_array_equal(maps, [fractions.measured, fit.predicted[1]])
     assert fit.assumed[0] in figure.get_supxlabel() and all(line in fit._repr_html_() for line in fit.assumed)
     truth = panel(kjma.plot(fit.data, TRUTH), "Fork directionality").lines[1]
@@ -75,12 +89,13 @@ def test_each_experiment_has_a_panel_with_its_fit_and_what_was_assumed_is_shown(
 def test_fibres_show_their_forks_and_the_rate_over_time():
     fibres = kjma.Fibres.observe(kjma.simulate(kjma.examples.frog_embryo(), 0.6, 100, seed=0), seed=0)
     posterior = kjma.Model(fibres, v=0.6).sample(7, 1, seed=0, method="laplace", progress=False)
-    figure = posterior.plot()
-    dots, _, fitted = panel(figure, "Combed fibres").lines
+    figure = posterior.plot(truth := kjma.forward(kjma.examples.frog_embryo(), 0.6))
+    dots, _, fitted, _ = panel(figure, "Combed fibres").lines
     np.testing.assert_array_equal(dots.get_xydata().T, [fibres.measured.replicated, fibres.measured])
     assert sorted(fitted.get_ydata()) == sorted(posterior.fit.predicted.values)
-    rate = next(axes for axes in figure.axes if axes.get_title().startswith("initiation rate"))
-    np.testing.assert_allclose(rate.lines[0].get_ydata()[:5], posterior.fit.program.rate[:5, 0], rtol=0.01)
+    rate = next(axes for axes in figure.axes if axes.get_title().startswith("Initiation rate"))
+    np.testing.assert_array_equal(rate.lines[0].get_ydata(), posterior.band("rate")[1, :, 0])
+    np.testing.assert_allclose(rate.lines[1].get_ydata()[:5], truth.rate[:5].mean("x"), rtol=0.01)
     assert len(rate.collections) == 1 and "origins fire per cell" not in posterior._repr_html_()
 
 
