@@ -17,7 +17,7 @@ RIGHT, LEFT = np.int64(1), np.int64(-1)  # Numba would compile each kernel again
 
 
 class Pieces(NamedTuple):
-    """Bins and point origins in order, between two endless pieces. A circle is laid out three times."""
+    """Bins and point origins in order, between two endless pieces. A circle is laid out four times."""
 
     y: Array  # Where each starts, and the last ends. An origin has no width.
     row: Indices
@@ -45,8 +45,9 @@ def cut_pieces(source: Source, track: Track) -> Pieces:
     row = np.concatenate([bins + np.arange(len(points)), own])[order]
     weight, lap = np.concatenate([source.licensing, track.speeds[own]])[order], len(order)
     end, beyond = track.minutes, track.speeds[[0, -1]] * (track.ends == "open")
-    if track.periodic:
-        y, row, weight, end = np.concatenate([y - end, y, y + end]), np.tile(row, 3), np.tile(weight, 3), 2 * end
+    if track.periodic:  # A place at the very end lies in the next turn, and kernels go once round from there.
+        y = np.concatenate([y - end, y, y + end, y + 2 * end])
+        row, weight, end = np.tile(row, 4), np.tile(weight, 4), 3 * end
     y, row, weight = np.r_[-np.inf, y, end, np.inf], np.r_[0, row, bins - 1], np.r_[beyond[0], weight, beyond[1]]
     return Pieces(y, row, weight, bins, table, dt, track.circle, lap)
 
