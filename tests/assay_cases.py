@@ -73,12 +73,21 @@ def sampled(model, seed=0, draws=150, chains=1, warmup=80):
         return model.sample(draws, chains, seed, warmup=warmup, progress=False)
 
 
-def coverage(assay, seed, told=True):
+@cache
+def bands(assay, seed, told):
+    data = observed(assay, truth(seed)[1], seed)
+    return sampled(true_model(assay, data) if told else kjma.Model(data), seed).band(CHECKED)
+
+
+def scaled(band, factor):
+    """A band of [low, median, high] that is this many times as wide."""
+    return band[1] + factor * (band - band[1])
+
+
+def coverage(assay, seed, told=True, width=1.0):
     """The share of bins in which each profile's 90% band holds the truth, and the r of the median polarity."""
-    program, cells = truth(seed)
-    data = observed(assay, cells, seed)
-    band = sampled(true_model(assay, data) if told else kjma.Model(data), seed).band(CHECKED)
-    found = {name: held(band[name].values, program[name].values) for name in CHECKED}
+    program, band = truth(seed)[0], bands(assay, seed, told)
+    found = {name: held(scaled(band[name].values, width), program[name].values) for name in CHECKED}
     return found | {"r": np.corrcoef(band.polarity[1], program.polarity)[0, 1]}
 
 

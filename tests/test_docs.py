@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from assay_cases import held
 
 import kjma_widgets as kjma
 from kjma_widgets.cli import main
@@ -31,15 +32,19 @@ def run(page, shortened=()):
 @pytest.mark.parametrize("page", ["README.md", "docs/inference.md"])
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")  # The runs are shortened.
 def test_the_code_runs(page):
-    names = run(page, [("draws=1000", "draws=200"), ("over=evidence", "20, warmup=20, over=evidence")])
+    names = run(page, [("draws=1000", "draws=100, warmup=100"), ("over=evidence", "20, warmup=20, over=evidence")])
     assert names["fit"].converged and names["posterior"].complete
+    truth = kjma.forward(kjma.examples.two_zones())
+    assert float(abs(names["fit"].program.unreplicated - truth.unreplicated).mean()) < 0.007
+    band = names["posterior"].band("polarity").values
+    assert held(band, truth.polarity.values) > 0.8 and held(band, np.roll(truth.polarity.values, 10)) < 0.5
 
 
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 def test_the_code_on_the_page_of_experiments_runs():
     names = run("docs/assays.md", [("draws=1000", "draws=20, warmup=20")])
     assert names["fit"].assumed and len(names["found"].origins)
-    assert names["rate"].interp(t=20) == pytest.approx(1.1e-3, rel=0.3)
+    assert names["rate"].interp(t=20) == pytest.approx(1.1e-3, rel=0.1)
 
 
 def test_no_page_has_code_that_is_not_run():
@@ -93,7 +98,7 @@ def test_the_new_assay_on_the_architecture_page_recovers_the_program():
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 def test_what_the_theory_page_says_of_its_examples():
     names = run("docs/theory.md", [("draws=500", "draws=20, warmup=20")])
-    assert 0.2 < names["program"].efficiency[1] < 0.3
+    assert names["program"].efficiency[1] == pytest.approx(0.23, abs=0.005)
     assert kjma.exact_inverse(names["both"].unreplicated).min() < 0
 
     table = (ROOT / "docs/theory.md").read_text(encoding="utf-8").split("| Result | Call |")[1]

@@ -55,12 +55,23 @@ def test_the_model_gives_what_single_cells_would(assay):
 @pytest.mark.parametrize("assay", NOISE)
 def test_a_known_program_is_recovered_with_honest_bands(assay):
     found = pd.DataFrame(coverage(assay, seed) for seed in (1, 2)).mean()
-    assert found.r > 0.85 and 0.78 < found.drop("r").mean() < 0.97, found
+    least = 0.81 if assay == "median-time" else 0.85  # The bands of median times are known to be too narrow.
+    assert found.r > 0.955 and least < found.drop("r").mean() < 0.96, found
+
+
+def test_the_bands_of_all_assays_are_calibrated_and_would_not_be_if_a_fifth_narrower_or_wider():
+    """One assay's two runs scatter too much to show that."""
+    narrow, found, wide = (
+        pd.DataFrame(coverage(assay, seed, width=width) for assay in NOISE for seed in (1, 2)).drop(columns="r").mean()
+        for width in (0.8, 1.0, 1.2)
+    )
+    assert narrow.mean() < 0.87 < found.mean() < 0.93 < wide.mean(), (narrow, found, wide)
+    assert found.between(0.85, 0.95).all(), found
 
 
 def test_fibres_give_the_rate_through_s_phase():
     found = pd.DataFrame(fibres_coverage(seed, v=V, leeway={}) for seed in range(3)).mean()
-    assert found.rate > 0.7 and found.error < 0.2
+    assert found.rate > 0.75 and found.error < 0.16
 
 
 def test_fibres_are_tidied_and_their_scatter_is_measured():
@@ -89,12 +100,12 @@ def test_an_assumed_clock_is_said_and_gives_no_narrow_band():
     posterior = sampled(kjma.Model(data, prior=kjma.AdditivePrior(decades=0.7, length=10)))
     assert "fork speed of 2 kb/min" in " ".join(posterior.fit.assumed) and posterior.fit.assumed[0] in repr(posterior)
     low, _, high = posterior.band("mean_time").values
-    assert np.mean((low < program.mean_time) & (1.33 * program.mean_time < high)) > 0.9
+    assert np.mean((low < program.mean_time) & (1.33 * program.mean_time < high)) > 0.97
     low, _, high = posterior.band("unreplicated", t=15).values
     slower = program.unreplicated.interp(t=15 / 1.33).values
-    assert np.mean((low < slower) & (slower < high)) > 0.9
+    assert np.mean((low < slower) & (slower < high)) > 0.97
     low, middle, high = sampled(true_model("sort-seq", data, noise=0.005)).band("mean_time").values
-    assert np.median((high - low) / middle) < 0.05
+    assert np.median((high - low) / middle) < 0.03
 
 
 def test_a_time_course_assumes_nothing_of_the_kind():
@@ -108,7 +119,7 @@ def test_experiments_together_narrow_the_bands():
     for name in ("polarity", "mean_time"):
         *alone, both = (float(np.mean(band[name][2] - band[name][0])) for band in bands)
         assert both < 0.92 * min(alone)
-        assert np.mean((bands[2][name][0] < program[name]) & (program[name] < bands[2][name][2])) > 0.75
+        assert np.mean((bands[2][name][0] < program[name]) & (program[name] < bands[2][name][2])) > 0.88
     fit = models[2].fit(progress=False)
     assert [own.shape for own in fit.predicted] == [(3, 30), (1, 120)]
     assert kjma.Model(fit.data, **vars(fit.settings)).settings == fit.settings

@@ -26,7 +26,7 @@ def test_invert_from_files_to_tracks(files, tmp_path, capsys):
     for name in TRACKS:
         assert len(track(out, name)) == 108
     for name, polarity in track(out, "polarity").groupby("chrom").value:
-        assert np.abs(polarity.to_numpy() - program(*ORIGINS[name]).polarity.values).mean() < 0.2
+        assert np.abs(polarity.to_numpy() - program(*ORIGINS[name]).polarity.values).mean() < 0.02
 
 
 def test_inspect(files, capsys):

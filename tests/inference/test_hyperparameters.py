@@ -63,17 +63,18 @@ def test_settings_are_recovered_with_their_intervals(run):
 def test_bands_hold_the_polarity_of_point_origins(run):
     truth, _, _, summary = run
     profiles = summary.profiles
-    assert held(truth.polarity, profiles.polarity_low, profiles.polarity_high) >= 0.8
+    assert held(truth.polarity, profiles.polarity_low, profiles.polarity_high) >= 0.9
+    assert held(np.roll(truth.polarity, 10), profiles.polarity_low, profiles.polarity_high) < 0.6
     assert (profiles.polarity_high - profiles.polarity_low).mean() < 0.6  # A band from −1 to 1 would hold it too.
-    assert np.corrcoef(truth.polarity, profiles.polarity)[0, 1] > 0.92 and (profiles.r_hat < 1.1).mean() > 0.9
+    assert np.corrcoef(truth.polarity, profiles.polarity)[0, 1] > 0.95 and (profiles.r_hat < 1.1).mean() > 0.9
 
 
 def test_efficient_origins_are_called_where_they_are(run):
     truth, _, _, summary = run
     strong = truth.position.values[truth.efficiency > 0.6]
     calls = summary.origins.query("efficiency > 0.3").position.values
-    assert len(strong) > 4 and np.mean(np.abs(strong[:, None] - calls).min(axis=1) < 2.5) > 0.75
-    assert np.mean(np.abs(truth.position.values[:, None] - calls).min(axis=0) < 4) > 0.75
+    assert len(strong) > 4 and np.abs(strong[:, None] - calls).min(axis=1).max() < 2.5
+    assert np.mean(np.abs(truth.position.values[:, None] - calls).min(axis=0) < 4) > 0.9
 
 
 @pytest.mark.parametrize(("samples", "bins"), [([2], 60), ([1, 3, 6], 6)])

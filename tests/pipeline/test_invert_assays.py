@@ -22,7 +22,9 @@ def test_a_mix_of_simulated_experiments_is_fitted_by_naming_its_files(tmp_path):
         track(tmp_path / "sim/truth", "polarity").value,
         *(track(out, f"polarity{edge}").value for edge in ("", ".low", ".high")),
     )
-    assert np.corrcoef(true, found)[0, 1] > 0.97 and ((low <= true) & (true <= high)).mean() > 0.8
+    assert np.corrcoef(true, found)[0, 1] > 0.98 and ((low <= true) & (true <= high)).mean() > 0.93
+    moved = np.roll(true, 10)  # A band that is wide enough would hold anything.
+    assert ((low <= moved) & (moved <= high)).mean() < 0.6
     assert len(kjma.load(out / "chr1.nc").fit.data.parts) == 3
     early, late = (track(out, f"mean_time.{edge}").value for edge in ("low", "high"))
     assert (late > 1.8 * early).all()  # The clock is only assumed.
@@ -35,14 +37,14 @@ def test_combed_fibres_give_a_table_of_the_rate(real_data, tmp_path):
     rates = pd.read_csv(out / "rate.tsv", sep="\t")
     assert ((rates.rate_low < rates.rate) & (rates.rate < rates.rate_high)).all() and not list(out.glob("*.bedgraph"))
     fit = kjma.load(out / "fibres.nc").fit
-    assert 0.8 < float(fit.predicted.mean() / fit.data.measured.mean()) < 1.25
+    assert 0.89 < float(fit.predicted.mean() / fit.data.measured.mean()) < 1.12
     assert "<svg" in (out / "report.html").read_text(encoding="utf-8")
 
 
 def test_haloferax_shows_its_three_origins_on_a_circle(real_data, tmp_path):
     file = real_data / "other/hawkins2013_haloferax_mfa.tsv.gz"
     out = inverted(tmp_path, file, "--draws", "0", "--chrom", "chr1")
-    assert kjma.load(out / "chr1.nc").settings.ends == "periodic" and findings.haloferax_misses(out).max() < 25
+    assert kjma.load(out / "chr1.nc").settings.ends == "periodic" and findings.haloferax_misses(out).max() < 21
     assert len(track(out, "polarity")) == findings.HALOFERAX_KB  # On the file's bins, though fitted on wider ones.
 
 

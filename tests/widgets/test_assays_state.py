@@ -67,7 +67,7 @@ def test_each_kind_is_measured_fitted_shown_and_reproduced(kind, shared_bench):
     finish(state, state.start_fit)
     fit = state.reconstruction.fit
     assert fit.converged and not fit.chosen
-    assert not placed or np.corrcoef(fit.program.polarity, PROGRAM.polarity)[0, 1] > 0.9
+    assert not placed or np.corrcoef(fit.program.polarity, PROGRAM.polarity)[0, 1] > 0.98
     state.step, shown = "Infer", {}
     for state.infer_view in VIEWS:
         shown[state.infer_view] = words(shared_bench._shell.box)
