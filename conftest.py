@@ -1,19 +1,52 @@
 """Here rather than in tests/, so that it covers the docstring examples and the notebooks too."""
 
+import gc
 import os
+import signal
 from pathlib import Path
 
 import pytest
 
 pytest_plugins = ["notebook_checks"]
 
+# Files that run before the rest, in this order. While one process checks bounds, another compiles the kernels for all,
+# so that two never compile the same ones. Then come the longest, so that the processes end together.
+FIRST = [
+    "test_bounds",
+    "test_energy",
+    "test_tutorials",
+    "test_posterior",
+    "test_workbench_browser",
+    "test_infer_browser",
+    "test_assays",
+    "test_theory_browser",
+    "test_tutorials_browser",
+    "test_app_browser",
+    "test_evidence",
+    "test_invert_assays",
+    "test_real_yeast",
+    "08-the-paper",
+    "05-map-and-bands",
+    "test_compare",
+    "test_invert_folder",
+    "test_docs",
+    "test_hyperparameters",
+    "test_older_methods",
+    "test_cluster",
+    "07-real-yeast",
+]
+
 
 def pytest_configure():
     # Set even where the folder is missing, so that no test can reach for the network instead.
     os.environ.setdefault("KJMA_MULLER_FILES", str(Path(os.environ.get("KJMA_DATA", ""), "asfound/GSE48212").resolve()))
+    # A shell starts a background job with Ctrl-C ignored, and a test that interrupts itself would then never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.set_threshold(50_000)  # Importing and compiling make millions of objects, which each collection would go over.
 
 
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: FIRST.index(item.path.stem) if item.path.stem in FIRST else len(FIRST))
     reason = "needs GEO series GSE48212: set KJMA_MULLER_FILES to its folder, or KJMA_DATA (see docs/development.md)"
     if not Path(os.environ["KJMA_MULLER_FILES"]).is_dir():
         for item in items:

@@ -3,6 +3,8 @@
 import numpy as np
 import xarray as xr
 
+GAUSS = np.polynomial.legendre.leggauss(60)
+
 
 def grid(function, dx=1.0, dt=0.5, length=100, duration=50):
     x, t = (np.arange(round(length / dx)) + 0.5) * dx, np.arange(round(duration / dt) + 1) * dt
@@ -23,8 +25,7 @@ def wavy(x, t):
 
 def quadrature(function, x, t, v, ends, dx, length=100):
     """Every map's value at one point, by Gauss quadrature of the rate's formula over the cone."""
-    nodes, weights = np.polynomial.legendre.leggauss(60)
-    nodes, weights = (nodes + 1) / 2, weights / 2
+    nodes, weights = (GAUSS[0] + 1) / 2, GAUSS[1] / 2
 
     def rate(x, t):
         outside = x % length if ends == "periodic" else np.clip(x, dx / 2, length - dx / 2)
