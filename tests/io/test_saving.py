@@ -73,9 +73,14 @@ def test_everything_comes_back(kind, tmp_path):
         pd.testing.assert_frame_equal(loaded.diagnostics(), result.diagnostics())
 
 
+@pytest.fixture(scope="module")
+def posterior():
+    return RESULTS["posterior"]()
+
+
 @pytest.fixture
-def path(tmp_path):
-    RESULTS["posterior"]().save(tmp_path / "run.nc")
+def path(posterior, tmp_path):
+    posterior.save(tmp_path / "run.nc")
     return tmp_path / "run.nc"
 
 

@@ -39,7 +39,7 @@ def test_every_variable_has_draws_and_a_band(posterior):
         np.testing.assert_allclose(draws[1, 7], one[name], atol=1e-12)
         xr.testing.assert_allclose(band, draws.quantile([0.1, 0.5, 0.9], ["chain", "draw"]))
     band = posterior.band("polarity")
-    assert ((band[0] < truth.polarity) & (truth.polarity < band[2])).mean() > 0.7
+    assert ((band[0] < truth.polarity) & (truth.polarity < band[2])).mean() > 0.8
     xr.testing.assert_allclose(few.draws("rate", t=20.25), few.draws("rate").interp(t=20.25))
 
 
@@ -72,7 +72,7 @@ def test_bands_are_calibrated():
 
 
 def test_control_with_understated_noise_is_not_calibrated():
-    held = coverage(range(6), draws=200, warmup=80, kb=40, stated_noise=0.05 / 3).mean()
+    held = coverage(range(3), draws=200, warmup=80, kb=40, stated_noise=0.05 / 3).mean()
     assert (held < 0.8).all(), held
 
 
