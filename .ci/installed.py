@@ -111,7 +111,7 @@ def main_job(user: User, thorough: bool) -> None:
     user.kjma(f"invert sim/simulated_time-course.tsv --out fit --v 2 --bigwig --draws {40 if thorough else 0}")
     truth, found = (np.loadtxt(user.home / name / "polarity.bedgraph", usecols=3) for name in ("sim/truth", "fit"))
     assert np.corrcoef(truth, found)[0, 1] > 0.9
-    assert "<svg" in (user.home / "fit/report.html").read_text(encoding="utf-8")
+    assert "data:image/png" in (user.home / "fit/report.html").read_text(encoding="utf-8")
 
 
 def workbench(user: User, command: str, thorough: bool) -> None:

@@ -10,7 +10,7 @@ from .. import _checks
 from .._checks import Array
 from ..formats.chromosomes import listed
 from ..formats.fibres import fibre_lines
-from ..theory.cells import Cells
+from ..theory.cells import Cells, firings_of
 from . import conventions, synthetic
 from .base import Assay
 from .conventions import Conventions
@@ -98,7 +98,7 @@ class Fibres(Assay):
         """
         if not isinstance(cells, Cells):
             raise ValueError(f"cells must be what kjma.simulate(rate) returns, not a {type(cells).__name__}.")
-        last = min(float(cells.duration.max()), 2 * cells._t[-1])
+        last = min(float(cells.duration.max()), 2 * firings_of(cells).t[-1])
         times = last * (np.arange(40) + 0.5) / 40 if times is None else _checks.axis("times", times)
         caught, fibres = _checks.generator(seed).choice(times, len(cells)), []
         for time in np.unique(caught):
