@@ -3,7 +3,6 @@
 from typing import Literal, NamedTuple
 
 from .state import State
-from .state.experiments import COURSE
 
 _NEXT = {
     "Fit": "Press the blue button to work back from the noisy data to the rate behind them.",
@@ -66,7 +65,7 @@ def _measure(state: State) -> Advice:
     if state.measure_view == "Your files":
         return Advice("Type where your files are and press Read, or upload them.")
     if made is None:
-        seen = "noisy snapshots of these curves" if state.assay == COURSE else "a noisy version of this"
+        seen = "noisy snapshots of these curves" if state.kind.assay.synchronous else "a noisy version of this"
         return Advice(f"An experiment sees only {seen}. Press the blue button to run one.")
     if state.adding and state.combine:
         return Advice("Press the blue button to add this experiment to the others.")

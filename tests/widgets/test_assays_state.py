@@ -8,7 +8,6 @@ from driving import finish, run
 
 import kjma_widgets as kjma
 from kjma_widgets.widgets.state import State
-from kjma_widgets.widgets.state.experiments import KINDS
 from kjma_widgets.widgets.state.files import Files
 from kjma_widgets.widgets.state.inferring import VIEWS
 
@@ -59,7 +58,7 @@ def assert_reproduced(state):
     return made
 
 
-@pytest.mark.parametrize("kind", list(KINDS)[1:])
+@pytest.mark.parametrize("kind", DEFAULTS)
 def test_each_kind_is_measured_fitted_shown_and_reproduced(kind, shared_bench):
     state, placed = shared_bench._state, kind != "Combed fibres"
     state.step = "Measure"

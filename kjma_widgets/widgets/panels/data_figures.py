@@ -9,9 +9,6 @@ import xarray as xr
 from ..._checks import Array
 from ...assays.base import Assay
 from ...assays.binning import merged, with_values
-from ...assays.fibres import Fibres
-from ...assays.repli_seq import RepliSeq
-from ...assays.time_course import TimeCourse
 from ...plotting import style
 from ..drawing.axes import Scales, linear, set_range
 from ..drawing.colours import BLUE, GREY, ORANGE, pick
@@ -19,6 +16,7 @@ from ..drawing.elements import box, mark
 from ..drawing.figures import CurveFigure, MapFigure
 from ..drawing.gaps import with_gaps
 from ..drawing.marks import ceiling
+from ..state.parts import holds_unreplicated
 
 _MOST_DOTS = 20_000  # A browser labours over more, so they are averaged.
 _MARGINS = 50, 58  # Those of a time course, so that experiments line up one above another.
@@ -35,7 +33,8 @@ class Plot:
     fitted: bool = False  # Whether the lines are a fit, rather than the truth.
     residual: bool = False
     faded: bool = False
-    last: float = 1.0  # The end of a time course's colour bar.
+    last: float = 1.0  # The end of the colour bar of sample times.
+    title: str = ""  # While there is no part to give one.
 
 
 def _course_range(values: Array) -> tuple[float, float]:
@@ -63,16 +62,17 @@ class _Along:
     def show(self, plot: Plot) -> None:
         part, figure, detail, legend = plot.part, self.figure, plot.detail, {}
         assert part and part.positional
-        title, quantity = style.look(part)
+        title, quantity = part.title, part.quantity
         rows = len(part.measured if plot.lines is None else plot.lines[1]), len(part.measured)
         line_colours, dot_colours = [ORANGE if plot.fitted else GREY] * rows[0], [BLUE] * rows[1]
         shown = [values for values in (plot.dots, plot.lines and plot.lines[1]) if values is not None]
         limits = style.span(*shown)
-        if isinstance(part, TimeCourse):
+        if holds_unreplicated(part):
             title, limits = "Still uncopied", (-0.1, 1.1) if plot.dots is None else _course_range(plot.dots)
-            line_colours = dot_colours = pick("time", part.times / plot.last)
+        if part.synchronous:
+            line_colours = dot_colours = pick("time", part.measured.time.values / plot.last)
             figure.cover_times(plot.last)
-        elif isinstance(part, RepliSeq):
+        elif part.measured.dims[0] == "fraction":
             line_colours = dot_colours = pick("time", np.linspace(0, 1, rows[1]))
             legend = {"early": dot_colours[0], "late": dot_colours[-1]}
         self._dots.visible, self._lines.visible = plot.dots is not None, plot.lines is not None
@@ -80,7 +80,7 @@ class _Along:
             self._lines.show(*with_gaps(*plot.lines), line_colours)
         if plot.dots is not None:
             dots = with_values(part, plot.dots, part.x)
-            if (count := -(-plot.dots.size // _MOST_DOTS)) > 1 and not isinstance(part, TimeCourse):
+            if (count := -(-plot.dots.size // _MOST_DOTS)) > 1 and not part.synchronous:
                 dots, detail = merged(dots, count), f"{detail}, in means of {count} bins"
             self._dots.show(dots.x, dots.measured.values, dot_colours)
             self._dots.opacities = [0.2 if plot.faded else 0.45 if plot.fitted else 0.8] * rows[1]
@@ -114,7 +114,7 @@ class _Fractions:
         set_range(self._rows, 0.5, len(plot.dots) + 0.5)
         field = xr.DataArray(plot.dots, {"t": part.measured.fraction.values, "x": part.x}, ("t", "x"))
         self.figure.show_between(field, *(_either_side(plot.dots) if plot.residual else (0, style.brightest(part))))
-        self.figure.retitle("Residuals" if plot.residual else "Repli-seq", plot.detail)
+        self.figure.retitle("Residuals" if plot.residual else part.title, plot.detail)
         self.figure.fade(plot.faded)
 
 
@@ -135,13 +135,13 @@ class _Combed:
         if plot.lines is not None:
             self._line.show(*plot.lines, [ORANGE if plot.fitted else GREY])
             top = 1.2 * plot.lines[1].max()
-        if isinstance(plot.part, Fibres) and plot.dots is not None:
+        if plot.part is not None and plot.dots is not None:
             self._dots.show(plot.part.measured.replicated.values, plot.dots)
             self._dots.opacities = [0.3 if len(plot.dots) > 100 else 0.7]
             self._means.show(*style.stage_means(plot.part))
             top = max(top, style.span(plot.dots)[1])
         self.figure.cover(0, ceiling(top))
-        self.figure.retitle("Combed fibres", plot.detail)
+        self.figure.retitle(plot.part.title if plot.part else plot.title, plot.detail)
         self.figure.fade(plot.faded)
 
 
@@ -153,7 +153,7 @@ def _style(plot: Plot) -> tuple[type[_Drawer], str]:
         return _Combed, "fibres"
     if style.as_map(plot.part):
         return _Fractions, "signed map" if plot.residual else "map"
-    return _Along, "course" if isinstance(plot.part, TimeCourse) else "curves"
+    return _Along, "course" if plot.part.synchronous else "curves"
 
 
 class DataFigures:

@@ -1,19 +1,20 @@
 """The controls of a synthetic experiment."""
 
+from collections.abc import Callable
 from functools import partial
 
 import ipywidgets as w
 
 from ..drawing.elements import box, mark, paragraph
 from ..state import State
-from ..state.experiments import COURSE, FIBRES, KINDS
+from ..state.experiments import Kind
 from ..state.measuring import NOISE_MODELS
 from .base import Panel, button, put
 from .fields import seed_box, text_box, tick_box
 
 _MERGERS = (1, 2, 3, 5, 10, 20)
 _NOISE_ABOUT = (
-    "Independent: Gaussian. Correlated: alike over 5 bins. Relative: a share of the copy number, as in sequencing. "
+    "Independent: Gaussian. Correlated: alike over 5 bins. Relative: a share of the signal, as in sequencing. "
     "With outliers: Student's t. With a bias per bin: as much again, the same at every time."
 )
 
@@ -26,18 +27,18 @@ class ExperimentControls(Panel):
         self._resolution = w.Dropdown(description="Resolution", tooltip="The width of each measured bin")
         self.on_change(self._resolution, lambda bins: setattr(state, "merged_bins", bins))
         kind = w.Dropdown(options=list(NOISE_MODELS), description="Noise model", tooltip=_NOISE_ABOUT)
-        assay = w.Dropdown(options=list(KINDS), description="Experiment", tooltip="The kind of experiment to run")
+        assay = w.Dropdown(options=list(state.kinds), description="Experiment", tooltip="The kind of experiment to run")
         self._about = w.HTML()
         self._combine = tick_box("Keep the other data too", "Fit this experiment together with those of other kinds")
-        self._noises = {name: self._noise_slider(name) for name in KINDS if name != FIBRES}
-        # The controls that only one kind needs.
-        self._own: dict[w.Widget, str] = {
-            self._count: COURSE,
-            self.bind("typed_times", times): COURSE,
-            self.bind("noise_model", kind): COURSE,
-            self.slider("fractions", "Sorted fractions", "Equal slices of S phase", (2, 16, 1), "d"): "Repli-seq",
-            self.slider("combed_cells", "Cells", "Each gives one fibre at most", (100, 5000, 100), "d"): FIBRES,
-            **{slider: name for name, slider in self._noises.items()},
+        self._noises = {name: self._noise_slider(one) for name, one in state.kinds.items() if one.assay.positional}
+        fractions = self.slider("fractions", "Sorted fractions", "Equal slices of S phase", (2, 16, 1), "d")
+        cells = self.slider("combed_cells", "Cells", "Each gives one fibre at most", (100, 5000, 100), "d")
+        sampling = self._count, self.bind("typed_times", times), self.bind("noise_model", kind)
+        # The controls that only some kinds need.
+        self._own: dict[w.Widget, Callable[[Kind], bool]] = {
+            **dict.fromkeys(sampling, lambda one: one.assay.synchronous),
+            fractions: lambda one: one.has_fractions,
+            cells: lambda one: not one.assay.positional,
         }
         self._resolution.add_class("kjma-inline")
         kind.add_class("kjma-inline")
@@ -48,23 +49,25 @@ class ExperimentControls(Panel):
             self._about,
             self.bind("combine", self._combine),
             *self._own,
+            *self._noises.values(),
             self._resolution,
             self.bind("noise_seed", seed_box("The same seed gives the same noise")),
         )
 
-    def _noise_slider(self, name: str) -> w.FloatSlider:
+    def _noise_slider(self, kind: Kind) -> w.FloatSlider:
         """Each kind has its own, since their noise differs in size and units."""
-        low, high, step = KINDS[name].noises
+        low, high, step = kind.listed.noise_range
+        in_minutes = kind.assay.timed and not kind.assay.synchronous
         slider = w.FloatSlider(
-            KINDS[name].noise,
+            kind.listed.noise,
             min=low,
             max=high,
             step=step,
-            description=f"Noise level (SD{', min' * (name == 'Replication times')})",
+            description=f"Noise level (SD{', min' * in_minutes})",
             tooltip="The scatter of each measurement",
             readout_format=".3f" if step < 0.01 else ".2f",
         )
-        self.on_change(slider, partial(self._set_noise, name))
+        self.on_change(slider, partial(self._set_noise, kind.title))
         return slider
 
     def _set_noise(self, name: str, sd: float) -> None:
@@ -73,10 +76,12 @@ class ExperimentControls(Panel):
 
     def draw(self) -> None:
         state = self.state
-        self._about.value = paragraph(KINDS[state.assay].about)
-        for control, name in self._own.items():
+        self._about.value = paragraph(state.kind.listed.about)
+        for control, needed in self._own.items():
+            mark(control, "kjma-absent", not needed(state.kind))
+        for name, control in self._noises.items():
             mark(control, "kjma-absent", name != state.assay)
-        mark(self._resolution, "kjma-absent", state.assay == FIBRES)
+        mark(self._resolution, "kjma-absent", not state.kind.assay.positional)
         mark(self._combine, "kjma-absent", not set(state.kinds_made) - {state.assay})
         if state.assay in self._noises:
             put(self._noises[state.assay], state.noise)

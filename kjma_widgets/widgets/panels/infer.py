@@ -6,7 +6,7 @@ from html import escape
 
 import ipywidgets as w
 
-from ...plotting.style import has_places
+from ...assays.joint import positional
 from ..drawing.axes import Scales
 from ..drawing.batch import Batched, Markup
 from ..drawing.elements import box, mark, paragraph
@@ -59,7 +59,7 @@ def _needs_stand_in(state: State, name: str) -> bool:
     made = result.question.measurement if result else state.measurement
     if made is None or name not in _STAND_INS:
         return False
-    return course_in(made.data) is None if name == "Exact inverse" else not has_places(made.data)
+    return course_in(made.data) is None if name == "Exact inverse" else not positional(made.data)
 
 
 def _assumed(state: State) -> str:

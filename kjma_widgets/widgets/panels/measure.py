@@ -4,13 +4,13 @@ import ipywidgets as w
 import numpy as np
 
 from ...assays.base import Assay
-from ...assays.fibres import Fibres
-from ...assays.time_course import TimeCourse
+from ...assays.joint import positional
 from ...plotting import style
 from ..drawing.axes import Scales, edges
 from ..drawing.elements import box, mark, paragraph
 from ..state import State
 from ..state.experiments import Experiment
+from ..state.parts import last_minute
 from ..state.results import Measurement
 from .base import Panel
 from .data_figures import DataFigures, Plot
@@ -23,16 +23,16 @@ _CLOCKS = {"s_phase": "S phase lasts {:g} min.", "doubling": "The culture double
 
 
 def _size(part: Assay) -> str:
-    if isinstance(part, Fibres):
-        return f"{len(part.lengths):,} fibres"
+    if not part.positional:
+        return part.describe()
     count = f"{np.isfinite(part.measured.values).sum():,} measurements"
-    return f"{count} at {len(part.times)} times" if isinstance(part, TimeCourse) else count
+    return f"{count} at {len(part.measured)} times" if part.synchronous else count
 
 
 def _summary(made: Measurement) -> str:
     parts = made.data.parts
     if len(parts) > 1:
-        words = f"To be fitted together: {' + '.join(style.look(part).title for part in parts)}."
+        words = f"To be fitted together: {' + '.join(part.title for part in parts)}."
     elif not made.experiments:
         words = f"{_size(parts[0])}."
     else:
@@ -45,9 +45,8 @@ def _summary(made: Measurement) -> str:
 
 
 def _own_plot(part: Assay, chromosome: str) -> Plot:
-    last = (part.times.max() or 1.0) if isinstance(part, TimeCourse) else 1.0
-    detail = "your data: large dots are means" if isinstance(part, Fibres) else f"your data {chromosome}".strip()
-    return Plot(part, detail, part.measured.values, last=last)
+    detail = f"your data {chromosome}".strip() if part.positional else "your data: large dots are means"
+    return Plot(part, detail, part.measured.values, last=last_minute(part) or 1.0)
 
 
 class MeasurePanel(Panel):
@@ -77,16 +76,14 @@ class MeasurePanel(Panel):
         settings = state.assay, state.combine, state.samples, state.typed_times, state.merged_bins, state.fractions
         if self.changed("curves", own or (state.design, settings, state.measurement, state.data_stale)):
             if own:
-                self._figures.show(
-                    [_own_plot(part, own.chromosome) for part in own.data.parts if style.has_values(part)]
-                )
+                self._figures.show([_own_plot(part, own.chromosome) for part in own.data.parts if not part.empty])
                 self._caption.value = paragraph(_summary(own))
             else:
                 self._draw_synthetic()
 
     def _frame(self, own: Measurement | None) -> None:
         """Zoom to the user's data, which may lie far from the design, and back out on leaving them."""
-        if own is not None and style.has_places(own.data):
+        if own is not None and positional(own.data):
             self._genome.show(*edges(own.data.x))
         elif self.state.brought is not None:
             self._genome.show_all()
@@ -97,7 +94,7 @@ class MeasurePanel(Panel):
         exact, dots = asked.exact(design), None if part is None else part.measured.values
         if exact is None:
             detail = "the line is the truth" + (", small dots are fibres, large dots their means" if part else "")
-            return [Plot(part, detail, dots, style.fork_curve(design.program), faded=faded)]
+            return [Plot(part, detail, dots, style.fork_curve(design.program), faded=faded, title=asked.kind.title)]
         if style.as_map(exact) or (part and style.as_map(part)):
             truth = (
                 self._over(exact, None, faded)
@@ -111,14 +108,14 @@ class MeasurePanel(Panel):
     def _over(self, exact: Assay, part: Assay | None, faded: bool) -> Plot:
         lines, last = (exact.x, exact.measured.values), self.state.design.duration
         if part is None:
-            timed = isinstance(exact, TimeCourse)
-            return Plot(exact, "one true curve for each sample time" if timed else "the truth", None, lines, last=last)
-        last = max(last, part.times.max()) if isinstance(part, TimeCourse) else last
+            detail = "one true curve for each sample time" if exact.synchronous else "the truth"
+            return Plot(exact, detail, None, lines, last=last)
+        last = max(last, last_minute(part) or 0)
         return Plot(part, "lines are the truth, dots the data", part.measured.values, lines, faded=faded, last=last)
 
     def _draw_synthetic(self) -> None:
         state, made = self.state, self.state.measurement
-        parts = dict(zip((asked.kind for asked in made.experiments), made.data.parts, strict=True)) if made else {}
+        parts = dict(zip(state.kinds_made, made.data.parts, strict=True)) if made else {}
         words = paragraph(_summary(made) if made else "There are no data yet.")
         if state.adding:
             fate = "will be fitted together with" if state.combine else "will replace"
@@ -127,7 +124,8 @@ class MeasurePanel(Panel):
             words = paragraph(f"The faded data are out of date: {state.data_stale}.", "kjma-stale")
         try:
             planned = state.experiments
-            plots = [plot for asked in planned for plot in self._plots(asked, parts.get(asked.kind), len(planned) == 1)]
+            alone = len(planned) == 1
+            plots = [plot for asked in planned for plot in self._plots(asked, parts.get(asked.kind.title), alone)]
         except ValueError as error:
             words, last = paragraph(str(error), "kjma-error"), state.design.duration
             plots = [

@@ -7,12 +7,11 @@ from typing import Any
 
 import ipywidgets as w
 
-from ...assays import conventions
-from ...assays.time_course import TimeCourse
+from ...assays import registry
+from ...assays.joint import all_synchronous, positional
 from ...formats.request import UNITS
 from ...formats.values import KINDS
 from ...io.description import describe
-from ...plotting.style import has_places
 from ..drawing.axes import edges
 from ..drawing.elements import box, mark, paragraph
 from ..state import State
@@ -58,14 +57,11 @@ class FileControls(Panel):
             description="Positions are in",
             tooltip="The unit of a table's positions, where its header names none",
         )
+        kinds = [(assay, kind) for assay, kind in registry.kinds().values() if assay.positional]
+        # Files named for their minutes pass for the first such kind, so any other has to be chosen.
+        self._minutes_suffice = sum(assay.synchronous for assay, _ in kinds) == 1
         self._assay = w.Dropdown(
-            options=[
-                ("Work it out", ""),
-                *(
-                    (own.kind.words[0].upper() + own.kind.words[1:], key)
-                    for key, own in conventions.positional().items()
-                ),
-            ],
+            options=[("Work it out", ""), *((kind.words[0].upper() + kind.words[1:], kind.key) for _, kind in kinds)],
             description="The files hold",
             tooltip="The kind of experiment, where headings and file names do not show it. Then press Read.",
         )
@@ -123,10 +119,12 @@ class FileControls(Panel):
         mark(self._values, "kjma-absent", not (state.file_values or "values=" in asks))
         for option, field in ("control=", self._control), ("select=", self._select), ("unit=", self._unit):
             mark(field, "kjma-absent", not (field.value or option in asks))
-        placed = own is not None and has_places(own.data)
+        placed = own is not None and bool(positional(own.data))
         # Other kinds are told from names and headings, which may mislead.
-        guessed = bool(placed and own and state.files and not own.saved and not isinstance(own.data, TimeCourse))
-        mark(self._assay, "kjma-absent", not (self._assay.value or "assay=" in asks or guessed))
+        from_files = bool(placed and own and state.files and not own.saved)
+        guessed = bool(from_files and own and not all_synchronous(own.data))
+        doubtful = guessed or (from_files and not self._minutes_suffice)
+        mark(self._assay, "kjma-absent", not (self._assay.value or "assay=" in asks or doubtful))
         mark(self._circular, "kjma-absent", not (self._circular.value or "circular=" in asks or guessed))
         mark(self._restore, "kjma-absent", own is None or own is state.measurement)
         mark(self._chromosome, "kjma-absent", not (placed and own and own.chromosome))

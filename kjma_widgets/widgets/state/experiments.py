@@ -1,56 +1,69 @@
 """The kinds of synthetic experiment, and the public calls that run them."""
 
+import inspect
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from functools import cached_property
+from typing import Any, Self
 
+import numpy as np
+
+from ...assays import registry
 from ...assays.base import Assay
-from ...assays.copy_number import CopyNumber
-from ...assays.fibres import Fibres
-from ...assays.fork_directions import ForkDirections
 from ...assays.noise.model import Noise
-from ...assays.repli_seq import RepliSeq
-from ...assays.replication_times import ReplicationTimes
-from ...assays.time_course import observe
 from ...theory.design.design import Design
 from ...theory.simulation import simulate
 
-COURSE, FIBRES = "Time course", "Combed fibres"
-
-
-class Kind(NamedTuple):
-    about: str
-    call: Any
-    noise: float = 0.0  # The default SD, in the data's own units.
-    noises: tuple[float, float, float] = (0.01, 0.3, 0.01)  # The lowest, the highest and the step.
-
-
-KINDS = {
-    COURSE: Kind("How much of each place is still uncopied, at a few times.", observe, 0.05),
-    "Fork directionality": Kind(
-        "Which way forks pass each place, as in OK-seq.", ForkDirections.observe, 0.1, (0.02, 0.6, 0.02)
-    ),
-    "Sort-seq": Kind(
-        "Cells in S phase hold more copies of early places.", CopyNumber.observe, 0.03, (0.005, 0.2, 0.005)
-    ),
-    "Marker frequency": Kind(
-        "A growing culture holds more copies of early places.", CopyNumber.observe, 0.01, (0.002, 0.06, 0.002)
-    ),
-    "Replication times": Kind(
-        "The minute by which half the cells have copied each place.", ReplicationTimes.observe, 1.0, (0.2, 6, 0.2)
-    ),
-    "Repli-seq": Kind(
-        "The DNA being made in each slice of S phase, early to late.", RepliSeq.observe, 0.2, (0.05, 1, 0.05)
-    ),
-    FIBRES: Kind("Single molecules with their copied stretches, at unknown places and times.", Fibres.observe),
-}
 _SHARED = ("s_phase", "doubling", "blur")  # Arguments of an experiment that `Model` takes too.
+
+
+@dataclass(frozen=True)
+class Kind:
+    """An entry of the menu: a class of assay, and one of the kinds that it lists."""
+
+    assay: Any
+    listed: registry.AssayKind
+
+    @property
+    def title(self) -> str:
+        return self.listed.title
+
+    @cached_property
+    def uses(self) -> tuple[str, ...]:
+        """As in `Assay`. They may depend on the kind's options, and then only an instance knows them."""
+        if not (self.listed.options and self.assay.positional):
+            return tuple(self.assay.uses)
+        times = {"times": [1.0]} if self.assay.synchronous else {}
+        return tuple(self.assay(np.ones((1, 2)), x=[0.5, 1.5], **times, **self.listed.options).uses)
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """Those that `observe` must be told. One that does not take an option works it out from its other keywords."""
+        taken = inspect.signature(self.assay.observe).parameters
+        takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
+        return {
+            name: value
+            for name, value in self.listed.options.items()
+            if (taken[name].default != value if name in taken else takes_any)
+        }
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        return "fractions" in inspect.signature(self.assay.observe).parameters
+
+
+def menu() -> dict[str, Kind]:
+    """The kinds now registered, by title. Of those that share one, the first stands for all."""
+    found: dict[str, Kind] = {}
+    for assay, listed in registry.kinds().values():
+        found.setdefault(listed.title, Kind(assay, listed))
+    return found
 
 
 @dataclass(frozen=True)
 class Experiment:
     """The arguments of a kind's `observe`. Fibres have no `noise`, and their `options` are those of `simulate`."""
 
-    kind: str
+    kind: Kind
     noise: Noise | None
     seed: int
     options: dict[str, Any]
@@ -73,20 +86,20 @@ class Experiment:
         return replace(self, options=options)
 
     def run(self, design: Design) -> Assay:
-        if self.kind != FIBRES:
+        if self.kind.assay.positional:
             return self._observed(design, self.noise)
         if design.second is not None:
             raise ValueError("Fibres are combed from cells of one program. Drop the second, under Watch › Mixture.")
         cells = simulate(design.source, design.speed, seed=self.seed, ends=design.ends, progress=False, **self.options)
-        return Fibres.observe(cells, self.seed)
+        return self.kind.assay.observe(cells, self.seed)
 
     def exact(self, design: Design) -> Assay | None:
         """What it would see without noise. Fibres always scatter."""
-        return None if self.kind == FIBRES else self._observed(design, 0)
+        return self._observed(design, 0) if self.kind.assay.positional else None
 
     def _observed(self, design: Design, noise: Any) -> Assay:
         try:
-            return KINDS[self.kind].call(design.program, noise=noise, seed=self.seed, **self.options)
+            return self.kind.assay.observe(design.program, noise, self.seed, **self.options)
         except ValueError as error:
             cure = "In step 1, paint more origins, or lengthen the duration under More."
             raise ValueError(str(error).replace("Give the rate later times.", cure)) from None

@@ -10,8 +10,8 @@ import xarray as xr
 from traitlets import Bool, Enum, Unicode
 
 from ...assays.base import Data
+from ...assays.joint import positional
 from ...formats.atomic import replacing
-from ...plotting.style import has_places, look
 from ...theory.program import PROFILES
 from ..jobs import Job
 from .inferring import InferState
@@ -41,7 +41,7 @@ def _measurements(data: Data) -> xr.DataArray | pd.DataFrame:
     if len(data.parts) == 1:
         return data.parts[0].measured
     tables = [
-        part.measured.to_dataframe("value").reset_index().assign(experiment=f"{k}. {look(part).title}")
+        part.measured.to_dataframe("value").reset_index().assign(experiment=f"{k}. {part.title}")
         for k, part in enumerate(data.parts, 1)
     ]
     return pd.concat(tables).set_index("experiment")
@@ -76,12 +76,12 @@ class ExportState(InferState):
             fit = self.reconstruction.fit
             if name == "fit.nc":
                 return fit.save
-            return _table(fit.program[list(PROFILES)] if has_places(fit.data) else _over_time(fit.program))
+            return _table(fit.program[list(PROFILES)] if positional(fit.data) else _over_time(fit.program))
         if name in ("posterior.nc", "bands.csv") and self.sampled:
             posterior, edges = self.sampled.posterior, self.sampled.bands.edges
             if name == "posterior.nc":
                 return posterior.save
-            return _table(edges.drop_dims("t") if has_places(posterior.fit.data) else _over_time(edges))
+            return _table(edges.drop_dims("t") if positional(posterior.fit.data) else _over_time(edges))
         if name == "origins.csv":
             return _table(self._origin_figures())
         if name == "evidence.csv" and self.scanned:
@@ -91,7 +91,7 @@ class ExportState(InferState):
 
     def _origin_figures(self) -> xr.Dataset:
         found, sampled = self.reconstruction, self.sampled
-        if found and not has_places(found.fit.data):
+        if found and not positional(found.fit.data):
             raise ValueError("There is nothing to put in origins.csv: fibres have no positions.")
         if found is None or not found.question.on_origins:
             raise ValueError("There is nothing to put in origins.csv yet. Choose Point origins and press Fit first.")

@@ -11,12 +11,12 @@ import xarray as xr
 from traitlets import Bool, Enum, Instance, Int, Unicode, observe
 
 from ..._checks import Array
-from ...assays.time_course import TimeCourse
+from ...assays.joint import all_synchronous, positional, synchronous
+from ...inference.priors.base import origin_positions
 from ...inference.priors.gaussian_process import Prior
 from ...inference.priors.point_origins import Origins
 from ...inference.settings import Settings
 from ...pipeline.scan import compare_models, scan
-from ...plotting.style import has_places
 from ...results.posterior import Posterior
 from ...theory.design.design import DEFAULT_SPEED
 from ...theory.inverse import exact_inverse
@@ -95,7 +95,7 @@ class InferState(MeasureState):
 
     @property
     def prior(self) -> Prior | None:
-        if (saved := self.saved_settings) and not isinstance(saved.prior, Origins):
+        if (saved := self.saved_settings) and not origin_positions(saved.prior):
             return saved.prior
         if self.choose_prior:
             return None
@@ -106,19 +106,19 @@ class InferState(MeasureState):
     @property
     def has_places(self) -> bool:
         """False while the data are fibres alone."""
-        return self.measurement is None or has_places(self.measurement.data)
+        return self.measurement is None or bool(positional(self.measurement.data))
 
     @property
     def can_be_blind(self) -> bool:
         made = self.measurement
-        return bool(made and made.truth and not isinstance(made.data, TimeCourse))
+        return bool(made and made.truth and not all_synchronous(made.data))
 
     @property
     def known_origins(self) -> tuple[float, ...]:
         """Where the saved result or the design behind the data has point origins; or else the present design."""
         saved = self.measurement.saved if self.measurement else None
-        if saved and isinstance(saved.fit.settings.prior, Origins):
-            return saved.fit.settings.prior.positions
+        if saved and (positions := origin_positions(saved.fit.settings.prior)):
+            return positions
         design = (self.measurement and self.measurement.truth) or self.design
         programs = filter(None, (design, design.second))
         return tuple(dict.fromkeys(origin.position for program in programs for origin in program.origins))
@@ -134,7 +134,7 @@ class InferState(MeasureState):
             raise ValueError("Fibres have no positions, so they cannot show origins. Set Model to Smooth field.")
         if positions := numbers(self.typed_origins, "Origins") or self.known_origins:
             saved = self.saved_settings.prior if self.saved_settings else None
-            return saved if isinstance(saved, Origins) and saved.positions == positions else Origins(positions)
+            return saved if origin_positions(saved) == positions else Origins(positions)
         raise ValueError(
             "There are no origins to fit. Type their positions, or place some in step 1 and measure again."
         )
@@ -296,7 +296,7 @@ class InferState(MeasureState):
         def work(found: Reconstruction, report: Report, cancel: threading.Event) -> None:
             used, x = found.fit.settings, found.fit.data.x
             axes = {"v": sorted(speeds or _around(used.v, _SPEEDS))}
-            if is_field(found.fit) and has_places(found.fit.data):
+            if is_field(found.fit) and positional(found.fit.data):
                 axes["length"] = sorted(lengths or _around(used.prior.length or 2 * (x[1] - x[0]), _LENGTHS))
             evidence = scan(found.model, **axes, progress=report, cancel=cancel)
             if not cancel.is_set() or evidence.notnull().any():
@@ -331,7 +331,7 @@ class InferState(MeasureState):
 
     def _shade(self, found: Reconstruction, report: Report, cancel: threading.Event) -> None:
         """Judge where the data say little from the curvature at the fit, which serves until there are real draws."""
-        if found.fit.converged and is_field(found.fit) and has_places(found.fit.data):
+        if found.fit.converged and is_field(found.fit) and positional(found.fit.data):
             report = stretch(report, 0, 1, "Finding where the data say little")
             rough = found.model.sample(60, 1, 0, method="laplace", warmup=0, progress=report, cancel=cancel)
             if not cancel.is_set():
@@ -345,7 +345,7 @@ class InferState(MeasureState):
 
 def _suits_paper(made: Measurement) -> bool:
     """The paper's prior is too wide for data that say less about time, and seldom suits the user's own."""
-    return made.truth is not None and course_in(made.data) is not None
+    return made.truth is not None and bool(synchronous(made.data))
 
 
 def _fitted(question: Question, report: Report, cancel: threading.Event) -> Reconstruction:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from ... import examples
 from ..._checks import Array
+from ...inference.priors.base import origin_positions
 from ...inference.priors.gaussian_process import Prior
 from ...inference.priors.point_origins import Origins
 from ...theory.design.design import Design
@@ -83,4 +84,5 @@ def design_lines(design: Design, program: str, suffix: str) -> list[str]:
 
 
 def prior_call(prior: Prior | Origins) -> str:
-    return f"kjma.Origins({listed(prior.positions)})" if isinstance(prior, Origins) else f"kjma.{prior!r}"
+    positions = origin_positions(prior)
+    return f"kjma.Origins({listed(positions)})" if positions else f"kjma.{prior!r}"

@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from traitlets import Bool, Enum, Instance, Int, Unicode, observe
+from traitlets import Bool, Enum, Instance, Int, Unicode, observe, validate
 
+from ... import _checks
 from ..._checks import Array
 from ...assays.base import Data
+from ...assays.joint import joined
 from ...assays.noise.model import Noise
 from ...formats import values as file_values
 from ..jobs import Job, Report
 from .correlating import CorrelationState
-from .experiments import COURSE, FIBRES, KINDS, Experiment
+from .experiments import Experiment, Kind, menu
 from .files import Files, Source
-from .parts import cut, joined
+from .parts import cut
 from .results import Measurement
 from .typed import Setting, numbers
 
@@ -29,12 +31,13 @@ NOISE_MODELS: dict[str, Callable[[float, float], Noise]] = {
     "With a bias per bin": lambda sd, _kb: Noise(sd, shared=sd),
 }
 _BLUR = 0.05
+_REMEMBERED = "noise", "noise_seed", "merged_bins", "samples", "typed_times", "noise_model"  # For each kind.
 
 
 class MeasureState(CorrelationState):
     measure_view = Enum(("Simulate", "Your files"), "Simulate")
 
-    assay = Enum(tuple(KINDS), COURSE)
+    assay = Unicode(help="The title of one of `kinds`.")
     combine = Bool(False, help="Whether an experiment joins those of other kinds, rather than replacing them.")
     fractions = Int(16, min=2)
     combed_cells = Int(1000, min=1)
@@ -55,13 +58,31 @@ class MeasureState(CorrelationState):
     def __init__(self, rate: xr.DataArray | xr.Dataset) -> None:
         super().__init__(rate)
         self.reading = Job(self.lock)
+        self.kinds = menu()
         # Each kind starts from a seed of its own, or experiments that are fitted together would share their noise.
-        self._by_kind = {name: (kind.noise, 100 * k, 1) for k, (name, kind) in enumerate(KINDS.items())}
+        self._by_kind = {
+            name: self._remembered() | {"noise": kind.listed.noise, "noise_seed": 100 * k}
+            for k, (name, kind) in enumerate(self.kinds.items())
+        }
+        self.assay = next(iter(self.kinds))
+
+    def _remembered(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _REMEMBERED}
+
+    @validate("assay")
+    def _offered(self, proposal: Any) -> str:
+        return _checks.choice("assay", proposal.value, tuple(self.kinds))
 
     @observe("assay")
     def _switch(self, change: Any) -> None:
-        self._by_kind[change.old] = self.noise, self.noise_seed, self.merged_bins
-        self.noise, self.noise_seed, self.merged_bins = self._by_kind[change.new]
+        if change.old:
+            self._by_kind[change.old] = self._remembered()
+        for name, value in self._by_kind[change.new].items():
+            setattr(self, name, value)
+
+    @property
+    def kind(self) -> Kind:
+        return self.kinds[self.assay]
 
     @property
     def times(self) -> Array:
@@ -78,21 +99,25 @@ class MeasureState(CorrelationState):
     @property
     def experiment(self) -> Experiment:
         """That of the kind chosen. S phase is the design's duration, and half of a growing culture's cycle."""
-        kind, kb, duration = self.assay, self.merged_bins * self.bin_width, self.design.duration
-        if kind == FIBRES:
+        kind, kb, duration = self.kind, self.merged_bins * self.bin_width, self.design.duration
+        if not kind.assay.positional:
             return Experiment(kind, None, self.noise_seed, {"cells": self.combed_cells})
-        own: dict[str, dict[str, Any]] = {
-            "Sort-seq": {"s_phase": duration},
-            "Marker frequency": {"doubling": 2 * duration},
-            "Repli-seq": {"s_phase": duration, "fractions": self.fractions, "blur": _BLUR},
+        wanted: dict[str, tuple[bool, Any]] = {
+            "s_phase": ("s_phase" in kind.uses, duration),
+            "doubling": ("doubling" in kind.uses, 2 * duration),
+            "fractions": (kind.has_fractions, self.fractions),
+            "blur": ("blur" in kind.uses, _BLUR),
+            "resolution": (self.merged_bins > 1, kb),
         }
-        options = {"times": tuple(self.times.tolist())} if kind == COURSE else own.get(kind, {})
-        noise = NOISE_MODELS[self.noise_model](self.noise, kb) if kind == COURSE else Noise(self.noise)
-        return Experiment(kind, noise, self.noise_seed, options | ({"resolution": kb} if self.merged_bins > 1 else {}))
+        options = kind.options | {name: value for name, (needed, value) in wanted.items() if needed}
+        if not kind.assay.synchronous:
+            return Experiment(kind, Noise(self.noise), self.noise_seed, options)
+        noise = NOISE_MODELS[self.noise_model](self.noise, kb)
+        return Experiment(kind, noise, self.noise_seed, {"times": tuple(self.times.tolist())} | options)
 
     @property
     def kinds_made(self) -> list[str]:
-        return [asked.kind for asked in self.measurement.experiments] if self.measurement else []
+        return [asked.kind.title for asked in self.measurement.experiments] if self.measurement else []
 
     @property
     def adding(self) -> bool:
@@ -106,7 +131,7 @@ class MeasureState(CorrelationState):
         made = self.measurement
         if not (self.combine and made and made.truth):
             return (self.experiment,)
-        kept = {asked.kind: asked.moved(made.truth, self.design) for asked in made.experiments}
+        kept = {asked.kind.title: asked.moved(made.truth, self.design) for asked in made.experiments}
         return tuple((kept | {self.assay: self.experiment}).values())
 
     def measure(self) -> None:

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ...inference.priors.point_origins import Origins
+from ...assays.joint import positional
+from ...inference.priors.base import origin_positions
 from ...io.storage.loading import load
-from ...plotting.style import has_places
 from ...results.fit import Fit
 from ...results.posterior import Posterior
 from ...theory.design.design import Design
@@ -28,7 +28,7 @@ def is_result(name: str) -> bool:
 
 def fitted_rate(fit: Fit) -> xr.DataArray:
     rate = fit.program.rate
-    if not has_places(fit.data):  # The two bins of fibres stand for anywhere, and are too few to paint on.
+    if not positional(fit.data):  # The two bins of fibres stand for anywhere, and are too few to paint on.
         x = (np.arange(100) + 0.5) * (fit.data.x[1] - fit.data.x[0])
         rate = as_rate(np.outer(rate.mean("x"), np.ones(len(x))), rate.t.values, x)
     return rate.assign_attrs(v=fit.settings.v, ends=fit.settings.ends)
@@ -75,7 +75,7 @@ class OpeningState(ExportState):
             self.reading.status = self.fitting.status = Status()
             self.keep_settings = True
             self.typed_speed = self.typed_origins = self.typed_s_phase = self.typed_doubling = ""
-            self.model_kind = "Point origins" if isinstance(fit.settings.prior, Origins) else "Smooth field"
+            self.model_kind = "Point origins" if origin_positions(fit.settings.prior) else "Smooth field"
             self._keep("reconstruction", Reconstruction(self.question, fit))
             if drawn and rough:
                 self._refine(Sampled(self.question, drawn, None, 0, rough))

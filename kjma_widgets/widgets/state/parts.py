@@ -3,18 +3,23 @@
 from typing import Any
 
 from ...assays.base import Assay, Data
-from ...assays.joint import Joint
-from ...assays.time_course import TimeCourse
+from ...assays.joint import joined, synchronous
 
 Window = tuple[float, float]
 
 
-def joined(parts: list[Assay]) -> Data:
-    return parts[0] if len(parts) == 1 else Joint(parts)
+def holds_unreplicated(part: Assay | None) -> bool:
+    """Whether it measures s itself, as `exact_inverse` needs."""
+    return hasattr(part, "unreplicated")
 
 
-def course_in(data: Data) -> TimeCourse | None:
-    return next((part for part in data.parts if isinstance(part, TimeCourse)), None)
+def course_in(data: Data) -> Assay | None:
+    return next(filter(holds_unreplicated, data.parts), None)
+
+
+def last_minute(data: Data) -> float | None:
+    """That of the last sample, if any were taken at known minutes. Never 0, since it ends an axis."""
+    return max((float(part.measured.time.max()) or 1.0 for part in synchronous(data)), default=None)
 
 
 def keywords(part: Assay, window: Window | None = None) -> dict[str, Any]:
@@ -38,9 +43,9 @@ def present(data: Data, window: Window | None) -> list[int]:
 def _within(part: Assay, window: Window) -> Assay:
     if not part.positional:
         return part
-    inside, kind = part.measured.sel(x=slice(*window)), type(part)
-    axes = [part.times, inside.x.values] if isinstance(part, TimeCourse) else [inside.x.values]
-    return kind(inside.values, *axes, **keywords(part, window), notes=part.notes)  # type: ignore[call-arg]
+    inside = part.measured.sel(x=slice(*window))
+    axes: dict[str, Any] = {"x": inside.x.values} | ({"times": inside.time.values} if part.synchronous else {})
+    return type(part)(inside.values, **axes, **keywords(part, window), notes=part.notes)
 
 
 def cut(data: Data, window: Window | None) -> Data:

@@ -8,9 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from ...assays.base import Data
-from ...assays.fibres import Fibres
-from ...assays.fork_directions import ForkDirections
-from ...assays.time_course import TimeCourse
+from ...assays.joint import all_synchronous, positional
+from ...inference.priors.base import origin_positions
 from ...inference.priors.gaussian_process import Prior
 from ...inference.priors.point_origins import Origins
 from ...pipeline.model import Model
@@ -50,7 +49,7 @@ class Measurement:
     def ends(self) -> str:
         if self.saved:
             return self.saved.fit.settings.ends
-        if self.window or isinstance(self.data, Fibres):
+        if self.window or not positional(self.data):
             return "open"
         return self.truth.ends if self.truth else "periodic" if self.data.circular else "closed"
 
@@ -66,10 +65,12 @@ class Measurement:
         known: dict[str, Any] = {name: value for asked in self.experiments for name, value in asked.known.items()}
         each: dict[str, list[Any]] = {
             "noise": [asked.noise for asked in self.experiments],
-            "gain": [1.0 if isinstance(part, ForkDirections) else None for part in self.data.parts],
+            "gain": [1.0 if part.directional and "gain" in part.uses else None for part in self.data.parts],
         }
         known |= {name: values if len(values) > 1 else values[0] for name, values in each.items() if any(values)}
-        return known if isinstance(self.data, TimeCourse | Fibres) else known | {"until": self.truth.duration}
+        if all_synchronous(self.data) or not positional(self.data):
+            return known
+        return known | {"until": self.truth.duration}
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Question:
 
     @property
     def on_origins(self) -> bool:
-        return isinstance(self.prior, Origins)
+        return origin_positions(self.prior) is not None
 
     @property
     def settings(self) -> dict[str, Any]:

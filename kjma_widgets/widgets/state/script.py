@@ -7,7 +7,7 @@ from .bands import LEVEL, NAMES, ORIGIN_NAMES
 from .inferring import CHAINS
 from .literals import UNPACK, design_lines, listed, prior_call
 from .results import Compared, Measurement, Question, Reconstruction, Sampled, Scanned
-from .script_data import arguments, own_lines, saved_lines, synthetic_lines
+from .script_data import arguments, import_lines, own_lines, saved_lines, synthetic_lines
 
 
 class _Script:
@@ -53,7 +53,7 @@ class _Script:
                 lines = synthetic_lines(made, self.program(made.truth), n)
             else:
                 lines = saved_lines(made.saved, n) if made.saved else own_lines(made, n)
-            self._add("Measure", *lines, suffix=n)
+            self._add("Measure", *import_lines(made), *lines, suffix=n)
         return self._data[made]
 
     def model(self, question: Question, heading: str = "") -> str:

@@ -1,16 +1,17 @@
 """Data of every kind, as lines of the script. `n` is the suffix of the variables' names."""
 
+import inspect
+import json
 import os
 from typing import Any
 
 import numpy as np
 
 from ...assays.base import Assay
-from ...assays.fibres import Fibres
 from ...assays.noise.model import Noise
-from ...assays.time_course import TimeCourse
+from ...formats.bins import LENGTH
 from ...theory.design.design import Design
-from .experiments import COURSE, FIBRES, KINDS, Experiment
+from .experiments import Experiment
 from .literals import listed, packed, spaced
 from .parts import Window, keywords, present
 from .results import Measurement, Saved
@@ -21,12 +22,34 @@ def literal(value: Any) -> str:
         return f"kjma.{value!r}"
     if isinstance(value, list):
         return f"[{', '.join(map(literal, value))}]"
-    return listed(value) if isinstance(value, tuple) else repr(value).replace("'", '"')
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    return listed(value) if isinstance(value, tuple) else repr(value)
 
 
 def arguments(options: dict[str, Any]) -> str:
     """Keywords, to follow other arguments."""
     return "".join(f", {name}={literal(value)}" for name, value in options.items())
+
+
+def _built_in(assay: type) -> bool:
+    return assay.__module__.startswith("kjma_widgets.")
+
+
+def _class_name(assay: type) -> str:
+    return "kjma." * _built_in(assay) + assay.__name__
+
+
+def import_lines(made: Measurement) -> list[str]:
+    """For assays from outside the package. `read` and `load` need them too, since importing one registers it."""
+    lines = []
+    whole = made.source.chromosomes[made.chromosome] if made.source else made.data
+    for assay in dict.fromkeys(type(part) for part in whole.parts if not _built_in(type(part))):
+        line = f"from {assay.__module__} import {assay.__name__}"
+        if assay.__qualname__ != assay.__name__:  # Nested, so out of an import's reach.
+            line = f"# Define {assay.__name__} here."
+        lines.append(line + "  # Outside this notebook, define the class here." * line.startswith("from __main__ "))
+    return lines
 
 
 def _named(parts: list[list[str]], n: str) -> list[str]:
@@ -40,15 +63,16 @@ def _named(parts: list[list[str]], n: str) -> list[str]:
 
 
 def _observed(asked: Experiment, truth: Design, program: str) -> list[str]:
-    options = dict(asked.options)
-    if asked.kind == FIBRES:
+    options, assay = dict(asked.options), asked.kind.assay
+    call, given = f"{_class_name(assay)}.observe", program
+    if not assay.positional:
         suffix = program.removeprefix("program")
         source = f"{'origins' if truth.origins else 'rate'}{suffix}"
         v = repr(float(truth.v)) if truth.pace is None else f"speed{suffix}"
         rules = arguments(options | {"seed": asked.seed, "ends": truth.ends})
-        return [f"combed = kjma.simulate({source}, v={v}{rules})", f"kjma.Fibres.observe(combed, seed={asked.seed})"]
-    call = f"kjma.{KINDS[asked.kind].call.__qualname__}"
-    given = f"{program}, {listed(options.pop('times'))}" if asked.kind == COURSE else program
+        return [f"combed = kjma.simulate({source}, v={v}{rules})", f"{call}(combed, seed={asked.seed})"]
+    if _built_in(assay) and hasattr(inspect.getmodule(assay), "observe"):  # The short form, which the manual teaches.
+        call, given = "kjma.observe", f"{program}, {listed(options.pop('times'))}"
     return [f"{call}({given}{arguments({'noise': asked.noise, 'seed': asked.seed} | options)})"]
 
 
@@ -68,8 +92,8 @@ def saved_lines(saved: Saved, n: str) -> list[str]:
     ]
 
 
-def _spelled_out(part: Assay) -> list[str]:
-    if isinstance(part, Fibres):
+def _spelled_out(part: Any) -> list[str]:
+    if not part.positional:
         lines = [
             f"cuts = {packed(np.cumsum([len(own) for own in part.lengths])[:-1])}.astype(int)",
             f"lengths = np.split({packed(np.concatenate(part.lengths))}, cuts)",
@@ -78,17 +102,22 @@ def _spelled_out(part: Assay) -> list[str]:
         given = "lengths, replicated"
     else:
         lines = [f"measured = {packed(part.measured.values)}"]
-        given = f"measured, {f'{listed(part.times)}, ' if isinstance(part, TimeCourse) else ''}{spaced(part.x)}"
-    return [*lines, f"kjma.{type(part).__name__}({given}{arguments(keywords(part))})"]
+        times = f", times={listed(part.measured.time.values)}" if part.synchronous else ""
+        given = f"measured{times}, x={spaced(part.x)}"
+    built = f"{_class_name(type(part))}({given}{arguments(keywords(part))})"
+    # No constructor takes these, but `invert` heeds them.
+    known = {f'measured.attrs["{LENGTH}"]': part.measured.attrs.get(LENGTH), "program_end": part.program_end}
+    further = [f"part.{name} = {value}" for name, value in known.items() if value and part.culture]
+    return [*lines, f"part = {built}", *further, "part"] if further else [*lines, built]
 
 
 def _windowed(part: Assay, name: str, window: Window | None) -> list[str]:
-    if window is None or isinstance(part, Fibres):
+    if window is None or not part.positional:
         return [name]
-    times = "window.time.values, " * isinstance(part, TimeCourse)
+    axes = "times=window.time.values, " * part.synchronous + "x=window.x.values"
     return [
         f"window = {name}.measured.sel(x=slice({float(window[0])!r}, {float(window[1])!r}))",
-        f"kjma.{type(part).__name__}(window.values, {times}window.x.values{arguments(keywords(part, window))})",
+        f"{_class_name(type(part))}(window.values, {axes}{arguments(keywords(part, window))})",
     ]
 
 

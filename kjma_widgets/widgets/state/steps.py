@@ -7,14 +7,13 @@ import xarray as xr
 
 from ... import examples
 from ...assays.base import Data
-from ...assays.time_course import TimeCourse
-from ...plotting.style import has_places
+from ...assays.joint import positional
 from ...results.fit import Fit
 from ...results.posterior import Posterior
 from ..jobs import Job
 from .literals import packed
 from .opening import OpeningState, fitted_rate
-from .parts import course_in
+from .parts import holds_unreplicated, last_minute
 from .presets import blank
 from .script import script
 from .script_watch import watch_blocks
@@ -24,13 +23,13 @@ _MOST_BINS = 2000
 
 def _canvas(data: Data) -> xr.DataArray:
     """A blank design that lies under the data."""
-    if not has_places(data):
+    if not positional(data):
         return blank(np.linspace(0, 50, 101), np.arange(100) + 0.5)
-    course, x = course_in(data), data.x
-    if len(x) > _MOST_BINS and course is None:
+    last, x = last_minute(data), data.x
+    if len(x) > _MOST_BINS and last is None:
         half = (x[1] - x[0]) / 2
         x = np.linspace(x[0] - half, x[-1] + half, 2 * _MOST_BINS + 1)[1::2]
-    return blank(np.linspace(0, (course.times.max() or 1.0) if course else 60, 101), x)
+    return blank(np.linspace(0, last or 60, 101), x)
 
 
 class State(OpeningState):
@@ -78,7 +77,7 @@ class State(OpeningState):
         v = self.inverse_speed
         written = packed(v) if isinstance(v, np.ndarray) else repr(v)
         parts = self.measurement.data.parts if self.measurement else ()
-        at = next(k for k, part in enumerate(parts) if isinstance(part, TimeCourse))
+        at = next(k for k, part in enumerate(parts) if holds_unreplicated(part))
         course = f"data.parts[{at}]" if len(parts) > 1 else "data"
         call = f"kjma.exact_inverse({course}, v={written}, smooth_kb={self.inverse_smoothing!r})"
         return [f"# The exact inverse\ninverse = {call}"]

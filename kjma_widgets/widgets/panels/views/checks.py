@@ -1,6 +1,6 @@
 """Whether the results can be trusted, in plain words."""
 
-from ....plotting.style import has_places
+from ....assays.joint import positional
 from ....results.posterior import Posterior
 from ...drawing.axes import Scales
 from ...drawing.elements import box, paragraph
@@ -43,7 +43,7 @@ def _about_draws(posterior: Posterior) -> list[str]:
         *words,
         f"Did the sampler lose its way? In {lost:.1%} of its moves, where up to 1% will do.",
         f"Do the residuals look like the assumed noise? {'No' if faults else 'Yes'}."
-        if has_places(posterior.fit.data)
+        if positional(posterior.fit.data)
         else "Fibres leave no residuals to test. Compare the fit with their means, under Residuals.",
     ]
 

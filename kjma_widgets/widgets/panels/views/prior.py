@@ -9,7 +9,7 @@ from ...drawing.elements import box, mark
 from ...drawing.figures import MapFigure
 from ...state import State
 from ...state.inferring import MODELS
-from ...state.parts import course_in
+from ...state.parts import last_minute
 from ..base import Panel, button
 from ..fields import text_box, tick_box
 from ..rate_map import RATE_ABOUT, RATE_UNITS
@@ -120,8 +120,8 @@ class PriorView(View):
         if not self.changed("maps", prior, smooth, zones, state.preview_seed, made or state.design):
             return
         x, end = made.data.x if made else state.design.rate.x.values, state.design.duration
-        if made and (course := course_in(made.data)):
-            end = course.times.max()
+        if made and (last := last_minute(made.data)):
+            end = last
         elif found and found.question.measurement is made:
             x, end = found.fit.data.x, found.fit.settings.until
         t = np.linspace(0, end or 1.0, 61)

@@ -2,6 +2,7 @@
 
 import xarray as xr
 
+from ....assays.joint import synchronous
 from ...brush import decades
 from ...drawing.axes import Scales, linear, set_range
 from ...drawing.colours import GREY, ORANGE
@@ -11,7 +12,6 @@ from ...drawing.marks import ceiling
 from ...drawing.veil import VeiledMap
 from ...state import State
 from ...state.bands import is_field
-from ...state.parts import course_in
 from ..base import button
 from ..fields import tick_box
 from ..rate_map import RATE_ABOUT, RATE_UNITS
@@ -59,7 +59,7 @@ class RateView(View):
             used = found.fit.settings
             length = f" and a length of {used.prior.length:g} kb" if is_field(found.fit) else ""
             words += f" It used forks at {used.v:.3g} kb/min{length}; Checks has the rest."
-        if found and (course := course_in(found.fit.data)) and course.culture:
+        if found and any(part.culture and "start" in part.uses for part in synchronous(found.fit.data)):
             words += f" Time counts from the start of S phase, {found.fit.settings.start:g} min after the release."
         self.caption(words, state.fit_stale)
 

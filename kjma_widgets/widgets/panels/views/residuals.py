@@ -4,12 +4,11 @@ import ipywidgets as w
 
 from ...._checks import Array
 from ....assays.base import Assay
-from ....assays.fibres import Fibres
-from ....assays.time_course import TimeCourse
 from ....plotting import style
 from ...drawing.axes import Scales
 from ...drawing.elements import box, mark
 from ...state import State
+from ...state.parts import last_minute
 from ..data_figures import DataFigures, Plot
 from ..fields import note
 from .base import View
@@ -19,10 +18,10 @@ _SHAPELESS = "a good fit leaves only shapeless noise"
 
 def _plots(part: Assay, predicted: Array) -> list[Plot]:
     values = part.measured.values
-    if isinstance(part, Fibres):
+    if not part.positional:
         detail = "the line is the fit, small dots are fibres, large dots their means"
         return [Plot(part, detail, values, style.by_share(part, predicted), fitted=True)]
-    last = (part.times.max() or 1.0) if isinstance(part, TimeCourse) else 1.0
+    last = last_minute(part) or 1.0
     left = Plot(part, _SHAPELESS, values - predicted, residual=True, last=last)
     if style.as_map(part):
         return [Plot(part, "the data", values), Plot(part, "the fit", predicted), left]
@@ -48,7 +47,7 @@ class ResidualsView(View):
             self.caption(self.invitation("Press Fit to see how well it explains the data."))
             return
         parts = style.fitted_parts(found.fit)
-        offered = {k: style.look(part).title for k, (part, _) in enumerate(parts) if style.has_values(part)}
+        offered = {k: part.title for k, (part, _) in enumerate(parts) if not part.empty}
         chosen = state.part_index if state.part_index in offered else min(offered)
         part, predicted = parts[chosen]
         if self.changed("curves", found.fit, chosen):
@@ -56,11 +55,11 @@ class ResidualsView(View):
                 self._which.options = [(f"{k + 1}. {title}", k) for k, title in offered.items()]
             self._which.value = chosen
             self._data.show(_plots(part, predicted))
-        mark(self._hint, "kjma-absent", isinstance(part, Fibres))
+        mark(self._hint, "kjma-absent", not part.positional)
         mark(self._data.box, "kjma-faded", bool(state.fit_stale))
         asked = found.question.measurement.experiments
         words = f"The residuals have a typical size (RMS) of {style.misfit(part, predicted):#.2g}"
-        if isinstance(part, Fibres):
+        if not part.positional:
             words = "Single fibres scatter widely by chance. The line should run through their means"
         elif asked and (noise := asked[chosen].noise):
             words += f"; the noise level was {noise.sd:g}"
