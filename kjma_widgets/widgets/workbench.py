@@ -11,6 +11,7 @@ from .. import _checks
 from ..assays.base import Data
 from ..io.storage import design_file
 from ..results.fit import Fit
+from ..results.genome import GenomeResult
 from ..results.posterior import Posterior
 from .shell import Shell
 from .state import STEPS, State
@@ -126,6 +127,18 @@ class Workbench:
     def posterior(self) -> Posterior | None:
         """The latest posterior, even if marked out of date, or None before there is one."""
         return self._state.posterior
+
+    @property
+    def result(self) -> GenomeResult | None:
+        """What `invert` gives for the real data on show, under the settings of the latest `fit`.
+
+        After Fit it is that of ``draws=0``, and it has bands once Sample has run to its end. It is None until these
+        data have been fitted, and for synthetic data, point origins and a saved result's own settings.
+        """
+        with self._state.lock:
+            found, inverted = self._state.reconstruction, self._state.inverted
+            present = found is not None and found.question.measurement is self._state.measurement
+            return inverted.result if inverted and present else None
 
     def panel(self, step: str) -> w.Widget:
         """One step by itself, to show in a cell: "Design", "Watch", "Measure" or "Infer".

@@ -32,7 +32,7 @@ _VIEWS: dict[str, tuple[Callable[..., View], str]] = {
     "Prior": (PriorView, "What is expected of the rate before any data are seen"),
     "Residuals": (ResidualsView, "What the reconstruction leaves unexplained"),
     "Bands": (BandsView, "The range of answers that the data allow"),
-    "Origins": (OriginsView, "Origins at known positions, in place of a smooth rate"),
+    "Origins": (OriginsView, "Origins called in real data, or fitted at known positions"),
     "Evidence": (EvidenceView, "Which fork speed and smoothness the data favour"),
     "Exact inverse": (InverseView, "Why the exact formula is no use on noisy data"),
     "Checks": (ChecksView, "Whether the results can be trusted"),
@@ -66,8 +66,10 @@ def _assumed(state: State) -> str:
     result = (state.infer_view == "Bands" and state.sampled) or state.reconstruction
     if result is None:
         return ""
+    inverted = state.inverted if state.reconstruction and state.reconstruction.question == result.question else None
+    inverted = inverted or result.inverted
     merged = [note for note in result.fit.data.notes if note not in result.question.measurement.data.notes]
-    words = " ".join([*result.fit.assumed, *merged])
+    words = " ".join([*(inverted.result if inverted else result.fit).assumed, *merged])
     return words and f'<p class="kjma-note"><b>Assumed, not measured.</b> {escape(words)}</p>'
 
 

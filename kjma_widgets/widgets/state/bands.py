@@ -7,15 +7,15 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
+from ...constants import LEVEL, MISSPECIFICATION, Z
 from ...results.fit import Fit
 from ...results.posterior import Posterior
+from ...results.uncertainty import Uncertainty
 
 NAMES = ("rate", "unreplicated", "polarity", "initiation_profile", "termination_profile")
 ORIGIN_NAMES = ("origin_rate", "efficiency", "competence")
-LEVEL, SHOWN = 0.9, 10
+SHOWN = 10
 FEWEST = 15  # Draws a chain, for a first look.
-
-_NORMAL_WIDTH = 3.29  # Of a 90% band, in SDs.
 
 
 def affordable(posterior: Posterior) -> int:
@@ -30,11 +30,17 @@ def is_field(fit: Fit) -> bool:
     return hasattr(fit.settings.prior, "length")
 
 
+def is_widened(fit: Fit) -> bool:
+    """Whether its bands allow for the model's being wrong, and so are wider than its draws."""
+    return Uncertainty.of(fit.data, fit.settings).real
+
+
 def vagueness(posterior: Posterior, band: xr.DataArray) -> xr.DataArray:
     """The width of a band of log I, as a share of the prior's: near 1 where the data have added nothing."""
     prior = posterior.fit.settings.prior
     low, _, high = np.log10(band.values.clip(1e-300, 1e300))
-    expected = _NORMAL_WIDTH * math.hypot(prior.decades, getattr(prior, "interaction", 0.0))
+    expected = 2 * Z * math.hypot(prior.decades, getattr(prior, "interaction", 0.0))
+    expected *= MISSPECIFICATION if is_widened(posterior.fit) else 1  # As the prior's own band would be.
     return band.isel(quantile=0, drop=True).copy(data=(high - low) / expected)
 
 
@@ -47,8 +53,9 @@ class Bands:
     origins: xr.Dataset | None = None  # The bands of point origins, if those were the model.
 
     @classmethod
-    def of(cls, posterior: Posterior, most: int | None = None) -> Self:
-        each = min(affordable(posterior), most or posterior.sizes["draw"])
+    def of(cls, posterior: Posterior, each: int | None = None) -> Self:
+        """From at most `each` draws a chain, or else from as many as are `affordable`."""
+        each = min(each or affordable(posterior), posterior.sizes["draw"])
         on_origins = "origin" in posterior.fit.program.dims
         edges = posterior.thinned(each).band(NAMES + ORIGIN_NAMES * on_origins, LEVEL)
         few = posterior.thinned(math.ceil(SHOWN / posterior.sizes["chain"])).draws(NAMES)

@@ -22,8 +22,8 @@ EXPORTS = {
     "fit.nc": "The fit, with its data and settings. kjma.load opens it.",
     "posterior.nc": "Every draw, with the data and settings. kjma.load opens it.",
     "profiles.csv": "The fit's mean time, polarity, initiations and terminations; for fibres, its rate over time.",
-    "bands.csv": "The 5%, 50% and 95% points of polarity, initiations and terminations; for fibres, of the rate.",
-    "origins.csv": "Each point origin's efficiency and competence, with their bands once there are draws.",
+    "bands.csv": "The median and 90% credible band of polarity, initiations and terminations; for fibres, of the rate.",
+    "origins.csv": "The efficiency and competence of each origin, called or fitted, with bands once there are draws.",
     "evidence.csv": "The log evidence at each fork speed and length scanned.",
     "data.csv": "Every measurement, with its place and sample; for fibres, each one's forks per kb.",
 }
@@ -89,10 +89,12 @@ class ExportState(InferState):
         press = {"data.csv": "Add noise", "evidence.csv": "Scan", "posterior.nc": "Sample", "bands.csv": "Sample"}
         raise ValueError(f"There is nothing to put in {name} yet. Press {press.get(name, 'Fit')} first.")
 
-    def _origin_figures(self) -> xr.Dataset:
+    def _origin_figures(self) -> xr.Dataset | pd.DataFrame:
         found, sampled = self.reconstruction, self.sampled
         if found and not positional(found.fit.data):
             raise ValueError("There is nothing to put in origins.csv: fibres have no positions.")
+        if self.inverted:
+            return self.inverted.result.origins.set_index("chrom")
         if found is None or not found.question.on_origins:
             raise ValueError("There is nothing to put in origins.csv yet. Choose Point origins and press Fit first.")
         figures = found.fit.program.drop_dims(["t", "x"])

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import xarray as xr
@@ -12,16 +13,19 @@ from traitlets import Bool, Enum, Instance, Int, Unicode, observe
 
 from ..._checks import Array
 from ...assays.joint import all_synchronous, positional, synchronous
+from ...constants import CHAINS, DRAWS, LEVEL, WARMUP
 from ...inference.priors.base import origin_positions
 from ...inference.priors.gaussian_process import Prior
 from ...inference.priors.point_origins import Origins
 from ...inference.settings import Settings
+from ...pipeline.sampling import Plan
 from ...pipeline.scan import compare_models, scan
 from ...results.posterior import Posterior
 from ...theory.design.design import DEFAULT_SPEED
 from ...theory.inverse import exact_inverse
 from ..jobs import Job, Report, stretch
-from .bands import LEVEL, Bands, is_field, vagueness
+from .bands import Bands, is_field, vagueness
+from .inversion import Inverted
 from .measuring import MeasureState
 from .parts import course_in
 from .results import Compared, Measurement, Question, Reconstruction, Sampled, Scanned
@@ -29,10 +33,10 @@ from .typed import Setting, number, numbers
 
 VIEWS = ("Rate", "Prior", "Residuals", "Bands", "Origins", "Evidence", "Exact inverse", "Checks", "Export")
 MODELS = ("Smooth field", "Point origins")
-CHAINS = 2
 
 _PAUSE = 0.8  # Seconds between redraws of the bands, which leaves the browser free to hear Cancel.
 _SPEEDS, _LENGTHS = (0.7, 0.85, 1, 1.15, 1.3), (0.5, 1, 2, 3)  # The default scan, as multiples of the fit's.
+_KEPT = 4  # Questions whose chosen hyperparameters are remembered.
 
 
 class InferState(MeasureState):
@@ -74,6 +78,17 @@ class InferState(MeasureState):
         super().__init__(rate)
         self.fitting = Job(self.lock)  # Fits, sampling and scans take turns.
         self._by_model: dict[str, dict[str, Any]] = {kind: {} for kind in MODELS}
+        self._inversion = lru_cache(_KEPT)(Question.inversion)
+        self._inverting, self._other_request = False, (DRAWS, WARMUP)
+
+    @observe("measurement", "model_kind", "keep_settings")
+    def _swap_request(self, _change: object) -> None:
+        """What goes the way of `invert` has draws and a warm-up of its own, which start as that function's."""
+        made = self.measurement
+        inverting = bool(made and made.real and self.model_kind == "Smooth field" and not self.saved_settings)
+        if inverting != self._inverting:
+            self._inverting, present = inverting, (self.draws, self.warmup)
+            (self.draws, self.warmup), self._other_request = self._other_request, present
 
     @observe("model_kind")
     def _recall(self, _change: object) -> None:
@@ -157,6 +172,14 @@ class InferState(MeasureState):
         return self.sampled.posterior if self.sampled else None
 
     @property
+    def inverted(self) -> Inverted | None:
+        """The analysis behind the reconstruction, with its draws once they are complete."""
+        found, sampled = self.reconstruction, self.sampled
+        if found and sampled and sampled.inverted and sampled.question == found.question:
+            return sampled.inverted
+        return found.inverted if found else None
+
+    @property
     def results(self) -> tuple[Reconstruction | None, Sampled | None, Scanned | None]:
         return self.reconstruction, self.sampled, self.scanned
 
@@ -189,7 +212,7 @@ class InferState(MeasureState):
         if changed := self._changed_since(result.question, self.model_kind):
             return changed
         if isinstance(result, Sampled) and result.asked is not None:
-            same = (result.asked, result.warmup, result.posterior.seed) == (self.draws, self.warmup, self.draws_seed)
+            same = (result.asked, result.warmup, result.seed) == (self.draws, self.warmup, self.draws_seed)
             return "" if same else "the request for draws has changed"
         if isinstance(result, Scanned) and result.typed != (self.scan_speeds, self.scan_lengths):
             return "the list of values to scan has changed"
@@ -241,8 +264,9 @@ class InferState(MeasureState):
         question = self.question
 
         def work(report: Report, cancel: threading.Event) -> None:
-            if found := self._fit(question, stretch(report, 0, 0.9 if question.prior is None else 0.6), cancel):
-                self._shade(found, stretch(report, 0.9 if question.prior is None else 0.6, 0.99), cancel)
+            done = 0.9 if question.prior is None or question.inverts else 0.6
+            if found := self._fit(question, stretch(report, 0, done), cancel):
+                self._shade(found, stretch(report, done, 0.99), cancel)
 
         if not self.fitting.status.busy:
             self.fitting.start(work)
@@ -254,14 +278,17 @@ class InferState(MeasureState):
         questions = {kind: self._question(kind) for kind in MODELS}
 
         def work(report: Report, cancel: threading.Event) -> None:
-            made = {}
+            made, fits = {}, {}
             for n, (kind, question) in enumerate(questions.items()):
                 part = stretch(report, 0.48 * n, 0.48 * (n + 1), f"Fitting the {kind.lower()}")
                 known = self._by_model[kind].get("reconstruction")
-                made[kind] = known if known and known.question == question else _fitted(question, part, cancel)
+                found = known if known and known.question == question else self._fitted(question, part, cancel)
+                if found:
+                    made[kind] = found
+                    fits[kind] = found.model.fit(progress=part, cancel=cancel) if found.in_windows else found.fit
                 if cancel.is_set():
                     return
-            table = compare_models({kind: found.fit for kind, found in made.items()})
+            table = compare_models(fits)
             with self.lock, self.hold_trait_notifications():
                 for kind in sorted(made, key=lambda kind: kind == self.model_kind):  # The one in use goes on top.
                     self._keep("reconstruction", made[kind])
@@ -277,13 +304,24 @@ class InferState(MeasureState):
         def work(found: Reconstruction, report: Report, cancel: threading.Event) -> None:
             due = 0.0
 
+            def keep(posterior: Posterior, inverted: Inverted | None = None) -> None:
+                # The bands of a finished analysis are its tracks', so they rest on every draw.
+                bands = Bands.of(posterior, posterior.sizes["draw"] if inverted else None)
+                self._keep("sampled", Sampled(found.question, posterior, draws, warmup, seed, bands, inverted))
+
             def arrived(posterior: Posterior) -> None:
                 nonlocal due
                 if posterior.complete or cancel.is_set() or time.monotonic() >= due:
-                    self._keep("sampled", Sampled(found.question, posterior, draws, warmup, Bands.of(posterior)))
+                    keep(posterior)
                     due = time.monotonic() + _PAUSE
 
-            found.model.sample(draws, CHAINS, seed, warmup=warmup, on_draws=arrived, progress=report, cancel=cancel)
+            if not found.inverted:
+                found.model.sample(draws, CHAINS, seed, warmup=warmup, on_draws=arrived, progress=report, cancel=cancel)
+                return
+            # The last draws do not end an analysis: its checks and origin calls follow.
+            plan = Plan(draws, seed, warmup, on_draws=lambda posterior: arrived(replace(posterior, complete=False)))
+            if inverted := self._inversion(found.question).run(plan, report, cancel):
+                keep(inverted.only, inverted)
 
         self._after_fit(
             "Origins" if (self.infer_view, self.question.on_origins) == ("Origins", True) else "Bands", work
@@ -311,7 +349,7 @@ class InferState(MeasureState):
         def work(report: Report, cancel: threading.Event) -> None:
             found, done = self.reconstruction, 0.0
             if found is None or found.question != question:
-                done = 0.4 if question.prior is None else 0.1
+                done = 0.4 if question.prior is None or question.inverts else 0.1
                 if found := self._fit(question, stretch(report, 0, 0.8 * done), cancel):
                     self._shade(found, stretch(report, 0.8 * done, done), cancel)
             if found and not cancel.is_set():
@@ -321,17 +359,24 @@ class InferState(MeasureState):
             self.fitting.start(work)
             self.infer_view = view
 
+    def _fitted(self, question: Question, report: Report, cancel: threading.Event) -> Reconstruction | None:
+        if not question.inverts:
+            model = question.model()
+            return Reconstruction(question, model.fit(progress=report, cancel=cancel), model)
+        inverted = self._inversion(question).run(Plan(0, 0), report, cancel)
+        return Reconstruction(question, inverted.only, inverted=inverted) if inverted else None
+
     def _fit(self, question: Question, report: Report, cancel: threading.Event) -> Reconstruction | None:
-        found = _fitted(question, report, cancel)
+        found = self._fitted(question, report, cancel)
         with self.lock:
-            if cancel.is_set():
+            if found is None or cancel.is_set():
                 return None
             self._keep("reconstruction", found)
         return found
 
     def _shade(self, found: Reconstruction, report: Report, cancel: threading.Event) -> None:
         """Judge where the data say little from the curvature at the fit, which serves until there are real draws."""
-        if found.fit.converged and is_field(found.fit) and positional(found.fit.data):
+        if found.fit.converged and is_field(found.fit) and positional(found.fit.data) and not found.in_windows:
             report = stretch(report, 0, 1, "Finding where the data say little")
             rough = found.model.sample(60, 1, 0, method="laplace", warmup=0, progress=report, cancel=cancel)
             if not cancel.is_set():
@@ -346,11 +391,6 @@ class InferState(MeasureState):
 def _suits_paper(made: Measurement) -> bool:
     """The paper's prior is too wide for data that say less about time, and seldom suits the user's own."""
     return made.truth is not None and bool(synchronous(made.data))
-
-
-def _fitted(question: Question, report: Report, cancel: threading.Event) -> Reconstruction:
-    model = question.model()
-    return Reconstruction(question, model.fit(progress=report, cancel=cancel), model)
 
 
 def _around(value: float, multiples: tuple[float, ...]) -> tuple[float, ...]:

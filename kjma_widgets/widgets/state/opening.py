@@ -11,6 +11,7 @@ import xarray as xr
 from ...assays.joint import positional
 from ...inference.priors.base import origin_positions
 from ...io.storage.loading import load
+from ...results import convergence
 from ...results.fit import Fit
 from ...results.posterior import Posterior
 from ...theory.design.design import Design
@@ -78,7 +79,7 @@ class OpeningState(ExportState):
             self.model_kind = "Point origins" if origin_positions(fit.settings.prior) else "Smooth field"
             self._keep("reconstruction", Reconstruction(self.question, fit))
             if drawn and rough:
-                self._refine(Sampled(self.question, drawn, None, 0, rough))
+                self._refine(Sampled(self.question, drawn, None, 0, drawn.seed, rough))
             self.step, self.code_shown = "Infer", False
             self.infer_view = "Origins" if self.question.on_origins else "Rate"
 
@@ -89,7 +90,7 @@ class OpeningState(ExportState):
             with self.lock:
                 if self.sampled is rough:
                     self._keep("sampled", replace(rough, bands=bands))
-            if posterior.complete and posterior.sizes["draw"] >= 8 and not cancel.is_set():
+            if posterior.complete and posterior.sizes["draw"] >= convergence.FEWEST and not cancel.is_set():
                 posterior.diagnostics()  # It keeps them, which spares Checks the wait.
 
         self._keep("sampled", rough)

@@ -2,18 +2,20 @@
 
 from collections import Counter
 
+from ...assays.joint import positional
+from ...constants import CHAINS, LEVEL
 from ...theory.design.design import Design
-from .bands import LEVEL, NAMES, ORIGIN_NAMES
-from .inferring import CHAINS
+from .bands import NAMES, ORIGIN_NAMES
 from .literals import UNPACK, design_lines, listed, prior_call
 from .results import Compared, Measurement, Question, Reconstruction, Sampled, Scanned
-from .script_data import arguments, import_lines, own_lines, saved_lines, synthetic_lines
+from .script_data import arguments, import_lines, literal, own_lines, saved_lines, synthetic_lines
 
 
 class _Script:
     """Writes each thing once. The first of a kind gets the plain name, and out-of-date ones get a number."""
 
-    def __init__(self) -> None:
+    def __init__(self, sampled: Sampled | None) -> None:
+        self._sampled = sampled
         self.blocks: list[str] = []
         self._designs: list[tuple[Design, str]] = []
         self._data: dict[Measurement, str] = {}
@@ -59,10 +61,20 @@ class _Script:
     def model(self, question: Question, heading: str = "") -> str:
         if question not in self._models:
             data, n = self.data(question.measurement), self._suffix("model")
-            lines = (_saved_model if question.as_saved else _model)(question, data, n)
+            if question.inverts:  # One call gives both the fit and the draws.
+                sampled = self._sampled if self._sampled and self._sampled.question == question else None
+                lines = _inversion(question, sampled, data, n)
+            else:
+                lines = (_saved_model if question.as_saved else _model)(question, data, n)
             self._add(heading or "Infer", *lines, suffix="" if heading else n)
             self._models[question] = f"model{n}"
         return self._models[question]
+
+    def _callable_model(self, question: Question, heading: str = "") -> str:
+        """An expression for a `Model`, which `invert` does not leave behind."""
+        model = self.model(question, heading)
+        fit = model.replace("model", "fit")
+        return f"kjma.Model({fit}.data, **vars({fit}.settings))" if question.inverts else model
 
     def posterior(self, sampled: Sampled) -> None:
         model, posterior, each = self.model(sampled.question), sampled.posterior, sampled.bands.each
@@ -72,11 +84,15 @@ class _Script:
         heading = (
             "Bands" if posterior.complete else f"Bands, as far as the run got. It asked for {sampled.asked} draws."
         )
-        if posterior.sizes["chain"] < CHAINS:
+        if sampled.question.inverts and _draws(sampled) != draws and not posterior.complete:
+            heading = "Bands. The run on screen was stopped, and this one is not."
+        elif posterior.sizes["chain"] < CHAINS:
             heading += "\n# A chain that lagged is left out on screen. Here it catches up, so the bands will differ."
-        made = f"{model}.sample(draws={draws}, chains={CHAINS}, seed={posterior.seed}, warmup={warmup})"
+        made = f"{model}.sample(draws={draws}, chains={CHAINS}, seed={sampled.seed}, warmup={warmup})"
         if sampled.asked is None:
             heading, made = "Bands", self.data(sampled.question.measurement).replace("data", "saved")
+        elif sampled.question.inverts:
+            made = f"{model.replace('model', 'result')}[{literal(sampled.question.measurement.name)}]"
         self._add(
             heading,
             f"posterior = {made}",
@@ -96,14 +112,32 @@ class _Script:
         return f"kjma.plot({name}{f', truth={self.program(truth)}' if truth else ''})"
 
     def evidence(self, scanned: Scanned) -> None:
-        model, grid = self.model(scanned.question), scanned.evidence
+        model, grid = self._callable_model(scanned.question), scanned.evidence
         axes = ", ".join(f"{name}={listed(grid[name])}" for name in grid.dims)
         self._add("Evidence", f"evidence = kjma.scan({model}, {axes})")
 
     def comparison(self, compared: Compared) -> None:
-        models = {kind: self.model(question, f"{kind}, to compare") for kind, question in compared.questions.items()}
-        fits = ", ".join(f'"{kind}": {model.replace("model", "fit")}' for kind, model in models.items())
-        self._add("Which model the data favour", f"comparison = kjma.compare_models({{{fits}}})")
+        fits = []
+        for kind, question in compared.questions.items():
+            model = self._callable_model(question, f"{kind}, to compare")
+            # A long chromosome's fit from `invert` is joined from windows, and has no evidence.
+            fits.append(f'"{kind}": {model + ".fit()" if question.inverts else model.replace("model", "fit")}')
+        self._add("Which model the data favour", f"comparison = kjma.compare_models({{{', '.join(fits)}}})")
+
+
+def _draws(sampled: Sampled) -> int | None:
+    """What to ask of `invert`. It multiplies the draws of fibres, so it cannot stop where a run of theirs did."""
+    return sampled.posterior.sizes["draw"] if positional(sampled.fit.data) else sampled.asked
+
+
+def _inversion(question: Question, sampled: Sampled | None, data: str, n: str) -> list[str]:
+    name, prior = literal(question.measurement.name), f", prior=prior{n}" if question.prior else ""
+    plan = {"draws": _draws(sampled), "seed": sampled.seed, "warmup": sampled.warmup} if sampled else {"draws": 0}
+    return [
+        *([f"prior{n} = {prior_call(question.prior)}"] if question.prior else []),
+        f"result{n} = kjma.invert({{{name}: {data}}}, chroms={name}{arguments(plan | question.settings)}{prior})",
+        f"fit{n} = result{n}[{name}]{'.fit' * bool(sampled)}",
+    ]
 
 
 def _model(question: Question, data: str, n: str) -> list[str]:
@@ -138,7 +172,7 @@ def script(
     *closing: str,
 ) -> str:
     """It ends by plotting `shown`, or else the design. `closing` are further blocks, which may use `data`."""
-    written = _Script()
+    written = _Script(sampled)
     written.program(design)
     if made:
         written.data(made)

@@ -11,7 +11,7 @@ from ...drawing.colours import BLUE, GREY, ORANGE
 from ...drawing.figures import CurveFigure
 from ...drawing.marks import ceiling
 from ...state import State
-from ...state.bands import SHOWN
+from ...state.bands import SHOWN, is_widened
 from ...state.results import Sampled
 from ..fields import seed_box
 from ..rate_map import RATE_ABOUT
@@ -30,8 +30,8 @@ def _at(field: xr.DataArray, time: float) -> Array:
 
 def draws_controls(view: View) -> list[w.Widget]:
     return [
-        view.slider("draws", "Draws in each of two chains", "More give steadier bands", (100, 4000, 100), "d"),
-        view.slider("warmup", "Warm-up draws", "Spent on tuning the sampler, and not kept", (50, 1000, 50), "d"),
+        view.slider("draws", "Draws in each of two chains", "More give steadier bands", (20, 4000, 20), "d"),
+        view.slider("warmup", "Warm-up draws", "Spent on tuning the sampler, and not kept", (20, 1000, 10), "d"),
         view.bind("draws_seed", seed_box("The same seed gives the same draws")),
     ]
 
@@ -92,6 +92,8 @@ class BandsView(View):
         state, sampled = self.state, self.state.sampled
         if sampled is None:
             waiting = "The bands appear once the sampler has tuned itself."
+            if state.reconstruction and state.reconstruction.in_windows:
+                waiting = "So long a chromosome is sampled in windows, and its bands appear when all are done."
             self.caption(waiting if state.fitting.status.busy else self.invitation("Press Sample for bands."))
             return
         truth = sampled.question.measurement.truth
@@ -106,7 +108,9 @@ class BandsView(View):
         sizes = sampled.posterior.sizes
         count, used = sizes["chain"] * sizes["draw"], sizes["chain"] * sampled.bands.each
         words = f"{count:,} draws{'' if sampled.posterior.complete else ' so far'}. Thin lines are ten of them, "
-        words += "and the shading holds 90%" + (f" (judged from {used})." if used < count else ".")
+        words += "and the shading is the 90% credible band" + (f" (judged from {used})." if used < count else ".")
+        if is_widened(sampled.fit):
+            words += " It is wider than the draws, since real cells depart from the model."
         self.caption(words + (" The dashed line is the truth." if truth else ""), state.stale(sampled))
 
     def _draw_times(self, sampled: Sampled) -> None:

@@ -1,7 +1,8 @@
-"""Point origins as the model: a band for each, and their evidence against the smooth field's."""
+"""Point origins as the model, with their evidence against the smooth field's; or those called in real data."""
 
 import ipywidgets as w
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ...drawing.axes import Scales, linear, set_range
@@ -16,6 +17,11 @@ from ..fields import note
 from .base import View
 
 _SHARES = "efficiency", "competence"
+_CALLED = {  # A heading, its tooltip and a format.
+    "efficiency": ("Efficiency", "The share of cells in which it fires", ".0%"),
+    "competence": ("Competence", "The share in which it would fire, if no fork came first", ".0%"),
+    "firing_time": ("Fires at (min)", "The mean minute of S phase at which it fires", ".1f"),
+}
 _MOST_ROWS = 200
 _CLOSE = 3.0  # In nats.
 
@@ -72,7 +78,10 @@ class OriginsView(View):
         self._compare.disabled = state.fitting.status.busy or state.measurement is None
         self._compare.button_style = "primary" if state.next_call == "Compare" and not self._compare.disabled else ""
         mark(self._which, "kjma-absent", found is None)
-        if self.changed("origins", found and found.fit, sampled, state.origin_index):
+        called = state.inverted if state.inverted and state.inverted.summary.positional else None
+        mark(self._rate.box, "kjma-absent", called is not None)
+        mark(self.box.children[0], "kjma-single", called is not None)
+        if self.changed("origins", found and found.fit, sampled, called, state.origin_index):
             for drawn in (*self._shares.figure.marks, *self._rate.figure.marks):
                 drawn.visible = False
             self._table.value = ""
@@ -82,17 +91,39 @@ class OriginsView(View):
             if found:
                 truth = found.question.measurement.truth
                 self._draw_origins(found.fit.program, bands, truth.program if truth else None)
-        if found is None:
+            elif called:
+                self._draw_calls(called.summary.origins)
+        if called:
+            drawn = bool(called.genome.request["draws"])
+            words = f"Origins called from the peaks of the smooth field: {len(called.summary.origins):,}. "
+            words += "Brackets and blue are 90% credible intervals." if drawn else "Press Sample for a band on each."
+            self.caption(words, state.stale(state.sampled if drawn else state.reconstruction))
+        elif found is None:
             self.caption("Where the origins' places are known, as in budding yeast, only their rates need be fitted.")
         elif bands is None:
             self.caption("The most probable values. Press Sample for a band on each.", state.fit_stale)
         else:
-            words = "Brackets and blue hold 90% of the draws. Competence is harder to see than efficiency."
+            words = "Brackets and blue are 90% credible intervals. Competence is harder to see than efficiency."
             self.caption(words, state.stale(sampled))
         if stale := state.comparison_stale:
             self._evidence.value = paragraph(f"The comparison is out of date: {stale}.", "kjma-stale")
         else:
             self._evidence.value = paragraph(_verdict(compared), "kjma-advice") if compared else ""
+
+    def _draw_calls(self, calls: pd.DataFrame) -> None:
+        banded, x = calls.efficiency_low.notna().any(), calls.position.to_numpy()
+        self._shares.retitle("Efficiency", "of the origins called", {"90%": BLUE} if banded else None)
+        if len(calls):
+            self._best_dots.show(x, calls.efficiency.to_numpy())
+        if banded:
+            self._bars.show(np.c_[x, x], calls[["efficiency_low", "efficiency_high"]].to_numpy())
+        rows = []
+        for n, call in enumerate(calls.head(_MOST_ROWS).to_dict("records"), 1):
+            rows.append([str(n), f"{call['position']:,.1f}"])
+            for name, (_, _, form) in _CALLED.items():
+                interval = f" ({call[f'{name}_low']:{form}} to {call[f'{name}_high']:{form}})"
+                rows[-1].append(f"{call[name]:{form}}{interval if banded else ''}")
+        self._table.show({"Origin": "", "At (kb)": ""} | {title: about for title, about, _ in _CALLED.values()}, rows)
 
     def _draw_origins(self, best: xr.Dataset, bands: xr.Dataset | None, truth: xr.Dataset | None) -> None:
         x, t = best.position.values, best.t.values

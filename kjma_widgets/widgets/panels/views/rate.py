@@ -55,7 +55,7 @@ class RateView(View):
         words = "The most probable rate." if found else self.invitation("Press Fit to find the most probable rate.")
         if vague is not None:
             words += " Grey marks where the data say little, so that the prior decides."
-        if found and found.fit.chosen:
+        if found and found.chosen:
             used = found.fit.settings
             length = f" and a length of {used.prior.length:g} kb" if is_field(found.fit) else ""
             words += f" It used forks at {used.v:.3g} kb/min{length}; Checks has the rest."
