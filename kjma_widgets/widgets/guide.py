@@ -93,6 +93,8 @@ def _infer(state: State) -> Advice:
         return Advice(_NEXT["Compare"])
     if stale := state.stale(shown):
         return Advice(f"This result is out of date: {stale}. Press the blue button again.", tone="stale")
+    if state.shows_calls and state.inverted:
+        return Advice("These origins are called from the fit. To fit origins at known places, type their positions.")
     truth, saved = state.measurement.truth, state.measurement.saved
     if saved and state.reconstruction and state.reconstruction.fit is saved.fit:
         more = "Bands shows its errors" if state.sampled and not state.stale(state.sampled) else "Sample adds bands"

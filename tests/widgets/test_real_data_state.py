@@ -50,7 +50,9 @@ def test_one_choice_serves_every_call_and_the_script_repeats_them(runs, upload, 
     state = opened(runs, upload)
     state.draws, state.warmup, state.draws_seed, state.typed_speed = 10, 20, 5, "1.9"
     state.scan_speeds, state.scan_lengths = "1.9 2.1", "3"
+    state.infer_view = "Origins"
     finish(state, state.start_fit)
+    assert (state.infer_view, state.next_call) == ("Origins", "Sample")  # There are no positions to compare with.
     assert "polarity_low" not in state.inverted.result.tracks and state.vagueness is not None
     finish(state, state.start_sampling, state.start_scan)
     assert runs.work.count("settings") == 1 and not any(map(state.stale, state.results))

@@ -192,9 +192,15 @@ class InferState(MeasureState):
         return found.vagueness if found else None
 
     @property
+    def shows_calls(self) -> bool:
+        """Whether the view in front is that of the origins called in real data."""
+        return self.infer_view == "Origins" and self._inverting and self.has_places
+
+    @property
     def next_call(self) -> str:
         """The button to press next: that of the view in front if its result is wanting, or else the first such."""
-        if self.infer_view == "Origins" and self.model_kind == "Smooth field" and self.has_places:
+        comparable = self.has_places and (self.typed_origins.strip() or not self.shows_calls)
+        if self.infer_view == "Origins" and self.model_kind == "Smooth field" and comparable:
             return "Compare"
         wanting = [
             name
@@ -270,7 +276,7 @@ class InferState(MeasureState):
 
         if not self.fitting.status.busy:
             self.fitting.start(work)
-            if self.infer_view not in ("Residuals", "Exact inverse"):
+            if self.infer_view not in ("Residuals", "Exact inverse") and not self.shows_calls:
                 self.infer_view = "Origins" if question.on_origins else "Rate"
 
     def start_comparison(self) -> None:
@@ -323,9 +329,8 @@ class InferState(MeasureState):
             if inverted := self._inversion(found.question).run(plan, report, cancel):
                 keep(inverted.only, inverted)
 
-        self._after_fit(
-            "Origins" if (self.infer_view, self.question.on_origins) == ("Origins", True) else "Bands", work
-        )
+        stays = self.shows_calls or (self.infer_view == "Origins" and self.question.on_origins)
+        self._after_fit("Origins" if stays else "Bands", work)
 
     def start_scan(self) -> None:
         typed = self.scan_speeds, self.scan_lengths

@@ -98,6 +98,8 @@ class OriginsView(View):
             words = f"Origins called from the peaks of the smooth field: {len(called.summary.origins):,}. "
             words += "Brackets and blue are 90% credible intervals." if drawn else "Press Sample for a band on each."
             self.caption(words, state.stale(state.sampled if drawn else state.reconstruction))
+        elif found is None and state.shows_calls:
+            self.caption("Press Fit to call origins from the peaks of the smooth field.")
         elif found is None:
             self.caption("Where the origins' places are known, as in budding yeast, only their rates need be fitted.")
         elif bands is None:
