@@ -187,4 +187,4 @@ def test_the_assay_and_the_shape_are_asked_for_and_reach_the_script(tmp_path):
     assert "assay=" in state.reading.status.text and state.measurement is None
     finish(state, lambda: state.open_files(Files((path,), assay="marker-frequency", circular=True)))
     data = run(state)["data"]
-    assert (data.cells, data.circular, state.question.settings["ends"]) == ("growing", True, "periodic")
+    assert (data.cells, data.circular, state.measurement.ends) == ("growing", True, "periodic")

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from driving import finish, run
-from small_genome import Runs
+from small_genome import Runs, write_files
 
 import kjma_widgets as kjma
 from kjma_widgets.constants import DRAWS, WARMUP
@@ -106,3 +106,11 @@ def test_a_chromosome_in_windows_is_sampled_and_compared_with_point_origins(runs
     finish(state, state.start_comparison)
     assert state.compared.table.log_evidence.notna().all() and state.inverted is None
     pd.testing.assert_frame_equal(run(state)["comparison"], state.compared.table)
+
+
+def test_cancelling_the_real_choice_is_no_error(tmp_path, caplog):
+    state = State(kjma.read(write_files(tmp_path))["chr1"])
+    state.fitting.observe(lambda change: change.new.text.startswith("Choosing") and state.fitting.cancel(), "status")
+    finish(state, state.start_fit)
+    assert state.fitting.status.phase == "cancelled" and state.reconstruction is None
+    assert not [record for record in caplog.records if record.levelname == "ERROR"]

@@ -86,7 +86,7 @@ def test_an_uploaded_posterior_shows_its_bands_and_origins_can_then_be_compared(
     choosing.value.set_files(POSTERIOR)
     expect(page.locator(".kjma-header")).to_contain_text("Your saved result")
     lab.button("Bands").click()
-    expect(page.locator(view)).to_contain_text("the shading holds 90%")
+    expect(page.locator(view)).to_contain_text("the 90% credible band")
     lab.until(lambda: len(lab.curves(view)) > 7 * 2)
 
     lab.button("Design").click()

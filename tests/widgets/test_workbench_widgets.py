@@ -51,7 +51,7 @@ def opened(caplog):
 
 def test_the_public_surface(opened):
     bench = opened.bench
-    public = "rate origins v speed ends program data fit posterior panel code save_design open_design close"
+    public = "rate origins v speed ends program data fit posterior result panel code save_design open_design close"
     assert {name for name in dir(bench) if name[0] != "_"} == set(public.split())
     assert bench.data is bench.fit is bench.posterior is None
     opened.press("Measure", "Add noise", "Infer", "Fit")
