@@ -46,22 +46,26 @@ def of_fit(fit):
     }
 
 
-def by_model(case):
+def by_model(case, sampled=True):
     cells = kjma.simulate(kjma.examples.two_zones().isel(x=slice(0, None, 2)), cells=300, seed=0, progress=False)
     model = kjma.Model([observed(assay, cells) for assay in case.split("+")])
     with warnings.catch_warnings(action="ignore", category=kjma.InferenceWarning):
+        if not sampled:
+            return of_fit(model.fit(progress=False))
         posterior = model.sample(40, 1, 0, warmup=30, progress=False)
         bands = {f"band {name}": numbers(posterior.band(name)[::2]) for name in PROFILES}
         return of_fit(posterior.fit) | bands | {"band rate": numbers(posterior.band("rate", t=15)[::2])}
 
 
-def by_command(case, folder):
+def by_command(case, folder, sampled=True):
     flags = [f"--assay={assay}" for assay in case.split("+")]
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
         assert main(["simulate", *flags, "--kb=70", "--chromosomes=1", "--cells=300", f"--out={folder}/in"]) == 0
         files = sorted(map(str, folder.glob("in/simulated_*")))
-        assert main(["invert", *files, "--draws=20", "--jobs=1", f"--out={folder}/out"]) == 0
+        assert main(["invert", *files, f"--draws={20 * sampled}", "--jobs=1", f"--out={folder}/out"]) == 0
     (saved,) = folder.glob("out/*.nc")
+    if not sampled:
+        return of_fit(kjma.load(saved))
     found = of_fit(kjma.load(saved).fit)
     for path in sorted(folder.glob("out/*.bedgraph")):
         found[f"track {path.stem}"] = numbers(np.loadtxt(path, usecols=3))

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from assay_cases import held
+from pulse import Pulse
 
 import kjma_widgets as kjma
 from kjma_widgets.cli import main
@@ -89,10 +90,21 @@ def test_the_slurm_script_which_needs_a_cluster_at_least_parses():
     assert "--scheduler" in compile(block, "command-line.md", "exec").co_consts
 
 
-def test_the_new_assay_on_the_architecture_page_recovers_the_program():
-    names = run("docs/architecture.md")
-    assert names["fit"].converged
+def test_the_new_assay_is_the_one_that_is_tested_and_recovers_the_program():
+    definition, use = blocks("docs/new-assay.md")
+    assert (ROOT / "tests/pulse.py").read_text(encoding="utf-8").endswith(definition)
+    exec(use, names := {"kjma": kjma, "Pulse": Pulse})
     assert abs(names["fit"].program.mean_time - names["truth"].mean_time).max() < 1
+
+
+@pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
+def test_the_page_on_genomes_finds_the_origins_of_chromosome_3(real_data, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("GSE48212").symlink_to(real_data / "asfound/GSE48212")
+    names = run("docs/genome.md", [('["chrIII"]', '["chrIII"], draws=10, warmup=10, v=1.6')])
+    for kb in 39.5, 74.5, 108.9:  # ARS305, ARS306 and ARS307, in OriDB.
+        assert abs(names["strong"].start / 1000 - kb).min() < 2.5
+    assert names["again"].tracks.equals(names["result"].tracks) and names["gaps"] and Path("figure.pdf").is_file()
 
 
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")

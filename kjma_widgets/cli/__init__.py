@@ -1,6 +1,7 @@
 """The `kjma` command. Each of its commands has a file, with its arguments and the calls that they make."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -35,6 +36,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 on success, 1 if a chromosome failed, 2 on bad input, 130 if interrupted."""
+    if argv is None:  # The process is ours. Numba and Matplotlib make many objects, which each collection goes over.
+        gc.set_threshold(50_000)
     parser = _parser()
     args, others = parser.parse_known_args(argv)
     door = COMMAND_LINE.set(True)

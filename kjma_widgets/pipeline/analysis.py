@@ -14,6 +14,7 @@ from ..assays.joint import positional
 from ..constants import WARMUP
 from ..io.storage.record import request
 from ..results.genome import Chromosome, Genome, Shared
+from ..results.posterior import fit_of, with_fit
 from .preparation import for_fitting, notes_of, select
 from .sampling import Plan
 from .scheduling import fit_all, reason
@@ -76,5 +77,6 @@ class Analysis:
                 if isinstance(done, BaseException):
                     genome.failed[name] = reason(done)
                 else:
-                    chromosome = Chromosome.held(*done, self.given[name].x, self.lengths.get(name))
+                    result = with_fit(done[0], replace(fit_of(done[0]), chosen=genome.shared.chosen))
+                    chromosome = Chromosome.held(result, done[1], self.given[name].x, self.lengths.get(name))
                     (keep or genome.chromosomes.__setitem__)(name, chromosome)

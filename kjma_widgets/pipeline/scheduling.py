@@ -15,7 +15,7 @@ from ..flags import quietly
 from ..inference.settings import Settings
 from ..results import stitching
 from ..results.fit import Fit, with_evidence
-from ..results.posterior import Posterior, fit_of
+from ..results.posterior import Posterior, fit_of, with_fit
 from ..results.summary import Summary, summarise
 from .estimator import Estimator
 from .sampling import Plan
@@ -33,8 +33,8 @@ def infer(data: Data, settings: Settings, plan: Plan, whole: bool, task: Task) -
     result = estimator.sample(plan, task) if plan.draws else estimator.fit(task)
     task.pause()
     with quietly():  # Worked out here, since saving needs it and saves take turns. The result is then light to send.
-        fit = with_evidence(fit_of(result), fit_of(result).log_evidence if whole else math.nan)
-    return replace(result, fit=fit) if isinstance(result, Posterior) else fit
+        fit = fit_of(result)
+        return with_fit(result, with_evidence(fit, fit.log_evidence if whole else math.nan))
 
 
 def _summary(result: Fit | Posterior, task: Task) -> Summary:

@@ -19,7 +19,7 @@ from ..results.uncertainty import Uncertainty
 from ..theory.program import PROFILES, VARIABLES
 from .canvas import grid, label_positions
 from .panels import INK, TRUTH, band, experiment, fibres, heat_map, label, panel_count, rate_map
-from .style import fitted_parts, has_places
+from .style import fitted_parts
 from .tracks import of_fibres
 
 _MAPS = ["rate", "timing_density", "forks_left", "forks_right", "initiations", "terminations", "unreplicated"]
@@ -107,13 +107,13 @@ def _annotated(figure: Figure, fit: Fit, warning: str, footnotes: Sequence[str] 
 
 
 def of_fit(fit: Fit, truth: xr.Dataset | None) -> Figure:
-    figure = _fit_along(fit, truth) if has_places(fit.data) else of_fibres(fit, summarise(fit), truth)
+    figure = _fit_along(fit, truth) if positional(fit.data) else of_fibres(fit, summarise(fit), truth)
     return _annotated(figure, fit, "" if fit.converged else "This fit did not converge.")
 
 
 def of_posterior(posterior: Posterior, truth: xr.Dataset | None) -> Figure:
     fit = posterior.fit
-    figure = _posterior_along(posterior, truth) if has_places(fit.data) else of_fibres(fit, summarise(posterior), truth)
+    figure = _posterior_along(posterior, truth) if positional(fit.data) else of_fibres(fit, summarise(posterior), truth)
     warning = "These bands may not be reliable: see posterior.warnings." if posterior.warnings else ""
     return _annotated(figure, fit, warning, [_WIDENED] if Uncertainty.of(fit.data, fit.settings).real else [])
 

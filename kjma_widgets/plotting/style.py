@@ -1,27 +1,15 @@
 """How each kind of experiment is shown, wherever it is drawn. Nothing here draws."""
 
-from typing import NamedTuple
-
 import numpy as np
 import xarray as xr
 
 from .._checks import Array
-from ..assays.base import Assay, Data
-from ..assays.joint import positional
+from ..assays.base import Assay
 from ..inference.settings import each
 from ..results.fit import Fit
 
 _MOST_CURVES = 4  # Of fractions of S phase. More cross each other too often to follow.
 _STAGES = 10
-
-
-class Look(NamedTuple):
-    title: str
-    quantity: str
-
-
-def look(part: Assay) -> Look:
-    return Look(part.title, part.quantity)
 
 
 def is_series(part: Assay) -> bool:
@@ -45,14 +33,6 @@ def fitted_parts(fit: Fit) -> list[tuple[Assay, Array]]:
     return [(part, predicted.values) for part, predicted in zip(fit.data.parts, each(fit.predicted), strict=True)]
 
 
-def has_values(part: Assay) -> bool:
-    return not (part.positional and part.empty)
-
-
-def has_places(data: Data) -> bool:
-    return bool(positional(data))
-
-
 def span(*arrays: Array) -> tuple[float, float]:
     """Limits that hold all but the wildest values, since a few repeats would flatten all the rest."""
     ends = [np.nanquantile(values, [0.005, 0.995]) for values in arrays if np.isfinite(values).any()]
@@ -63,7 +43,7 @@ def span(*arrays: Array) -> tuple[float, float]:
 
 def brightest(part: Assay) -> float:
     """The top of a map's colour scale."""
-    return float(f"{max(np.nanquantile(part.measured.values, 0.99), 1e-3):.2g}") if has_values(part) else 1.0
+    return float(f"{max(np.nanquantile(part.measured.values, 0.99), 1e-3):.2g}") if not part.empty else 1.0
 
 
 def misfit(part: Assay, predicted: Array) -> float:

@@ -4,19 +4,20 @@ from collections.abc import Iterable
 from dataclasses import replace
 from html import escape
 
+from ..assays.joint import positional
 from ..flags import sentences
 from ..formats.chromosomes import listed
 from ..results.description import hyperparameter_rows
 from ..results.fit import Fit
 from ..results.genome import Genome
 from ..results.posterior import Posterior, draws_of
-from .style import fitted_parts, has_places, has_values, misfit
+from .style import fitted_parts, misfit
 
 _MOST_WARNINGS = 8  # A draft assembly may have one for each of thousands of contigs.
 
 
 def _misses(fit: Fit) -> str:
-    parts = [(part, predicted) for part, predicted in fitted_parts(fit) if has_values(part)]
+    parts = [(part, predicted) for part, predicted in fitted_parts(fit) if not part.empty]
     sizes = [
         f"{f'the {part.name}' if len(fit.data.parts) > 1 else 'the data'} by {misfit(part, predicted):.2g}"
         for part, predicted in parts
@@ -26,7 +27,7 @@ def _misses(fit: Fit) -> str:
 
 def _of_fit(fit: Fit) -> dict[str, str]:
     # The program of fibres alone stands for anywhere, so its counts per chromosome would mean nothing.
-    found = fit.program.attrs["summary"] if has_places(fit.data) else "The rate is an average over the genome."
+    found = fit.program.attrs["summary"] if positional(fit.data) else "The rate is an average over the genome."
     return {
         "Data": repr(fit.data).strip("<>"),
         "Hyperparameters": str(fit.settings),

@@ -217,3 +217,8 @@ def draws_of(posterior: Posterior) -> Draws:
 def fit_of(result: Fit | Posterior) -> Fit:
     """The MAP estimate of either kind of result."""
     return result.fit if isinstance(result, Posterior) else result
+
+
+def with_fit(result: Fit | Posterior, fit: Fit) -> Fit | Posterior:
+    """The same result, with another form of its MAP estimate."""
+    return replace(result, fit=fit) if isinstance(result, Posterior) else fit

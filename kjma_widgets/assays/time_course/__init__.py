@@ -1,5 +1,6 @@
 """The time course: the unreplicated fraction of a synchronous culture at a few times."""
 
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -29,8 +30,10 @@ _DOUBLED, _FLAT, _FLATTEST = 1.7, 0.06, 0.015  # How near depends on the noise.
 _LITTLE = 0.05  # An unreplicated share that is not worth following beyond the last sample.
 
 
-def _finished(copies: Array) -> bool:
+@lru_cache(maxsize=128)  # Every trial of the hyperparameters asks several times.
+def _finished(sample: bytes) -> bool:
     """Medians and a ratio, so that neither outliers nor the sample's gain matter."""
+    copies = 2 - np.frombuffer(sample)
     late, typical = np.quantile(ndimage.median_filter(copies, 15), [0.03, 0.5])
     noise = np.median(np.abs(np.diff(copies, prepend=0)))  # About its SD.
     return bool(typical > _DOUBLED and typical - late < np.clip(2 * noise, _FLATTEST * typical, _FLAT * typical))
@@ -122,7 +125,7 @@ class TimeCourse(Assay):
     @property
     def times(self) -> Array:
         """The sample times in minutes."""
-        return self.measured.time.values
+        return self.measured.coords.variables["time"].values
 
     def signal(self, values: Array) -> Array:
         """The copy number, 2 − s."""
@@ -150,7 +153,7 @@ class TimeCourse(Assay):
         seen = np.array([len(row) > 0 for row in rows])
         if not self.culture:
             return seen
-        running = np.array([len(row) > 0 and not _finished(2 - row) for row in rows])
+        running = np.array([len(row) > 0 and not _finished(row.astype(float).tobytes()) for row in rows])
         return seen & (self.times <= (self.times[running].max() if running.any() else np.inf))
 
     def last_sample(self, start: float) -> float:

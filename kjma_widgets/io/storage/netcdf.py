@@ -93,7 +93,9 @@ class _Writer:
 
     def summary(self, chromosome: Chromosome) -> None:
         summary = chromosome.summary
-        self.file.update({f"summary_{name}": values.variable for name, values in summary.profiles.items()})
+        self.file["summary_profiles"] = summary.profiles.to_dataarray(
+            "profile"
+        ).variable  # Each variable is slow to write.
         self.array("origin_calls", summary.origins[COLUMNS].to_numpy())
         self.array("input_x", chromosome.x)
         about = {"profiles": list(summary.profiles), "columns": COLUMNS, "misfit": summary.misfit}
@@ -224,8 +226,7 @@ def load_summary(path: Path) -> tuple[Summary, Array, int | None] | None:
         if "summary" not in file.attrs:
             return None
         plain = json.loads(file.attrs["summary"])
-        names = {f"summary_{name}": name for name in plain["profiles"]}
-        profiles = file[list(names)].rename(names).load().drop_attrs(deep=False)
+        profiles = file.summary_profiles.load().assign_coords(profile=plain["profiles"]).to_dataset("profile")
         origins = pd.DataFrame(file.origin_calls.values, columns=plain["columns"])
         return (
             Summary(profiles, origins, flags_from_plain(plain), plain["misfit"]),
