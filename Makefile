@@ -33,5 +33,6 @@ lint: .venv/.ready
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet uv
 	@# uv is far faster, but only pip reads pip's settings, such as a private index.
-	$(BIN)/python -m uv pip install --python $(BIN)/python $(PACKAGE) || $(BIN)/python -m pip install $(PACKAGE)
+	$(BIN)/python -m uv pip install --python $(BIN)/python $(if $(PYTHONDONTWRITEBYTECODE),--compile-bytecode) $(PACKAGE) \
+		|| $(BIN)/python -m pip install $(PACKAGE)
 	touch $@

@@ -107,7 +107,7 @@ class User:
 
 
 def main_job(user: User, thorough: bool) -> None:
-    user.kjma("simulate --out sim --chromosomes 1 --kb 100 --cells 1000")
+    user.kjma("simulate --out sim --chromosomes 1 --kb 60 --cells 500")
     user.kjma(f"invert sim/simulated_time-course.tsv --out fit --v 2 --bigwig --draws {40 if thorough else 0}")
     truth, found = (np.loadtxt(user.home / name / "polarity.bedgraph", usecols=3) for name in ("sim/truth", "fit"))
     assert np.corrcoef(truth, found)[0, 1] > 0.9
@@ -147,6 +147,8 @@ def main() -> None:
                 check_contents(package)
         run("chmod", "-R", "a-w", venv)
         user, before = User(folder, venv), set(venv.rglob("*"))
+        if not args.thorough:
+            user.env["NUMBA_OPT"] = "1"  # The job is small, so optimising further takes longer than it saves.
         assert "Permission denied" in user.run("touch", package / "probe").stderr
 
         with step("kjma simulate and kjma invert"):

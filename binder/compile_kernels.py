@@ -9,12 +9,13 @@ from itertools import product
 
 import kjma_widgets as kjma
 from kjma_widgets.widgets.state import State
-from kjma_widgets.widgets.state.experiments import COURSE, FIBRES, KINDS
+from kjma_widgets.widgets.state.experiments import menu
 from kjma_widgets.widgets.state.inferring import MODELS, VIEWS
 from kjma_widgets.widgets.state.measuring import NOISE_MODELS
 from kjma_widgets.widgets.state.watching import WATCH_VIEWS
 
 ENDS = "closed", "periodic", "open"
+COURSE, FIBRES = "Time course", "Combed fibres"
 
 
 def finish(state: State, *starts: Callable[[], None]) -> None:
@@ -87,7 +88,7 @@ def main() -> None:
         state.noise_model = noise
         infer(state, COURSE)
     state.noise_model = "Independent"
-    for kind in list(KINDS)[1:]:
+    for kind in list(menu())[1:]:
         infer(state, kind)
     infer(state, COURSE, "Sort-seq", FIBRES)
     bench.close()

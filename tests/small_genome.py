@@ -9,6 +9,7 @@ import pytest
 import kjma_widgets as kjma
 from kjma_widgets.cli import main
 from kjma_widgets.pipeline import analysis, scheduling
+from kjma_widgets.plotting import report
 from kjma_widgets.results.genome import Shared
 
 TRACKS = ["polarity", "mean_time", "initiations", "terminations"]
@@ -46,7 +47,7 @@ def known_settings(genome, keywords, jobs, task):
 class Runs:
     """Runs the command in this process, noting the work that it does. `faults` are raised on chromosomes so long."""
 
-    def __init__(self, folder, monkeypatch):
+    def __init__(self, folder, monkeypatch, drawn=False):
         self.files, self.out = write_files(folder / "in"), folder / "out"
         self.work, self.faults, real = [], {}, scheduling.infer
 
@@ -62,6 +63,8 @@ class Runs:
 
         monkeypatch.setattr(analysis, "choose_shared", choose)
         monkeypatch.setattr(scheduling, "infer", infer)
+        if not drawn:  # A figure takes longer than these fits.
+            monkeypatch.setattr(report, "figure", lambda *_: "data:,")
 
     def __call__(self, *options):
         self.work.clear()
@@ -74,9 +77,9 @@ class Runs:
         return (self.out / name).read_text(encoding="utf-8")
 
 
-def run_once(folder, *options):
+def run_once(folder, *options, drawn=False):
     with pytest.MonkeyPatch.context() as monkeypatch:
-        run = Runs(folder, monkeypatch)
+        run = Runs(folder, monkeypatch, drawn)
         assert run(*options) == 0
     return run
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy  # Its stats module is slow to load, and then loads only when it is used.
 import xarray as xr
-from scipy import special, stats
+from scipy import special
 
 from .._checks import Array
 from ..constants import LEAST_ESS, MAX_DIVERGING, MAX_R_HAT
@@ -54,7 +55,7 @@ def r_hat(values: Array) -> Array:
         return np.full(values.shape[2], np.nan)
     split, found = np.concatenate([values[:, :half], values[:, -half:]]), []
     for one in (split, np.abs(split - np.median(values, axis=(0, 1)))):
-        ranks = stats.rankdata(one.reshape(-1, one.shape[2]), axis=0)
+        ranks = scipy.stats.rankdata(one.reshape(-1, one.shape[2]), axis=0)
         normal = special.ndtri((ranks - 3 / 8) / (len(ranks) + 1 / 4)).reshape(one.shape)
         with np.errstate(all="ignore"):
             found.append(np.sqrt(normal.mean(1).var(0, ddof=1) / normal.var(1, ddof=1).mean(0) + (half - 1) / half))

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import scipy  # Its signal module is slow to load, and then loads only when it is used.
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks
 
 from .._checks import Array, Indices
 from ..constants import LEAST_EFFICIENCY, ORIGIN_REACH
@@ -29,7 +29,7 @@ def _peaks(profile: Array, polarity: Array, length: float, dx: float) -> Iterato
     A mean over draws is ragged, and would split one origin into several, so it is smoothed first.
     """
     smooth, reach = gaussian_filter1d(profile, max(length / 3, 0.1)), max(round(ORIGIN_REACH * length), 1)
-    peaks, shape = find_peaks(np.r_[0, smooth, 0], prominence=0)
+    peaks, shape = scipy.signal.find_peaks(np.r_[0, smooth, 0], prominence=0)
     peaks -= 1
     valleys = [0, *(a + np.argmin(smooth[a:b]) for a, b in pairwise(peaks)), len(profile)]
     for peak, prominence, low, high in zip(peaks, shape["prominences"], valleys, valleys[1:], strict=False):

@@ -68,6 +68,7 @@ class Posterior(Result):
         names = list(name) if isinstance(name, list | tuple) and name else [name]
         for one in names:
             _checks.choice("name", one, self._draws.components[0].variables)
+        names = list(dict.fromkeys(names))
         times, end = None if t is None else _checks.axis("t", t), self._draws.t[-1]
         if times is not None and not 0 <= times.min() <= times.max() <= end * (1 + 1e-9):
             raise ValueError(f"t must lie within the program's 0 to {end:g} min, not {t!r}.")
@@ -137,13 +138,14 @@ class Posterior(Result):
             raise ValueError(f"level must lie between 0 and 1, as 0.9 does for a 90% band, not {level!r}.")
         names, times = self._request(name, t)
         allowed, moved = uncertainty.Uncertainty.of(self.fit.data, self.fit.settings), self._moved(names)
-        parts: dict[str, list[Array]] = {one: [] for one in names}
-        for block in self._draws.blocks(names, times, moved):
+
+        def edges(block: list[Array]) -> list[Array]:
             flat = [values.reshape(-1, *values.shape[2:]) for values in block]
-            shifted = dict(zip(moved, flat[len(names) :], strict=True))
-            for one, values in dict(zip(names, flat, strict=False)).items():
-                parts[one].append(uncertainty.band(one, values, allowed, level, shifted.get(one)))
-        arrays = {one: np.concatenate(part, axis=-1) for one, part in parts.items()}
+            shifted, own = dict(zip(moved, flat[len(names) :], strict=True)), zip(names, flat, strict=False)
+            return [uncertainty.band(one, values, allowed, level, shifted.get(one), spare=True) for one, values in own]
+
+        parts = zip(*map(edges, self._draws.blocks(names, times, moved)), strict=True)
+        arrays = {one: np.concatenate(part, axis=-1) for one, part in zip(names, parts, strict=True)}
         return self._labelled(name, arrays, t, quantile=uncertainty.quantiles(level))
 
     def thinned(self, draws: int) -> "Posterior":

@@ -6,6 +6,7 @@ Draws hold some things fixed that the data cannot measure, and take the model at
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -81,18 +82,21 @@ def moved_profiles(name: str, draws: Array, systematics: Mapping[str, float]) ->
     return draws
 
 
-def band(name: str, draws: Array, allowed: Uncertainty, level: float = LEVEL, moved: Array | None = None) -> Array:
+def band(
+    name: str, draws: Array, allowed: Uncertainty, level: float = LEVEL, moved: Array | None = None, spare: bool = False
+) -> Array:
     """The lower edge, the median and the upper edge of a variable's draws [draw, ...].
 
     A field under systematic uncertainty needs the same draws `moved` too. For real data, the draws' own spread is
-    multiplied by `MISSPECIFICATION`, and the systematic uncertainty is added in quadrature.
+    multiplied by `MISSPECIFICATION`, and the systematic uncertainty is added in quadrature. Draws that are `spare`
+    are sorted in place, which saves memory.
     """
-    sds = allowed.systematics
+    sds, quantile = allowed.systematics, partial(np.quantile, q=quantiles(level), axis=0, overwrite_input=spare)
     if not allowed.real:
-        return np.quantile(moved_profiles(name, draws, sds) if moved is None else moved, quantiles(level), axis=0)
+        return quantile(moved_profiles(name, draws, sds) if moved is None else moved)
 
     def edges(values: Array) -> Array:
-        found = np.quantile(values, quantiles(level), axis=0)
+        found = quantile(values)
         return np.log(np.maximum(found, 1e-300)) if name in RATES else found
 
     own = edges(draws)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from small_genome import ORIGINS, TRACKS, Runs, program, track, write_files
 
+import kjma_widgets as kjma
 from kjma_widgets.cli import main
 from kjma_widgets.pipeline import invert
 from kjma_widgets.pipeline.preparation import select
@@ -83,20 +84,26 @@ def test_the_installed_command_gives_no_traceback(tmp_path):
     ],
 )
 def test_chrom_takes_any_spelling_that_is_safe(held, asked, meant):
-    genome = dict.fromkeys(held.split())
+    genome = dict.fromkeys(held.split(), data := kjma.ForkDirections([0, 1], [1, 2]))
     if meant:
-        assert select(genome, [asked]) == ({meant: None}, [f"Took --chrom {asked} as {meant}."])
+        assert select(genome, [asked]) == ({meant: data}, [f"Took the chromosome {asked} as {meant}."])
     else:
         with pytest.raises(ValueError, match="no such chromosome"):
             select(genome, [asked])
 
 
-def test_the_defaults_are_bands_and_every_core_allowed(files, monkeypatch):
+def test_the_defaults_are_bands_and_every_core_allowed(files, tmp_path, monkeypatch):
     asked = []
-    monkeypatch.setattr(invert, "invert", lambda _, options: asked.append(options))
+
+    def choose(self, jobs, task):
+        asked.append(jobs)
+        raise ValueError("Far enough.")
+
+    monkeypatch.setattr(invert.Analysis, "choose", choose)
+    monkeypatch.setattr(invert.Analysis, "request", lambda self, plan: asked.append(plan.draws) or {"draws": 0})
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 5, 7}, raising=False)
-    main(["invert", *files, "--out", "out"])
-    assert asked[0].jobs == 3 and asked[0].draws > 0
+    main(["invert", *files, "--out", str(tmp_path / "out")])
+    assert asked == [160, 3]
 
 
 def test_neither_a_closed_pipe_nor_a_narrow_encoding_stops_the_run(tmp_path, monkeypatch):

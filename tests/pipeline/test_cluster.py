@@ -13,7 +13,7 @@ from distributed import Client
 from small_genome import contents, known_settings, write_files
 
 from kjma_widgets.cli import main
-from kjma_widgets.pipeline import invert, workers
+from kjma_widgets.pipeline import analysis, workers
 from kjma_widgets.results import stitching
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -44,7 +44,7 @@ def cluster(tmp_path):
 def test_a_cluster_that_loses_a_worker_gives_the_same_files(cluster, tmp_path, monkeypatch, capsys):
     (client, processes, address), killed, over = cluster, [], threading.Event()
     files = write_files(tmp_path / "in", {"chr1": (90, 20.5), "chr2": (40, 25.5), "chr3": (30, 8.5)})
-    monkeypatch.setattr(invert, "shared_settings", known_settings)
+    monkeypatch.setattr(analysis, "choose_shared", known_settings)
     cuts = stitching.cuts
     monkeypatch.setattr(stitching, "cuts", lambda data, settings: cuts(data, settings, 45))
 

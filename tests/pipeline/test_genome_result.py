@@ -28,7 +28,7 @@ def run(tmp_path, monkeypatch):
 def sampled(tmp_path_factory):
     """The result in memory, and the command's folder for the same files."""
     with pytest.MonkeyPatch.context() as monkeypatch:
-        run = Runs(tmp_path_factory.mktemp("sampled"), monkeypatch)
+        run = Runs(tmp_path_factory.mktemp("sampled"), monkeypatch, drawn=True)
         assert run("--draws", "12", "--seed", "3") == 0
         return kjma.invert(run.files, draws=12, seed=3, **QUIET), run.out
 
@@ -86,11 +86,12 @@ def test_saving_loses_nothing(sampled, run):
     shutil.copytree(out, run.out)
     loaded = kjma.load(run.out)
     loaded.save(run.out, force=True)  # It is read from the very files that force would clear away.
-    assert contents(run.out) == contents(out)
+    kept = contents(run.out)
+    assert kept == contents(out) | {name: kept[name] for name in ("report.html", "kjma-run.jsonl")}  # Not drawn here.
     other = kjma.invert(run.files, chroms="1", draws=0, **QUIET)
     with pytest.raises(ValueError, match="another folder with out=, or add force=True"):
         other.save(run.out)
-    assert contents(run.out) == contents(out)
+    assert contents(run.out) == kept
     other.save(run.out, force=True)
     assert list(kjma.load(run.out)) == ["chr1"] and loaded.tracks.equals(result.tracks)
     with pytest.raises(ValueError, match=r"chr1\.nc has changed since"):

@@ -31,7 +31,7 @@ ODD = r"a$\b$:1-<i>"  # As mathtext it is an error.
 
 @pytest.fixture(scope="module")
 def banded(tmp_path_factory):
-    run = run_once(tmp_path_factory.mktemp("banded"), "--draws", "10", "--chrom", "chr2", "--chrom", "chr1")
+    run = run_once(tmp_path_factory.mktemp("banded"), "--draws", "10", "--chrom", "chr2", "--chrom", "chr1", drawn=True)
     return kjma.load(run.out)
 
 

@@ -158,7 +158,11 @@ def test_zones_files_keyboard_and_panels_in_other_cells(lab):
 
 def test_run_twice_then_paint_measure_fit_cancel_and_close(lab):
     page = lab.page
-    lab.open_cells(LONG, "bench.close(); print(bench.fit, [t for t in threading.enumerate() if 'kjma' in t.name])")
+    lab.open_cells(
+        LONG,
+        "bench.close(); print(bench.fit, [t for t in threading.enumerate() if 'kjma' in t.name])",
+        "thread = threading.Thread(target=lambda: 1 / 0); thread.start(); thread.join()",
+    )
     lab.run_cell(0)
     expect(page.locator(".jp-InputPrompt").first).to_have_text("[2]:")
     lab.wait_for_workbench()
@@ -174,14 +178,9 @@ def test_run_twice_then_paint_measure_fit_cancel_and_close(lab):
     expect(lab.run_cell(1)).to_contain_text("None []")
     expect(page.locator(".kjma")).to_have_count(0)
 
-
-def test_the_harness_hears_hidden_errors(lab):
-    lab.open_cells(
-        "import threading, kjma_widgets as kjma\nkjma.Workbench()",
-        "thread = threading.Thread(target=lambda: 1 / 0); thread.start(); thread.join()",
-    )
+    # The control for every browser test: the harness hears an error that shows nowhere.
     assert not lab.faults
-    lab.run_cell(1)
-    expect(lab.page.locator(".jp-InputPrompt").nth(1)).to_have_text("[2]:")
+    lab.run_cell(2)
+    expect(page.locator(".jp-InputPrompt").nth(2)).to_have_text("[4]:")
     assert any("ZeroDivisionError" in fault for fault in lab.faults)
     lab.faults.clear()

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy  # Its signal module is slow to load, and then loads only when it is used.
 from scipy import special
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import find_peaks
 
 from ... import _checks
 from ..._checks import Array, Indices
@@ -190,7 +190,7 @@ class ZonesModel(RateModel, prior=Zones):
         placings = [even]
         for blur in (0.03, 0.1):
             smooth = gaussian_filter1d(early, blur * cells / self.count, mode="nearest")
-            peaks, shape = find_peaks(np.r_[smooth.min(), smooth, smooth.min()], prominence=0)
+            peaks, shape = scipy.signal.find_peaks(np.r_[smooth.min(), smooth, smooth.min()], prominence=0)
             placings.append(np.r_[(peaks[np.argsort(-shape["prominences"])] - 0.5) / cells, even][: self.count])
         guesses = []
         for places in placings:
