@@ -2,14 +2,16 @@
 
     python .ci/installed.py                            the wheel, built from the source distribution
     python .ci/installed.py --git --python python3.13  the last commit, by pip from a git+file:// URL
-    python .ci/installed.py --thorough                 with bands, and a fit in the browser: several minutes more
+    python .ci/installed.py --thorough                 compiling all, with bands and a fit in the browser: minutes more
 
 It runs in the development environment, which supplies uv and Playwright. The fresh one holds only what is declared.
 """
 
 import argparse
+import hashlib
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -19,6 +21,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import platformdirs
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,6 +29,7 @@ sys.path.insert(0, str(ROOT / "tests" / "widgets"))
 
 import lab_harness  # noqa: E402
 
+OWN = shutil.ignore_patterns("cones.*")
 UV = sys.executable, "-m", "uv", "--quiet"
 # Root may write anywhere, unless it gives up that right.
 UNPRIVILEGED = ("setpriv", "--bounding-set=-dac_override", "--inh-caps=-all") if os.geteuid() == 0 else ()
@@ -106,6 +110,23 @@ class User:
             server.wait(60)
 
 
+def lend_kernels(user: User, package: Path) -> None:
+    """Those that the tests have compiled, apart from a few that the user must compile and keep.
+
+    Numba files them under the name and the hash of their folder. Any that it does not find, it compiles.
+    """
+
+    def filed(folder: Path) -> str:
+        return f"{folder.name}_{hashlib.sha1(str(folder).encode()).hexdigest()}"
+
+    cache = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir(), "kjma-widgets")
+    for folder in (path.parent for path in package.glob("*/**/__init__.py")):
+        for compiled in cache.glob(f"*/{filed(ROOT / 'kjma_widgets' / folder.relative_to(package))}"):
+            shutil.copytree(
+                compiled, user.home / ".cache/kjma-widgets" / compiled.parent.name / filed(folder), ignore=OWN
+            )
+
+
 def main_job(user: User, thorough: bool) -> None:
     user.kjma("simulate --out sim --chromosomes 1 --kb 60 --cells 500")
     user.kjma(f"invert sim/simulated_time-course.tsv --out fit --v 2 --bigwig --draws {40 if thorough else 0}")
@@ -148,7 +169,7 @@ def main() -> None:
         run("chmod", "-R", "a-w", venv)
         user, before = User(folder, venv), set(venv.rglob("*"))
         if not args.thorough:
-            user.env["NUMBA_OPT"] = "1"  # The job is small, so optimising further takes longer than it saves.
+            lend_kernels(user, package)
         assert "Permission denied" in user.run("touch", package / "probe").stderr
 
         with step("kjma simulate and kjma invert"):
@@ -160,7 +181,7 @@ def main() -> None:
         copies = list(user.home.glob("kjma-tutorials/*.ipynb"))
         assert {path.name for path in copies} == {path.name for path in package.glob("notebooks/*")}
         assert all(path.stat().st_mode & 0o200 for path in copies), "The tutorials cannot be edited."
-        assert any(user.home.rglob("*.nbc")), "No kernel was kept."
+        assert any(user.home.rglob("cones.*.nbc")), "No kernel was kept."
         assert set(venv.rglob("*")) == before
 
 

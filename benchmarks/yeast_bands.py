@@ -12,7 +12,7 @@ CASES = list(zip(range(100, 112), [1.4, 1.7, 2.2] * 4, [program] * 6 + [punctual
 
 def figures(seed, v, kind):
     truth, shared, posterior, summary = inverted(500, seed, v, kind)
-    profiles, (low, _, high) = summary.profiles, posterior.band("polarity", 0.9)
+    profiles, (low, high) = summary.profiles, posterior.draws("polarity").quantile([0.05, 0.95], ["chain", "draw"])
     row = {
         "origins": kind.__name__,
         "true v": v,
@@ -22,7 +22,7 @@ def figures(seed, v, kind):
         "start": shared.settings.start,
         "r": np.corrcoef(truth.polarity, profiles.polarity)[0, 1],
         "held by the tracks": held(truth.polarity, profiles.polarity_low, profiles.polarity_high),
-        "held with v fixed": held(truth.polarity, low, high),
+        "held by the draws alone": held(truth.polarity, low, high),
     }
     print(row, flush=True)
     return row

@@ -2,11 +2,13 @@
 
 import warnings
 from functools import cache
+from unittest import mock
 
 import numpy as np
 import xarray as xr
 
 import kjma_widgets as kjma
+from kjma_widgets.results import convergence
 
 V, UNTIL = 2.0, 60.0
 PRIOR = kjma.AdditivePrior(rate=1e-3, decades=0.7, length=10, duration=30, interaction=0.1, trend=0.3)
@@ -69,7 +71,11 @@ def combed(seed=0, cells=300):
 
 
 def sampled(model, seed=0, draws=150, chains=1, warmup=80):
-    with warnings.catch_warnings(action="ignore", category=kjma.InferenceWarning):  # These runs are short.
+    """These runs are short, and are judged against the truth. Their own check of mixing would add a third."""
+    with (
+        warnings.catch_warnings(action="ignore", category=kjma.InferenceWarning),
+        mock.patch.object(convergence, "mixing", lambda *_: []),
+    ):
         return model.sample(draws, chains, seed, warmup=warmup, progress=False)
 
 

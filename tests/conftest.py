@@ -16,3 +16,9 @@ def real_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("needs the public data sets: set KJMA_DATA to their folder (see docs/development.md)")
     return Path(folder)
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """For tests of a folder's numbers. tests/plotting looks at the report's figures."""
+    monkeypatch.setattr("kjma_widgets.plotting.report.figure", lambda *_: "data:,")

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import yeast_like
+from assay_cases import sampled
 from oracles import prior_draw
 
 import kjma_widgets as kjma
@@ -27,8 +28,7 @@ def coverage(seeds, draws, warmup, **options):
     rows, times = [], np.arange(2.5, 50, 5)
     for seed in seeds:
         truth, model = drawn(seed, **options)
-        with warnings.catch_warnings(action="ignore", category=kjma.InferenceWarning):
-            posterior = model.sample(draws, 1, seed, warmup=warmup, progress=False)
+        posterior = sampled(model, seed, draws, warmup=warmup)
         band, truth = posterior.band(CHECKED, 0.9, t=times), truth[CHECKED].sel(t=times)
         held = (band.isel(quantile=0) <= truth) & (truth <= band.isel(quantile=2))
         rows.append({name: float(held[name].mean()) for name in CHECKED})

@@ -101,7 +101,10 @@ def test_the_new_assay_is_the_one_that_is_tested_and_recovers_the_program():
 def test_the_page_on_genomes_finds_the_origins_of_chromosome_3(real_data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("GSE48212").symlink_to(real_data / "asfound/GSE48212")
-    names = run("docs/genome.md", [('["chrIII"]', '["chrIII"], draws=10, warmup=10, v=1.6')])
+    names = run(
+        "docs/genome.md",
+        [('["chrIII"]', '["chrIII"], draws=10, warmup=10, v=1.6, prior=kjma.AdditivePrior(3e-4, 1.5, 3, 30, 0.25)')],
+    )
     for kb in 39.5, 74.5, 108.9:  # ARS305, ARS306 and ARS307, in OriDB.
         assert abs(names["strong"].start / 1000 - kb).min() < 2.5
     assert names["again"].tracks.equals(names["result"].tracks) and names["gaps"] and Path("figure.pdf").is_file()

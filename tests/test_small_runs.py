@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from small_runs import CASES, by_command, by_model
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 RECORDED = json.loads((Path(__file__).parent / "saved/numbers-0.1.1.json").read_text())
 
 

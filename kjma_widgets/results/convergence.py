@@ -1,4 +1,4 @@
-"""Whether the chains can be trusted, by ArviZ's R-hat and effective sample sizes."""
+"""Whether the chains can be trusted, by R-hat and ArviZ's effective sample sizes."""
 
 import warnings
 from collections.abc import Callable
@@ -42,7 +42,7 @@ def diagnostics(name: str, values: Array) -> dict[str, Array]:
     if varies.any():
         data = xr.Dataset({"y": (("chain", "draw", "place"), flat[..., varies])})
         with np.errstate(all="ignore"):
-            found["r_hat"][varies] = az.rhat(data)["y"].values
+            found["r_hat"][varies] = r_hat(flat[..., varies])
             found["ess_bulk"][varies] = az.ess(data, method="bulk")["y"].values
             found["ess_tail"][varies] = az.ess(data, method="tail", prob=(0.05, 0.95))["y"].values
     return {key: values.reshape(shape) for key, values in found.items()}
@@ -51,8 +51,6 @@ def diagnostics(name: str, values: Array) -> dict[str, Array]:
 def r_hat(values: Array) -> Array:
     """ArviZ's rank-normalised R-hat of [chain, draw, place], for all places at once. ArviZ takes them one by one."""
     half = values.shape[1] // 2
-    if values.shape[1] < FEWEST:
-        return np.full(values.shape[2], np.nan)
     split, found = np.concatenate([values[:, :half], values[:, -half:]]), []
     for one in (split, np.abs(split - np.median(values, axis=(0, 1)))):
         ranks = scipy.stats.rankdata(one.reshape(-1, one.shape[2]), axis=0)

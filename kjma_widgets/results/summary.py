@@ -78,7 +78,8 @@ def _along_genome(result: Fit | Posterior, pause: Callable[[], None]) -> tuple[x
             low, _, high = band(name, flat[name], allowed)
             profiles[name] = profiles[name].clip(low, high)  # The mean of a very skewed posterior can lie outside.
             profiles[f"{name}_low"], profiles[f"{name}_high"] = ("x", low), ("x", high)
-        profiles["r_hat"] = "x", convergence.r_hat(values["polarity"])
+        enough = result.sizes["draw"] >= convergence.FEWEST
+        profiles["r_hat"] = "x", convergence.r_hat(values["polarity"]) if enough else np.full(len(x), np.nan)
     length = correlation_length(fit.settings.prior, 0.0)
     origins = call_origins(x, flat, length, allowed, fit.settings.ends == "periodic")
     reach = math.ceil(ORIGIN_GAP * max(length / fit.data.bin_width, 1))

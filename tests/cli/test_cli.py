@@ -18,6 +18,7 @@ def files(tmp_path):
     return write_files(tmp_path, ORIGINS | {"chrM": (20, 10.5)})
 
 
+@pytest.mark.usefixtures("no_figures")
 def test_invert_from_files_to_tracks(files, tmp_path, capsys):
     out = tmp_path / "out"
     assert main(["invert", *files, "--out", str(out), "--draws", "0", "--v", "2"]) == 0

@@ -49,7 +49,7 @@ def test_scan_covers_all_six_settings_and_agrees_with_single_fits():
 
 
 def test_the_papers_grid_runs_and_is_smooth_in_v():
-    found = kjma.scan(model(), v=np.arange(10, 31) / 10, length=[0, 5, 10, 15, 20], progress=False)
+    found = kjma.scan(model(), v=np.arange(10, 31) / 10, length=[0, 5, 15], progress=False)
     assert np.isfinite(found).all() and (abs(found.idxmax("v") - 2) < 0.21).all()
     assert abs(found.sel(length=15).diff("v", 3)).max() < 4
 

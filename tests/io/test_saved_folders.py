@@ -13,6 +13,8 @@ import kjma_widgets as kjma
 from kjma_widgets.cli import main
 from kjma_widgets.pipeline import scheduling
 
+pytestmark = pytest.mark.usefixtures("no_figures")
+
 RELEASES = ["0.1.0", "0.1.1", "0.2.0"]
 
 

@@ -1,6 +1,10 @@
 """Published time courses, against measurements that no fit sees. benchmarks/genome.py has the runs with bands."""
 
+import pytest
+
 from kjma_widgets.cli import main
+
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 def scores(files, folder, *options):

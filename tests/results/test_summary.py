@@ -8,7 +8,7 @@ from problems import X, model, paper
 
 import kjma_widgets as kjma
 from kjma_widgets.constants import SPEED_SD
-from kjma_widgets.results.convergence import diagnostics, r_hat
+from kjma_widgets.results.convergence import arviz, r_hat
 from kjma_widgets.results.origin_calls import call_origins, moments
 from kjma_widgets.results.quality_control import stretches
 from kjma_widgets.results.uncertainty import Uncertainty, band
@@ -24,7 +24,9 @@ def test_r_hat_is_arvizs():
     draws = np.random.default_rng(0).standard_normal((2, 60, 3))
     draws[0, :, 1] += 2
     draws[0, :, 2] *= 4
-    np.testing.assert_allclose(r_hat(draws), diagnostics("polarity", draws)["r_hat"], rtol=1e-6)
+    np.testing.assert_allclose(
+        r_hat(draws), arviz().rhat(xr.Dataset({"y": (("chain", "draw", "x"), draws)})).y, rtol=1e-6
+    )
     assert list(r_hat(draws) > 1.1) == [False, True, True]
 
 
