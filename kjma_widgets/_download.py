@@ -29,7 +29,7 @@ _BY_HAND = f"set {SETTING} to a folder that holds the time course of GEO series 
 def muller_files() -> list[Path]:
     """The files in order of time: from the folder that the setting names, or else from the cache or the network."""
     if folder := os.environ.get(SETTING):
-        return [_checked(Path(folder).expanduser() / name) for name in SHA256]
+        return [_checked(Path(os.path.expanduser(folder), name)) for name in SHA256]
     cache = platformdirs.user_cache_path("kjma-widgets", appauthor=False) / "GSE48212"
     return [_fetched(name, cache) for name in SHA256]
 

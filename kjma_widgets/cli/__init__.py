@@ -5,9 +5,11 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from .._checks import COMMAND_LINE
 from .._version import __version__
+from ..formats.access import as_path
 from . import compare, inspect, invert, simulate
 
 _COMMANDS = {
@@ -52,6 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return open_app(others)
         if others:
             parser.error(f"unrecognised arguments: {' '.join(others)}")
+        vars(args).update({name: as_path(value) for name, value in vars(args).items() if isinstance(value, Path)})
         return _COMMANDS[args.command][0].run(args)
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

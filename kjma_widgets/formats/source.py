@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from . import limits
+from . import access, limits
 
 CHUNK = 1 << 19  # Characters parsed at once, which bounds the memory that text takes.
 
@@ -160,6 +160,7 @@ def quoted(*fields: str) -> str:
 
 def load(path: Path, name: str) -> Source:
     """Read a file, gzipped or not whatever its name says."""
+    path = access.readable(path)
     try:
         if path.is_dir():
             raise ValueError(f"{path} is a folder. Name the files in it, as in {path / '*.wig'}.")

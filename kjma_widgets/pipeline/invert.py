@@ -13,11 +13,11 @@ from ..assays.base import Data
 from ..assays.joint import as_data, positional
 from ..constants import DRAWS, WARMUP
 from ..flags import warn
+from ..formats.access import as_path
 from ..inference.priors.base import rate_model
 from ..io.reading import read
 from ..io.storage.folder import REPORT
 from ..io.storage.lock import locked
-from ..io.storage.netcdf import as_path
 from ..results import description
 from ..results.genome import Genome, GenomeResult
 from .analysis import Analysis

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._checks import Array
+from ..formats.access import as_path
 from ..formats.atomic import write_text
 from ..formats.chromosomes import listed
 from ..io.storage import netcdf, tracks
@@ -90,7 +91,7 @@ class Outputs:
 @base.save.register
 def save(genome: Genome, folder: str | os.PathLike[str], bigwig: bool, force: bool) -> None:
     """A folder that holds these very results is brought up to date, and never cleared: they may be read from it."""
-    with locked(path := netcdf.as_path(folder, "folder")):
+    with locked(path := as_path(folder, "folder")):
         outputs = Outputs(
             path,
             genome.request,

@@ -95,6 +95,7 @@ def test_a_file_is_replaced_only_at_the_end_and_with_normal_permissions(tmp_path
 
 
 def test_a_place_that_cannot_be_written_is_named(tmp_path):
-    for path, message in [(tmp_path, "is a folder"), (tmp_path / "absent" / "p", "Cannot write .*absent")]:
+    (tmp_path / "taken").touch()
+    for path, message in [(tmp_path, "is a folder"), (tmp_path / "taken" / "p", "Cannot write .*taken")]:
         with pytest.raises(ValueError, match=message), replacing(path):
             pass

@@ -122,8 +122,8 @@ def test_files_that_are_not_ours_to_read(path, attribute, value, message):
 def test_missing_places(path):
     with pytest.raises(ValueError, match="no such file"):
         kjma.load(path.with_name("other.nc"))
-    with pytest.raises(ValueError, match="nowhere"):
-        kjma.load(path).save(path.parent / "nowhere" / "run.nc")
+    kjma.load(path).save(path.parent / "new" / "run.nc")
+    assert (path.parent / "new" / "run.nc").is_file()
 
 
 def test_a_failed_write_leaves_the_earlier_file(path, monkeypatch):

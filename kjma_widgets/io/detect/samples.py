@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from ...assays import conventions
-from ...formats import limits, source, times
+from ...formats import access, limits, source, times
 from ...formats.chromosomes import listed
 from ...formats.fibres import FibreFile
 from ...formats.request import Request, matches
@@ -36,9 +36,10 @@ def expand(given: Any) -> list[Path]:
     for item in given if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]:
         if not isinstance(item, str | os.PathLike) or item == "":
             raise ValueError(f"paths must be the name of a file or a list of such names, not {item!r}.")
-        path = os.path.expanduser(item)
+        path = access.readable(item)
         # Neither a notebook nor the Windows shell expands patterns.
-        paths += [Path(found) for found in (not os.path.exists(path) and sorted(glob.glob(path))) or [path]]
+        matched = [] if os.path.exists(path) else sorted(filter(access.within_reach, glob.glob(str(path))))
+        paths += map(Path, matched or [path])
     if not paths:
         raise ValueError("paths is empty. Name the files; if you used a pattern, it matched none.")
     return paths
@@ -53,7 +54,7 @@ def _parse(path: Path, among: list[Path], request: Request) -> list[Track] | She
 
 
 def _same(one: Path, other: Path) -> bool:
-    return os.path.exists(one) and os.path.exists(other) and one.samefile(other)
+    return access.exists(one) and access.exists(other) and one.samefile(other)
 
 
 def _without_truth(paths: list[Path]) -> tuple[list[Path], list[str]]:
@@ -66,7 +67,7 @@ def _without_truth(paths: list[Path]) -> tuple[list[Path], list[str]]:
 def gather(paths: list[Path], request: Request, control: str | None, timed: bool) -> Samples:
     """`control` is a file, or the name of a column or sample. `timed` says that the user has given the times."""
     paths, notes = _without_truth(paths)
-    control_file = Path(control).expanduser() if control and os.path.isfile(os.path.expanduser(control)) else None
+    control_file = access.as_path(control) if control and access.is_file(os.path.expanduser(control)) else None
     if control_file and not any(_same(control_file, path) for path in paths):
         paths = [*paths, control_file]
     request = replace(request, controls=(control,) if control and not control_file else ())
@@ -114,9 +115,9 @@ def _check_names(request: Request, tracks: list[Track]) -> None:
 def _locate(name: str, folder: Path, given: list[Path]) -> Path:
     """A file that a sheet names. Uploading keeps the names of files but not their folders."""
     path, bare = folder / os.path.expanduser(name), PureWindowsPath(name).name
-    if os.path.exists(path):
+    if access.exists(path):
         return path
-    if os.path.exists(slashed := folder / name.replace("\\", "/")):
+    if access.exists(slashed := folder / name.replace("\\", "/")):
         return slashed
     namesakes = [other for other in given if other.name == bare]
     return namesakes[0] if len(namesakes) == 1 else path
@@ -138,8 +139,10 @@ def _from_sheet(sheet: Sheet, own: Path, given: list[Path], request: Request) ->
     tracks: list[Track] = []
     fibres, offered, molecules = [], conventions.offered(), conventions.without_positions()
     for path, rows in files.items():
-        if not os.path.exists(path):
-            raise ValueError(f"{rows[0].where}: {quoted(rows[0].file)} does not exist. Paths count from the sheet.")
+        if not access.exists(path):
+            uploaded = "is not among the uploaded files. Upload it together with the sheet."
+            fault = uploaded if access.is_confined() else "does not exist. Paths count from the sheet."
+            raise ValueError(f"{rows[0].where}: {quoted(rows[0].file)} {fault}")
         samples = [row for row in rows if not row.is_control]
         asked = Request(
             tuple(row.select for row in samples) if all(row.select for row in samples) else (),
@@ -169,7 +172,7 @@ def _with_controls(entries: list[Entry], folder: Path, given: list[Path]) -> lis
     rows, controls = [], {}
     for entry in entries:
         if entry.control and not entry.is_control:
-            is_file = os.path.isfile(_locate(entry.control, folder, given))
+            is_file = access.is_file(_locate(entry.control, folder, given))
             file, select = (entry.control, "") if is_file else (entry.file, entry.control)
             entry = replace(entry, control=f"{file} {select}")
             controls[entry.control] = replace(entry, file=file, select=select, minute=None, is_control=True)

@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from ..._checks import Array
+from ...formats import access
 from ...results.fit import Fit
 from ...results.genome import Chromosome, Genome, GenomeResult, Shared, same
 from ...results.posterior import Posterior, fit_of
 from ...results.summary import Summary, summarise
 from .folder import NOTES, RECORD
 from .names import file_names
-from .netcdf import as_path, load_result, load_summary
+from .netcdf import load_result, load_summary
 from .record import Record, checksum
 
 Bins = tuple[Array, int | None]  # The centres in kb, and the chromosome's length in bp.
@@ -75,6 +76,8 @@ def _without_record(first: Fit | Posterior) -> tuple[dict[str, Any], Shared]:
 
 def load_genome(folder: Path) -> Genome:
     """A folder that `invert` wrote, finished or not."""
+    for entry in folder.iterdir() if access.is_confined() else ():
+        access.readable(entry)  # It may be a link.
     record = Record.read(folder / RECORD) if (folder / RECORD).is_file() else None
     about, bins = (record.genome, {}) if record and record.genome else _before_version_3(folder, record)
     files = {name: folder / file for name, file in file_names(about["names"]).items()}
@@ -102,5 +105,5 @@ def load(path: str | os.PathLike[str]) -> Any:
     ValueError
         If it is damaged, or holds an `Assay` that has not been defined. Nothing that a file names is ever imported.
     """
-    path = as_path(path)
-    return GenomeResult(load_genome(path)) if path.is_dir() else load_result(path)
+    path = access.readable(path)
+    return GenomeResult(load_genome(path)) if os.path.isdir(path) else load_result(path)

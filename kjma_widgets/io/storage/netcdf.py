@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -19,6 +20,7 @@ import xarray as xr
 from ..._checks import Array
 from ..._version import __version__
 from ...assays.registry import UnknownAssay
+from ...formats import access
 from ...formats.atomic import replacing
 from ...inference.domain import Domain
 from ...inference.priors.base import rate_model
@@ -110,16 +112,10 @@ def _plain(table: pd.DataFrame | None) -> Any:
     return None if table is None else table.to_dict("split")
 
 
-def as_path(path: Any, name: str = "path") -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"{name} must be the name of a file or folder, not {path!r}.")
-    return Path(path).expanduser()
-
-
 @base.save.register(base.Result)
 def save(result: Fit | Posterior, path: str | os.PathLike[str], chromosome: Chromosome | None = None) -> None:
     """In a genome's folder, the summary of the `chromosome` goes with it, so that the folder opens quickly."""
-    path, writer = as_path(path), _Writer(fit_of(result))
+    writer = _Writer(fit_of(result))
     if chromosome:
         writer.summary(chromosome)
     if isinstance(result, Posterior):
@@ -185,12 +181,25 @@ def _posterior(file: xr.Dataset) -> Posterior:
     return Posterior(_fit(file), *about, draws)
 
 
+def _check_self_contained(path: Path) -> None:
+    """HDF5 has three ways to take values from another file: links, external storage and virtual datasets."""
+    with h5py.File(path) as file:
+        names: list[bytes] = []
+        file.id.links.visit(names.append)  # It follows no link but a hard one.
+        if any(file.id.links.get_info(name).type != h5py.h5l.TYPE_HARD for name in names) or any(
+            isinstance(item := file[name], h5py.Dataset) and (item.is_virtual or item.external) for name in names
+        ):
+            raise ValueError("it refers to other files")
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[xr.Dataset]:
     """Any fault in reading the file is put into words."""
-    if not path.is_file():
+    if not os.path.isfile(path := access.readable(path)):
         raise ValueError(f"{path}: there is no such file. Check the name and the folder.")
     try:
+        if access.is_confined():
+            _check_self_contained(path)
         with xr.open_dataset(path, engine="h5netcdf", decode_times=False, decode_timedelta=False) as file:
             if (ours := file.attrs.get("format") == FORMAT) and (
                 version := int(file.attrs["format_version"])
