@@ -6,7 +6,7 @@ const LOOKS = [
   ...["stroke", "stroke-width", "stroke-opacity", "stroke-dasharray", "stroke-linecap"],
   ...["font-family", "font-size", "font-weight"],
 ];
-const TITLE_HEIGHT = 24;
+const [LINE, INSET] = [16, 8];
 
 function saveFile(name, blob) {
   const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(blob) });
@@ -32,31 +32,48 @@ function styledCopy(original) {
   return copy;
 }
 
-// Returns the title's width.
-function addTitle(svg, title) {
-  const { color, fontFamily } = getComputedStyle(title.querySelector("b") ?? title);
-  const font = { "font-family": fontFamily, "font-size": 12 };
-  const text = addSvg(svg, "text", { x: 8, y: 16, fill: color, ...font });
-  for (const part of title.childNodes) {
-    if (part.nodeName === "I") addSvg(text, "tspan", { fill: getComputedStyle(part).borderTopColor }, " ▬ ");
-    else addSvg(text, "tspan", { "font-weight": part.nodeName === "B" ? 600 : 400 }, part.textContent);
+// Writes the title, its details and the legend, on as many lines as `width` needs. Returns the room that they take.
+function addTitle(svg, title, width) {
+  const { color: muted, fontFamily } = getComputedStyle(title);
+  const ink = getComputedStyle(title.querySelector("b") ?? title).color;
+  const parts = [
+    [title.dataset.title ?? "", ink, 600],
+    ...(title.dataset.detail ?? "").split(/ (?=· )/).map((words) => [words, muted, 400]),
+    ...[...title.querySelectorAll("i")].map((key) => [`▬ ${key.nextSibling?.data}`, key.style.borderColor, 400]),
+  ];
+  const pen = document.createElement("canvas").getContext("2d");
+  let [x, y] = [INSET, LINE];
+  for (const [words, fill, weight] of parts.filter(([words]) => words)) {
+    pen.font = `${weight} 12px ${fontFamily}`;
+    const length = pen.measureText(words).width;
+    if (x > INSET && x + length + INSET > width) [x, y] = [INSET, y + LINE];
+    const font = { "font-family": fontFamily, "font-size": 12, "font-weight": weight };
+    addSvg(svg, "text", { x, y, fill, ...font }, x > INSET ? words : words.replace(/^· /, ""));
+    width = Math.max(width, x + length + INSET);
+    x += length + 6;
   }
-  return title.scrollWidth + 16;
+  return [Math.ceil(width), y + INSET];
+}
+
+// Such as still-uncopied-at-12.5-min.
+function fileName({ title = "", detail = "" }) {
+  const words = `${title} ${detail.match(/\bat [\d.]+ min/) ?? ""}`.toLowerCase();
+  return words.match(/[\p{L}\d]+(\.\d+)?/gu)?.join("-") ?? "figure";
 }
 
 async function exportFigure(figure, format) {
   const plot = figure.querySelector(".kjma-plot");
-  const title = figure.querySelector(".kjma-title p") ?? document.createElement("p");
+  const title = figure.querySelector(".kjma-title p") ?? figure;
   const area = plot.getBoundingClientRect();
   const svg = addSvg(null, "svg", {});
   const paper = getComputedStyle(figure).getPropertyValue("--jp-layout-color0") || "white";
   addSvg(svg, "rect", { width: "100%", height: "100%", fill: paper });
-  const width = Math.ceil(Math.max(area.width + 6, addTitle(svg, title)));
-  const height = Math.ceil(area.height + TITLE_HEIGHT + 4);
+  const [width, heading] = addTitle(svg, title, area.width + 6);
+  const height = Math.ceil(area.height + heading + 4);
   const layers = addSvg(svg, "g", { opacity: getComputedStyle(plot).opacity });
   for (const layer of plot.querySelectorAll(".bqplot > svg")) {
     const { left, top } = layer.getBoundingClientRect();
-    const transform = `translate(${left - area.left} ${top - area.top + TITLE_HEIGHT})`;
+    const transform = `translate(${left - area.left} ${top - area.top + heading})`;
     addSvg(layers, "g", { transform }).append(...styledCopy(layer).children);
   }
   const zoom = format === "png" ? 3 : 1;
@@ -64,7 +81,7 @@ async function exportFigure(figure, format) {
   svg.setAttribute("width", zoom * width);
   svg.setAttribute("height", zoom * height);
 
-  const name = `${title.querySelector("b")?.textContent.toLowerCase().replace(/\W+/g, "-") || "figure"}.${format}`;
+  const name = `${fileName(title.dataset)}.${format}`;
   const markup = new XMLSerializer().serializeToString(svg);
   if (format === "svg") return saveFile(name, new Blob([markup], { type: "image/svg+xml" }));
   const image = Object.assign(new Image(), { src: `data:image/svg+xml,${encodeURIComponent(markup)}` });

@@ -53,12 +53,27 @@ class _Figure:
         self.sheet = Sheet(self.scales, self.margin, self.describe)
         self.plot = box("kjma-plot", self.figure, self.sheet)
         self.box = box("kjma-figure", self._title, self.plot)
+        self._words: tuple[str, str, dict[str, str], str] = "", "", {}, ""
 
-    def retitle(self, title: str, detail: str = "", legend: dict[str, str] | None = None) -> None:
-        keys = "".join(
-            f'<i style="border-color:{colour}"></i>{escape(name)}' for name, colour in (legend or {}).items()
+    def retitle(self, title: str, detail: str = "", legend: dict[str, str] | None = None, *, hint: str = "") -> None:
+        """`hint` is for the screen alone, such as an instruction. It is the first to go in a narrow figure."""
+        self._words = title, detail, legend or {}, hint
+        self._write_title()
+
+    def _notes(self, said: str) -> list[str]:
+        """What an export must add to a title that says this."""
+        return []
+
+    def _write_title(self) -> None:
+        title, detail, legend, hint = self._words
+        across, up = (drawn.label for drawn in self.figure.axes)
+        exported = " · ".join(filter(None, (detail, *self._notes(f"{title} {detail}"))))
+        keys = "".join(f'<i style="border-color:{colour}"></i>{escape(name)}' for name, colour in legend.items())
+        self._title.value = (
+            f'<p title="{escape(self._about)}" data-title="{escape(title or f"{up} by {across}")}" '
+            f'data-detail="{escape(exported)}"><span><b>{escape(title)}</b> {escape(detail)}</span>'
+            f"<small>{' · ' if hint and detail else ' '}{escape(hint)}</small><span>{keys}</span></p>"
         )
-        self._title.value = f'<p title="{escape(self._about)}"><b>{escape(title)}</b> {escape(detail)}{keys}</p>'
 
     def describe(self, at: Point) -> str:
         """The readout at a place: the nearest point of the nearest curve."""
@@ -104,13 +119,18 @@ class MapFigure(_Figure):
         margins: tuple[int, int] = (37, 50),
     ) -> None:
         super().__init__(x, t, labels[1], *margins, about, labels[0])
+        self._units, self._rate = units.partition(" · ")[0], rate
+        self._ruled: float | None = None
         self.retitle(title, units)
         palette = "rate" if rate else palette
         self._picture = self._add(Picture(palette, scales=self.scales))
         self._bar = self._colour_bar(palette, log=rate)
         self._cursor = self._add(Curves(self.scales, colors=["white"], stroke_width=1.5, visible=False))
         self._field: xr.DataArray | None = None
-        self._units = units.partition(" · ")[0]
+
+    def _notes(self, said: str) -> list[str]:
+        units = [] if self._units in said else [f"colour: {'rate ' * self._rate}{self._units}"]
+        return units if self._ruled is None else [*units, f"line at {self._ruled:.4g} min"]
 
     def overlay(self, *marks: bq.Mark) -> None:
         """Draw these over the map. Several maps may share one mark."""
@@ -149,6 +169,8 @@ class MapFigure(_Figure):
 
     def point_at(self, t: float | None) -> None:
         """Rule a line across the map at this time, or none."""
+        self._ruled = t
+        self._write_title()
         with self._cursor.hold_sync():
             self._cursor.visible = t is not None
             if t is not None:
