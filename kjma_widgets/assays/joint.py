@@ -1,5 +1,6 @@
 """Several experiments on one chromosome, and what can be asked of one or several alike."""
 
+import copy
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
+from ..formats.bins import CHROMOSOME
+from ..formats.source import printable
 from .base import Assay, Data
 
 
@@ -107,6 +110,24 @@ def without_empty(data: Data) -> Data:
 def positional(data: Data) -> list[Assay]:
     """The experiments that lie along the genome."""
     return [part for part in data.parts if part.positional]
+
+
+def chromosome_of(data: Data) -> str:
+    """The name of its chromosome, or "" if that is not known. Windows and wider bins keep it."""
+    return next(filter(None, (part.measured.attrs.get(CHROMOSOME) for part in positional(data))), "")
+
+
+def on_chromosome(data: Data, name: str) -> Data:
+    """The same data, under a chromosome's name. Those without positions have none."""
+    if all(part.measured.attrs.get(CHROMOSOME, "") == name for part in positional(data)):
+        return data
+    other = copy.copy(data)
+    if isinstance(other, Joint):
+        other._parts = tuple(own for part in other.parts for own in on_chromosome(part, name).parts)
+    else:
+        (part,) = other.parts
+        part.measured = part.measured.assign_attrs({CHROMOSOME: printable(name)})
+    return other
 
 
 def synchronous(data: Data) -> list[Assay]:

@@ -12,6 +12,7 @@ from .chromosomes import is_mitochondrial, listed
 from .track import Rows, Track
 
 LENGTH = "length_bp"  # The attribute of a measurement that keeps where a short last bin ended.
+CHROMOSOME = "chromosome"  # And the one that keeps its chromosome's name.
 
 _REBIN = "Put all samples on the same even bins."
 

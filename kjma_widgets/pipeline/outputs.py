@@ -47,7 +47,7 @@ class Outputs:
         self._drawn = set(sorted(bins, key=lambda name: (-len(bins[name][0]), name))[: report.MOST_FIGURES])
         for name in (name for name in bins if self.folder.has(self.files[name])):
             try:
-                saved = saved_chromosome(self.folder.path / self.files[name], bins[name])
+                saved = saved_chromosome(name, self.folder.path / self.files[name], bins[name])
                 self._draw(name, saved.open(), saved)
                 genome.chromosomes[name] = saved
             except ValueError:
@@ -57,7 +57,8 @@ class Outputs:
         """Save one. The genome then reads it from its file, since all of them may not fit in memory."""
         result, bins = chromosome.open(), (chromosome.x, chromosome.length)
         self.folder.write(self.files[name], lambda path: netcdf.save(result, path, chromosome))
-        self.genome.chromosomes[name] = saved_chromosome(self.folder.path / self.files[name], bins, chromosome.summary)
+        path = self.folder.path / self.files[name]
+        self.genome.chromosomes[name] = saved_chromosome(name, path, bins, chromosome.summary)
         self._draw(name, result, chromosome)
         if not self.folder.has(NOTES):  # So that a folder left by a kill says that it is unfinished.
             self._write_notes()

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from .._checks import option
 from ..assays.base import Data
 from ..assays.binning import coarsened, covered, fitting_width, pooled
-from ..assays.joint import positional
+from ..assays.joint import on_chromosome, positional
 from ..constants import FEWEST_BINS
 from ..formats.chromosomes import is_mitochondrial, listed, spelled
 from ..io.storage.names import track_names
@@ -49,7 +49,8 @@ def select(genome: Mapping[str, Data], asked: Sequence[str]) -> tuple[dict[str, 
     forms = track_names(kept)
     if renamed := [f"{name!r} as {forms[name]}" for name in genome if forms.get(name, name) != name]:
         notes.append(f"Tracks cannot hold spaces in a name. Wrote {listed(renamed)}.")
-    return {forms[name]: data for name, data in genome.items() if name in kept}, notes_of(genome) + notes
+    chosen = {forms[name]: on_chromosome(data, forms[name]) for name, data in genome.items() if name in kept}
+    return chosen, notes_of(genome) + notes
 
 
 def notes_of(genome: Mapping[str, Data]) -> list[str]:

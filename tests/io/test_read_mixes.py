@@ -7,7 +7,8 @@ from sample_files import notes, rows
 from test_read_others import EARLY, FIBRES, LATE, RATIO, RFD
 
 import kjma_widgets as kjma
-from kjma_widgets.assays.binning import chromosome_lengths
+from kjma_widgets.assays.binning import chromosome_lengths, coarsened, cut
+from kjma_widgets.assays.joint import chromosome_of
 from kjma_widgets.io.reading import read
 
 FILES = {
@@ -43,6 +44,13 @@ def test_every_chromosome_has_every_part_on_its_own_bins(paths):
     assert okseq.x[1] == 0.75 and absent.x.tolist() == [0.25, 0.75, 1.25, 1.75] and absent.measured.isnull().all()
     assert chromosome_lengths(data) == {"chr4": 2900}
     assert "okseq.bg has nothing on chr5" in notes(data)
+
+
+def test_data_keep_the_name_of_their_chromosome(paths):
+    one = read(paths)["chr5"]
+    assert list(map(chromosome_of, one.parts)) == ["chr5"] * 5 + [""]
+    for same in cut(one, slice(0, 2)), coarsened(one, 2), kjma.Joint(one.parts[::-1]), read(paths[:2])["chr5"]:
+        assert chromosome_of(same) == "chr5"
 
 
 def test_the_order_of_the_files_changes_only_the_spelling(paths):

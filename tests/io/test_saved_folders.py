@@ -10,6 +10,7 @@ import pytest
 from small_genome import contents, track
 
 import kjma_widgets as kjma
+from kjma_widgets.assays.joint import chromosome_of
 from kjma_widgets.cli import main
 from kjma_widgets.pipeline import scheduling
 
@@ -40,6 +41,7 @@ def test_it_opens_whole_and_can_be_saved_anew(release, tmp_path):
     before, result, notes = contents(folder), kjma.load(folder), (folder / "notes.txt").read_text()
     assert result.tracks.shape == (24, 15) and list(result) == ["chr1", "chr2"] and contents(folder) == before
     assert_shows_its_files(result, folder)
+    assert chromosome_of(result["II"].fit.data) == "chr2"
     assert len(result.notes) == 7 and notes.startswith("\n".join(result.notes))
     assert f"{result.settings.v:g} kb/min (90%: {result.chosen['v'][0]:.3g} to" in notes
     assert [flag.kind for flag in result.flags].count("unmixed") == 1 and "at its word" not in str(result.warnings)

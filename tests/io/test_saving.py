@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import assay_cases
@@ -10,6 +11,7 @@ import xarray as xr
 from problems import X, model, paper
 
 import kjma_widgets as kjma
+from kjma_widgets.assays.joint import chromosome_of, on_chromosome
 
 pytestmark = pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 SAVED = Path(__file__).parents[1] / "saved"
@@ -117,6 +119,13 @@ def test_files_that_are_not_ours_to_read(path, attribute, value, message):
         file.attrs[attribute] = value
     with pytest.raises(ValueError, match=message):
         kjma.load(path)
+
+
+def test_the_name_of_the_chromosome_is_saved(path):
+    fit = kjma.load(SAVED / "v3-joint.nc")
+    for name, kept in ("µ chrI", "µ chrI"), ("a\0b", "a?b"), ("", ""):
+        replace(fit, data=on_chromosome(fit.data, name)).save(path)
+        assert chromosome_of(kjma.load(path).data) == kept and chromosome_of(fit.data) == ""
 
 
 def test_missing_places(path):

@@ -6,6 +6,7 @@ from typing import Any
 from ...assays import conventions
 from ...assays.base import Assay, Data
 from ...assays.conventions import Conventions
+from ...assays.joint import on_chromosome
 from ...formats.experiment import Experiment
 from . import circles, mixing, sorting, unknown
 from .samples import Samples
@@ -74,4 +75,5 @@ class Survey:
         for parts in experiments:
             for part in parts.values():
                 part.notes = tuple(dict.fromkeys((*part.notes, *notes)))
-        return mixing.joints(self.order, experiments, list(self.unplaced.values())) if mixed else dict(experiments[0])
+        found = mixing.joints(self.order, experiments, list(self.unplaced.values())) if mixed else experiments[0]
+        return {name: on_chromosome(data, name) for name, data in found.items()}

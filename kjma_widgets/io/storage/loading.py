@@ -23,24 +23,24 @@ from .record import Record, checksum
 Bins = tuple[Array, int | None]  # The centres in kb, and the chromosome's length in bp.
 
 
-def _unchanged(path: Path, sha256: str) -> Fit | Posterior:
+def _unchanged(path: Path, sha256: str, name: str = "") -> Fit | Posterior:
     if path.is_file() and checksum(path) != sha256:
         raise ValueError(f"{path} has changed since this result was made. Open its folder again with kjma.load.")
-    return load_result(path)
+    return load_result(path, name)
 
 
 def _summarised(path: Path, sha256: str) -> Summary:
     return summarise(_unchanged(path, sha256))
 
 
-def saved_chromosome(path: Path, bins: Bins | None = None, summary: Summary | None = None) -> Chromosome:
+def saved_chromosome(name: str, path: Path, bins: Bins | None = None, summary: Summary | None = None) -> Chromosome:
     """One that is read from its file when it is wanted. Files before version 4 have neither summary nor `bins`."""
     if summary is None and (found := load_summary(path)):
         summary, bins = found[0], found[1:]
     file = path.absolute(), checksum(path)
     bins = bins or (fit_of(load_result(path)).data.x, None)
     return Chromosome(
-        partial(_unchanged, *file), partial(same, summary) if summary else partial(_summarised, *file), *bins
+        partial(_unchanged, *file, name), partial(same, summary) if summary else partial(_summarised, *file), *bins
     )
 
 
@@ -81,7 +81,7 @@ def load_genome(folder: Path) -> Genome:
     record = Record.read(folder / RECORD) if (folder / RECORD).is_file() else None
     about, bins = (record.genome, {}) if record and record.genome else _before_version_3(folder, record)
     files = {name: folder / file for name, file in file_names(about["names"]).items()}
-    chromosomes = {name: saved_chromosome(path, bins.get(name)) for name, path in files.items() if path.is_file()}
+    chromosomes = {name: saved_chromosome(name, path, bins.get(name)) for name, path in files.items() if path.is_file()}
     if not chromosomes:
         raise ValueError(f"{folder} holds no fitted chromosome. Name a folder that kjma invert has finished writing.")
     run = (record.request, record.shared()) if record else _without_record(next(iter(chromosomes.values())).open())

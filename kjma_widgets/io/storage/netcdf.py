@@ -19,6 +19,7 @@ import xarray as xr
 
 from ..._checks import Array
 from ..._version import __version__
+from ...assays.joint import chromosome_of
 from ...assays.registry import UnknownAssay
 from ...formats import access
 from ...formats.atomic import replacing
@@ -52,6 +53,8 @@ class _Writer:
             "ends": fit.settings.ends,
             "log_evidence": fit.log_evidence,
         }
+        if name := chromosome_of(fit.data):
+            self.file.attrs["chromosome"] = name
         self.record("settings", self.settings(fit.settings, "noise_sd"))
         self.record("data", netcdf_data.described(fit.data))
         summary = {name: getattr(fit, name) for name in ("converged", "message", "chosen")}
@@ -222,9 +225,10 @@ def _opened(path: Path) -> Iterator[xr.Dataset]:
     )
 
 
-def load_result(path: Path) -> Fit | Posterior:
-    """What `save` wrote, in this release or any earlier one."""
+def load_result(path: Path, chromosome: str = "") -> Fit | Posterior:
+    """What `save` wrote, in this release or any earlier one. `chromosome` is for a file that does not name its own."""
     with _opened(path) as file:
+        file.attrs.setdefault("chromosome", chromosome)
         readers: dict[str, Any] = {"fit": _fit, "posterior": _posterior}
         return readers[file.attrs["kind"]](file.load())
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...assays import registry
 from ...assays.base import Assay, Data
-from ...assays.joint import joined
+from ...assays.joint import joined, on_chromosome
 from ...inference.settings import each, own_name
 from ...results.fit import Fit, as_predicted
 
@@ -47,4 +47,5 @@ def restored(file: xr.Dataset) -> tuple[Data, Any]:
     about = json.loads(file.attrs["data"])
     about = about if isinstance(about, list) else [about]  # Versions 1 and 2 hold one time course.
     data = joined([_part(file, k, len(about), plain) for k, plain in enumerate(about)], file.x.values)
+    data = on_chromosome(data, str(file.attrs.get("chromosome", "")))
     return data, as_predicted(data, [file[own_name("predicted", k, len(about))].values for k in range(len(about))])
