@@ -1,5 +1,6 @@
 """What the user has said about the files, as far as a parser needs it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -11,6 +12,17 @@ UNITS = {"bp": 1, "kb": 1000, "Mb": 1_000_000}
 ASSAY = "assay= (--assay on the command line)"
 SELECT = "select= (--select on the command line)"
 CONTROL = "control= (--control on the command line)"
+
+
+def options_named(error: object) -> set[str]:
+    """The keywords of `read` that one of its errors asks about. Each is written with its flag, as those above are.
+
+    Examples
+    --------
+    >>> options_named(ValueError(f"unit=kb.csv holds several experiments. Name one with {SELECT}."))
+    {'select'}
+    """
+    return set(re.findall(r"\b(\w+)= \(--\1\b", str(error)))
 
 
 def matches(pattern: str, name: str) -> bool:
