@@ -1,10 +1,13 @@
 """``kjma app``: the workbench alone, served by Voilà."""
 
+import asyncio
 import html
+import os
 import secrets
 import tempfile
 import threading
 import webbrowser
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -13,18 +16,44 @@ import nbformat
 from traitlets.config import Config
 from voila.app import Voila
 
-from .lab import CONNECTION, TORNADO_SETTINGS, prefer_own_kernel
+from .._download import SETTING
+from ..formats.access import NO_SERVER_FILES
+from .lab import TORNADO_SETTINGS, prefer_own_kernel
+from .lab_socket import PromptConnection
 
-_PAGE = Path(__file__).parent.parent / "widgets" / "app"
-_ABANDONED = 600  # Seconds for which a kernel outlives a page that went away without saying so.
+_TEMPLATES = Path(__file__).parent.parent / "widgets" / "app"  # Laid out as one of Jupyter's data folders.
+_ABANDONED = 3600  # Seconds for which a kernel outlives a page that went away without saying so.
+
+_CELL = """\
+import os, tempfile
+import kjma_widgets as kjma
+
+os.environ.update({settings!r})
+own = tempfile.TemporaryDirectory(prefix="page-", dir={folder!r}, ignore_cleanup_errors=True)
+os.chdir(own.name)
+kjma.Workbench()"""
+
+
+class _PageConnection(PromptConnection):
+    def disconnect(self) -> None:
+        """Count abandonment from now, or a page that had been idle could lose its work to a moment offline."""
+        self.kernel_manager.last_activity = datetime.now(UTC)
+        super().disconnect()
 
 
 def _notebook(folder: Path) -> Any:
-    """One cell that shows a workbench, whose relative paths start from `folder`."""
-    cell = f"import os\nimport kjma_widgets as kjma\n\nos.chdir({str(folder)!r})\nkjma.Workbench()"
+    """One cell that shows a workbench. It works in a folder of its own within `folder`, which goes when it ends."""
+    settings = {NO_SERVER_FILES: "1"}
+    if data := os.environ.get(SETTING):
+        settings[SETTING] = os.path.abspath(os.path.expanduser(data))
+    cell = nbformat.v4.new_code_cell(_CELL.format(settings=settings, folder=str(folder)))
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    metadata = {"title": "How a genome gets copied", "kernelspec": kernel}
-    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell)], metadata=metadata)
+    return nbformat.v4.new_notebook(cells=[cell], metadata={"title": "How a genome gets copied", "kernelspec": kernel})
+
+
+def _set_xsrf_cookie(request: Any, **_: Any) -> None:
+    """A page that closes needs it to end its kernel, and Voilà never sets it (voila-dashboards/voila#1458)."""
+    request.xsrf_token  # noqa: B018  Reading it sets it.
 
 
 def _settings(notebook: Path) -> Config:
@@ -35,32 +64,32 @@ def _settings(notebook: Path) -> Config:
             "ip": "localhost",
             "auto_token": True,
             "tornado_settings": TORNADO_SETTINGS,
-            "kernel_websocket_connection_class": CONNECTION,
+            "kernel_websocket_connection_class": _PageConnection,
             "config_file_paths": [],  # Or a voila.py that happens to lie in the user's folder would be run.
         },
-        VoilaConfiguration={"allow_template_override": "NO", "file_allowlist": []},
+        VoilaConfiguration={
+            "template": "kjma",
+            "allow_template_override": "NO",
+            "file_allowlist": [],
+            "prelaunch_hook": _set_xsrf_cookie,
+        },
         MappingKernelManager={"cull_idle_timeout": _ABANDONED},
         NotebookNotary={"secret": secrets.token_bytes(32), "db_file": ":memory:"},  # Its folder may not exist yet.
         PasswordIdentityProvider={"allow_password_change": False},  # It would be saved for all of the owner's servers.
     )
 
 
-class WorkbenchApp(Voila):
-    def setup_template_dirs(self) -> None:
-        super().setup_template_dirs()
-        self.template_paths.insert(0, str(_PAGE))
-
-    def launch_browser(self) -> None:
-        """Voilà's own leaves out the token. It goes by a private file, since other users can read a command line."""
-        address = html.escape(f"{self.connection_url}?{urlencode({'token': self.identity_provider.token})}")
-        page = Path(self.connection_dir, "open.html")
-        page.write_text(f'<meta http-equiv="refresh" content="0;url={address}">', encoding="utf-8")
-        try:
-            browser = webbrowser.get(self.browser or None)
-        except webbrowser.Error:
-            self.log.warning("Found no web browser. Open the address above in one.")
-        else:
-            threading.Thread(target=browser.open, args=(page.as_uri(), self.webbrowser_open_new), daemon=True).start()
+def _open_browser(app: Voila, folder: Path) -> None:
+    """Voilà's own way leaves out the token. It goes by a private file, since other users can read a command line."""
+    try:
+        address = f"{app.connection_url}?{urlencode({'token': app.identity_provider.token})}"
+        browser = webbrowser.get(app.browser or None)
+    except (AttributeError, webbrowser.Error):  # Voilà does not promise the first two attributes.
+        app.log.warning("Could not open a web browser. Open the address above in one.")
+        return
+    page = folder / "open.html"
+    page.write_text(f'<meta http-equiv="refresh" content="0;url={html.escape(address)}">', encoding="utf-8")
+    threading.Thread(target=browser.open, args=(page.as_uri(), app.webbrowser_open_new), daemon=True).start()
 
 
 def open_app(voila_args: list[str]) -> int:
@@ -69,16 +98,21 @@ def open_app(voila_args: list[str]) -> int:
     `voila_args` are options for Voilà, such as ``["--no-browser", "--port=8899"]``.
     """
     prefer_own_kernel()
-    with tempfile.TemporaryDirectory(prefix="kjma-app-") as folder:
-        notebook = Path(folder, "workbench.ipynb")
-        nbformat.write(_notebook(Path.cwd()), notebook)
-        app = WorkbenchApp(config=_settings(notebook))
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(_TEMPLATES), os.environ.get("JUPYTER_PATH")]))
+    with tempfile.TemporaryDirectory(prefix="kjma-app-") as name:
+        notebook = (folder := Path(name)) / "workbench.ipynb"
+        nbformat.write(_notebook(folder), notebook)
+        app = Voila(config=_settings(notebook))
         try:
             app.initialize(voila_args)
         except SystemExit as stop:  # Voilà has said which option is wrong.
             return 2 if stop.code else 0
         if app.extra_args:
             raise ValueError(f"kjma app serves only the workbench, and takes no {app.extra_args[0]!r}.")
+        if app.open_browser:
+            app.open_browser = False
+            asyncio.set_event_loop(loop := asyncio.new_event_loop())
+            loop.call_soon(_open_browser, app, folder)  # The loop starts once a port has been found.
         try:
             app.start()
         except SystemExit:  # It has said that no port is free.

@@ -1,6 +1,5 @@
 """`kjma app` as a class would use it: the real command, and Chromium."""
 
-import json
 import os
 import re
 import shlex
@@ -10,14 +9,42 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
+import jinja2
 import lab_harness
 import psutil
 import pytest
 from playwright.sync_api import expect
 from time_course_files import write_wigs
+
+from kjma_widgets.cli import app as app_command
+
+# While the file is there, a kernel is abandoned after 2 s. That is too short a time for a page to load in.
+HURRIED = """
+import os
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+
+class Manager(AsyncMappingKernelManager):
+    async def cull_kernels(self):
+        self.cull_idle_timeout = 2 if os.path.exists("hurry") else 3600
+        await super().cull_kernels()
+"""
+# Asks a kernel to run code and then to describe itself, and gives the replies up to the second one's.
+ASK = """([address, code]) => new Promise((resolve) => {
+    const replies = [], socket = (window.socket = new WebSocket(address));
+    socket.onopen = () => ["execute_request", "kernel_info_request"].forEach((type) => socket.send(JSON.stringify({
+        header: { msg_id: type, msg_type: type, session: "test", username: "", version: "5.3" },
+        channel: "shell", parent_header: {}, metadata: {}, content: { code, silent: false },
+    })));
+    socket.onmessage = ({ data }) => {
+        const message = JSON.parse(data);
+        if (message.channel === "shell") replies.push(message.header.msg_type);
+        if (replies.includes("kernel_info_reply")) resolve(replies);
+    };
+})"""
 
 
 @contextmanager
@@ -25,14 +52,18 @@ def serve(folder):
     """Run the command in `folder`. Yields its process, the address that it prints, and what it gives the browser."""
     log, opened = folder / "server.log", folder / "opened"
     (folder / "voila.py").write_text("c.VoilaConfiguration.strip_sources = False")
+    (modules := folder / "modules").mkdir()
+    (modules / "hurried.py").write_text(HURRIED)
+    culling = ["--VoilaConfiguration.multi_kernel_manager_class=hurried.Manager", "--Manager.cull_interval=1"]
+    search = os.pathsep.join(filter(None, [str(modules), os.environ.get("PYTHONPATH")]))
     note = "import pathlib, sys; pathlib.Path(sys.argv[1]).write_text(sys.argv[2])"
     browser = f"{shlex.join([sys.executable, '-c', note, str(opened)])} %s"
     homes = {f"JUPYTER_{kind}_DIR": str(folder / kind.lower()) for kind in ("CONFIG", "DATA", "RUNTIME")}
     with log.open("w") as file:
         server = subprocess.Popen(
-            [Path(sys.executable).with_name("kjma"), "app", f"--Voila.browser={browser}"],
+            [Path(sys.executable).with_name("kjma"), "app", f"--Voila.browser={browser}", *culling],
             cwd=folder,
-            env=os.environ | homes | {"IPYTHONDIR": str(folder / "ipython")},
+            env=os.environ | homes | {"IPYTHONDIR": str(folder / "ipython"), "PYTHONPATH": search},
             stdin=subprocess.DEVNULL,
             stdout=file,
             stderr=file,
@@ -51,7 +82,18 @@ def serve(folder):
             server.kill()
 
 
-def test_only_those_with_the_token_paint_upload_and_fit_and_they_see_no_code(tmp_path):
+def kernels(server):
+    return {child for child in server.children() if child.status() != psutil.STATUS_ZOMBIE}
+
+
+def assert_serves_no_file(request, root, path):
+    routes = ["", "files/", "api/contents/", "voila/api/contents/", "voila/api/themes/", "voila/templates/kjma/static/"]
+    for route in routes + [f"voila/{name}/" for name in ("files", "render", "tree", "static", "labextensions")]:
+        for name in path.name, str(path), "..%2F" * 12 + str(path)[1:], "workbench.ipynb", "open.html":
+            assert not request.get(root + route + name).ok, route + name
+
+
+def test_only_those_with_the_token_get_a_workbench_each_and_reach_no_code_or_files(tmp_path):
     if not lab_harness.find_browser():
         pytest.skip(lab_harness.NO_BROWSER)
     with serve(tmp_path) as (server, address, opened), lab_harness.chromium() as browser:
@@ -63,8 +105,7 @@ def test_only_those_with_the_token_paint_upload_and_fit_and_they_see_no_code(tmp
         for guess in root, f"{root}?token=wrong":
             stranger.goto(guess)
             assert urlsplit(stranger.url).path == "/login"
-        assert not [child for child in process.children() if child.status() != psutil.STATUS_ZOMBIE]
-        stranger.close()
+        assert not kernels(process)
 
         app, asked = lab_harness.Lab(browser, None), []
         page = app.page
@@ -78,10 +119,6 @@ def test_only_those_with_the_token_paint_upload_and_fit_and_they_see_no_code(tmp
         maps = app.images(".kjma-maps")
         app.drag((0.46, 0.3), (0.54, 0.3))
         app.until(lambda: not set(app.images(".kjma-maps")) & set(maps))
-        for text in "More…", "Save":
-            app.button(text).click()
-        app.until(lambda: any(tmp_path.glob("*.json")))
-        assert "painting" in json.loads(next(tmp_path.glob("*.json")).read_text())
         for text in "Measure", "Add noise", "Infer", "Fit":
             app.button(text).click()
         expect(page.locator(".kjma-infer .kjma-stack")).to_contain_text("Grey marks")
@@ -97,13 +134,50 @@ def test_only_those_with_the_token_paint_upload_and_fit_and_they_see_no_code(tmp
         app.until(lambda: [path.count("M") for path in app.curves(".kjma-measure")] == [101] * 4)
 
         assert not [url for url in asked if not url.startswith((root, opened, "blob:", "data:"))]
-        (kernel,) = (child for child in process.children() if child.status() != psutil.STATUS_ZOMBIE)
-        app.close()
-        assert not app.faults, "\n".join(app.faults)
+        assert_serves_no_file(page.request, root, paths[1])
+
+        # A second student, whose page is a bare socket.
+        (first,) = kernels(process)
+        identity = re.search(r'"kernelId": "(.*?)"', stranger.request.get(address).text())[1]
+        (second,) = kernels(process) - {first}
+        folders = [Path(kernel.cwd()) for kernel in (first, second)]
+        assert len({*folders, tmp_path}) == 3 and not any(any(folder.iterdir()) for folder in folders)
+        socket = f"ws{root.removeprefix('http')}api/kernels/{identity}/channels?session_id=test"
+        assert stranger.evaluate(ASK, [socket, "open('ran', 'w')"]) == ["kernel_info_reply"]
+        assert not any(folders[1].iterdir())
+
+        page.reload()
+        app.wait_for_workbench()
+        app.until(lambda: first not in kernels(process) and not folders[0].exists())
+        (third,) = kernels(process) - {second}
+
+        # Idle pages keep their kernels. One that vanishes has the whole time to come back in.
+        (tmp_path / "hurry").touch()
+        page.wait_for_timeout(3500)
+        assert kernels(process) == {second, third}
+        vanished = time.monotonic()
+        stranger.close()
+        app.until(lambda: kernels(process) == {third} and not folders[1].exists())
+        assert time.monotonic() - vanished > 2
+        (tmp_path / "hurry").unlink()
+
+        assert not app.faults + page.locator(".kjma-error").all_text_contents()
+        page.context.new_cdp_session(page).send("Page.close")  # As a tab closes. Playwright would end its context too.
+        assert not psutil.wait_procs([third], lab_harness.PATIENCE)[1]
+        assert "403 POST" not in (tmp_path / "server.log").read_text()
 
         server.send_signal(signal.SIGINT)
         assert server.wait(60) == 0
-        assert not kernel.is_running() and not Path(url2pathname(urlsplit(opened).path)).exists()
+        assert not Path(url2pathname(urlsplit(opened).path)).exists()
+
+
+def test_the_app_outlives_a_change_in_voila(tmp_path):
+    page = next(app_command._TEMPLATES.rglob("index.html.j2")).read_text(encoding="utf-8")
+    changed = jinja2.DictLoader({"voila/templates/lab/index.html.j2": "{% block renamed %}Its own page{% endblock %}"})
+    assert jinja2.Environment(loader=changed).from_string(page).render() == "Its own page"
+    said = []
+    app_command._open_browser(SimpleNamespace(log=SimpleNamespace(warning=said.append)), tmp_path)
+    assert "Open the address above" in said[0]
 
 
 @pytest.mark.parametrize("option", ["--port=soon", "notes.ipynb"])
