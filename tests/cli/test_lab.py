@@ -38,7 +38,7 @@ def test_the_cell_that_runs_by_itself_is_the_notebooks_first(tmp_path):
     cells = nbformat.read(tmp_path / "workbench.ipynb", as_version=4).cells
     first = next(cell.source for cell in cells if cell.cell_type == "code")
     script = next(lab.EXTENSIONS.rglob("start.js")).read_text()
-    assert '"{}"'.format(first.replace("\n", "\\n")) in script
+    assert repr(first) in script
 
 
 def test_the_workbench_links_to_every_tutorial_and_they_are_copied_alone(tmp_path):
