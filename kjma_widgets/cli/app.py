@@ -35,10 +35,10 @@ kjma.Workbench()"""
 
 
 class _PageConnection(PromptConnection):
-    def disconnect(self) -> None:
+    def disconnect(self) -> Any:
         """Count abandonment from now, or a page that had been idle could lose its work to a moment offline."""
         self.kernel_manager.last_activity = datetime.now(UTC)
-        super().disconnect()
+        return super().disconnect()
 
 
 def _notebook(folder: Path) -> Any:

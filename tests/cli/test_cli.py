@@ -8,6 +8,7 @@ import pytest
 from small_genome import ORIGINS, TRACKS, Runs, program, track, write_files
 
 import kjma_widgets as kjma
+from kjma_widgets.assays.joint import chromosome_of
 from kjma_widgets.cli import main
 from kjma_widgets.pipeline import invert
 from kjma_widgets.pipeline.preparation import select
@@ -87,7 +88,9 @@ def test_the_installed_command_gives_no_traceback(tmp_path):
 def test_chrom_takes_any_spelling_that_is_safe(held, asked, meant):
     genome = dict.fromkeys(held.split(), data := kjma.ForkDirections([0, 1], [1, 2]))
     if meant:
-        assert select(genome, [asked]) == ({meant: data}, [f"Took the chromosome {asked} as {meant}."])
+        chosen, notes = select(genome, [asked])
+        assert list(chosen) == [meant] and notes == [f"Took the chromosome {asked} as {meant}."]
+        assert (chromosome_of(chosen[meant]), chromosome_of(data)) == (meant, "")
     else:
         with pytest.raises(ValueError, match="no such chromosome"):
             select(genome, [asked])

@@ -122,7 +122,7 @@ def test_files_that_are_not_ours_to_read(path, attribute, value, message):
 
 
 def test_the_name_of_the_chromosome_is_saved(path):
-    fit = kjma.load(SAVED / "v3-joint.nc")
+    fit = kjma.load(SAVED / "v3-joint.nc").fit
     for name, kept in ("µ chrI", "µ chrI"), ("a\0b", "a?b"), ("", ""):
         replace(fit, data=on_chromosome(fit.data, name)).save(path)
         assert chromosome_of(kjma.load(path).data) == kept and chromosome_of(fit.data) == ""

@@ -32,14 +32,14 @@ class Samples:
 
 
 def expand(given: Any) -> list[Path]:
-    paths = []
+    paths: list[Path] = []
     for item in given if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]:
         if not isinstance(item, str | os.PathLike) or item == "":
             raise ValueError(f"paths must be the name of a file or a list of such names, not {item!r}.")
         path = access.readable(item)
         # Neither a notebook nor the Windows shell expands patterns.
         matched = [] if os.path.exists(path) else sorted(filter(access.within_reach, glob.glob(str(path))))
-        paths += map(Path, matched or [path])
+        paths += [Path(found) for found in matched] or [path]
     if not paths:
         raise ValueError("paths is empty. Name the files; if you used a pattern, it matched none.")
     return paths
