@@ -111,8 +111,10 @@ def _against_simulated(events: Events, simulated: Events, within: float, rng: np
 
 
 def _usual_reach(events: Events) -> float:
-    real = events.real
-    gaps = np.diff(events.origins[real, X])[np.diff(events.cell[real]) == 0]
+    x, cell = events.origins[events.real, X], events.cell[events.real]
+    gaps = np.diff(x)[np.diff(cell) == 0]
+    if events.circular:
+        gaps = np.r_[gaps, x[np.diff(cell, prepend=-1) != 0] + events.track.kb - x[np.diff(cell, append=-1) != 0]]
     return float(np.median(gaps) if len(gaps) else events.track.kb) / 2
 
 
@@ -140,7 +142,8 @@ def clustering_test(
     v : float or array, optional
         Fork speed in kb/min: one number, or one per bin. By default the simulation's, or 2 for a table.
     ends : {"closed", "periodic", "open"}, optional
-        By default the simulation's, or "closed" for a table.
+        By default the simulation's, or "closed" for a table. A table does not say how long a circle is, so forks are
+        followed across the join only if `rate`, or `v` as a DataArray over x, gives the bins.
     seed : int, optional
         For the cells that are drawn to compare with.
     within : float, optional

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -79,11 +80,25 @@ class Events:
     def real(self) -> Indices:
         return np.flatnonzero(~np.isnan(self.origins[:, X]))
 
+    @property
+    def circular(self) -> bool:
+        """Whether the two ends are known to be neighbours."""
+        return self.track.periodic and not self.unseen
+
+    @cached_property
+    def _neighbours(self) -> tuple[Array, Indices]:
+        """`origins` and `starts`, with a circle laid out three times so that forks are seen across its join."""
+        if not self.circular:
+            return self.origins, self.starts
+        origins, cell = np.tile(self.origins[self.real], (3, 1)), np.tile(self.cell[self.real], 3)
+        origins[:, Y] += np.repeat([-1, 0, 1], len(origins) // 3) * self.track.minutes
+        return origins[np.argsort(cell, kind="stable")], np.r_[0, np.cumsum(np.bincount(cell, minlength=self.cells))]
+
     def states(self, which: Indices, cells: Indices, within: float) -> Indices:
         """[event, cell]: FAR, NEAR or COPIED, for the origins `which` in a row of `cells` each."""
         events, window = self.origins[which], [0.0, self.track.minutes] if self.unseen else [-np.inf, np.inf]
         ahead = reach(self.track, events[:, X], events[:, Y], within)
-        return _states(self.origins, self.starts, events, ahead, cells, np.array(window))
+        return _states(*self._neighbours, events, ahead, cells, np.array(window))
 
 
 def _columns(table: Any) -> tuple[Indices, Array, Array]:
@@ -113,17 +128,19 @@ def _track_without_rate(x: Array, t: Array, v: Any, ends: Any) -> Track:
     return Track.along(np.array([0, t.max()]), bins, v, ends, "clustering_test")
 
 
-def _from_table(cell: Indices, x: Array, t: Array, track: Track) -> Events:
+def _from_table(cell: Indices, x: Array, t: Array, track: Track, whole: bool = True) -> Events:
+    """Unless the track is known to be `whole`, a circle's length is unknown, and it is taken for a window."""
     firings = np.column_stack([track.place("cells.x", x), t, x, x])[np.lexsort((t, x, cell))]
-    origins, starts = survivors(firings, np.r_[0, np.cumsum(np.bincount(cell))], np.inf)
-    if dropped := len(x) - len(origins):
+    origins, starts = survivors(firings, np.r_[0, np.cumsum(np.bincount(cell))], track.circle if whole else np.inf)
+    events = Events(origins, starts, track, track.ends == "open" or (track.periodic and not whole))
+    if dropped := len(x) - len(events.real):
         warnings.warn(
             f"{dropped:,} of {len(x):,} initiations lie on DNA that a fork would already have copied, and were left "
             "out. Check v, and that x is in kb and t in minutes.",
             InferenceWarning,
             stacklevel=4,
         )
-    return Events(origins, starts, track, track.ends != "closed")
+    return events
 
 
 def of_cells(cells: Cells) -> Events:
@@ -141,7 +158,7 @@ def gather(cells: Any, source: Source | None, v: Any, ends: str) -> Events:
         return _from_table(cell, x, t, track)
     if not isinstance(cells, Cells):
         cell, x, t = _columns(cells)
-        return _from_table(cell, x, t, _track_without_rate(x, t, v, ends))
+        return _from_table(cell, x, t, _track_without_rate(x, t, v, ends), whole=np.ndim(v) > 0)
     own = firings_of(cells)
     track = Track.along(own.t, own.x, v, ends, "clustering_test")
     if track.ends == own.track.ends and np.allclose(track.speeds, own.track.speeds, rtol=1e-9, atol=0):
