@@ -7,6 +7,14 @@ PUBLISHED_SPEED_SD = 0.25  # That range, as about two SDs either way.
 # alike, and on DNA near forks being recovered like the rest.
 MEASURED_SPEED_SD = 0.15
 SPEED_SD = (MEASURED_SPEED_SD**-2 + PUBLISHED_SPEED_SD**-2) ** -0.5  # The best that the two together can do.
+# Speeds beyond these suggest a slip in the units, such as bp for kb. Bacterial forks, the fastest, do about 60.
+PLAUSIBLE_SPEEDS = 0.05, 150.0
+
+# The end of S phase, as the unreplicated share of the latest place. That share bounds the error of its polarity and of
+# an efficiency there, and each further minute would add it to the mean time.
+UNFINISHED = 0.05  # Above this the profiles are said to be cut short: the error passes the noise of a good experiment.
+FINISHED = 0.01  # What a suggested duration aims for, so that a small change does not bring the warning back.
+LONGEST_S_PHASE = 2000.0  # Minutes within which a finish is looked for: several times a mammalian S phase.
 
 # Systematic uncertainty: the default SDs of what data without a time course cannot measure.
 SLOPE_SD = 0.2  # Of ln(v × a unit of time). Only the steepest slopes fix it, and they bound it on one side.

@@ -17,7 +17,26 @@ STRETCHES = {
     "end": "Forks start right at the end of the data. They may well come from an origin beyond it.",
     "sampler": f"The chains disagree about polarity (R-hat above {MAX_R_HAT}), so the bands may be too narrow.",
 }
+_LEFT = (
+    "Copying has not finished by {last:g} min: {share:.1%} of the DNA is unreplicated, and {most:.0%} at {x:g} kb. "
+    "Mean time, polarity and all else that is summed over time are cut short. "
+)
 MESSAGES = STRETCHES | {
+    # A program.
+    "cut_short": _LEFT + "Give the rate later times.",
+    "cut_short_until": _LEFT + "Extend the rate's times to about {until:g} min, if its last values are to go on.",
+    "cut_short_for_good": _LEFT + "At the last rates it would not finish by {until:,g} min either. Raise the rate or "
+    "v, and give the rate later times.",
+    "design_cut_short": _LEFT + "Give the design a longer Duration in the workbench, or a higher rate.",
+    "correlation_cut_short": "Copying has not finished by {last:g} min: {most:.0%} is unreplicated at {x:g} kb. Later "
+    "times count as {last:g}, which distorts the correlation. Give the rate later times.",
+    # Before the work starts.
+    "implausible_speed": "No known fork moves at v = {v:g} kb/min: most do 1 to 3, and those of bacteria up to about "
+    "60. Check that v is in kb/min. As it is, this may take about {time}.",
+    "long_scan": "The scan may take about {time}. Fewer values would be quicker, as would leaving out "
+    "the highest v and the shortest length or duration.",
+    "long_fit": "The fit may take about {time}. Wider bins would be quicker, as would a shorter stretch of the genome "
+    "or a prior with a longer length or duration.",
     # Hyperparameters.
     "grid_edge": "The best {name}, {value:g}, lies at the edge of the range searched ({low:g} to {high:g}). Give "
     "{name} yourself, or look further with kjma.scan.",
@@ -116,10 +135,10 @@ def sentences(flags: Iterable[Flag]) -> tuple[str, ...]:
     return tuple(str(flag) for flag in flags if flag.kind not in STRETCHES)
 
 
-def warn(flags: Iterable[Flag]) -> None:
-    """Warn on behalf of the public function that calls this."""
+def warn(flags: Iterable[Flag], depth: int = 1) -> None:
+    """Warn on behalf of the public function that calls this, `depth` frames below the user's code."""
     for message in () if _quiet.get() else sentences(flags):
-        warnings.warn(message, InferenceWarning, stacklevel=3)
+        warnings.warn(message, InferenceWarning, stacklevel=2 + depth)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The cells behind `kjma simulate`, and what each kind of experiment sees of them."""
 
+import logging
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,8 +14,10 @@ from .. import _checks
 from ..assays.base import Assay
 from ..assays.conventions import Conventions
 from ..assays.synthetic import Simulation
+from ..flags import Flag, quietly
 from ..io.storage import design_file
 from ..theory.cells import Cells
+from ..theory.completion import unfinished
 from ..theory.simulation import simulate
 from ..theory.sources import point_origins
 
@@ -74,6 +77,11 @@ class Population:
         self.chromosomes = {f"chr{k + 1}": one for k, one in enumerate(chromosomes)}
         self._count, self._seed = cells, seed
         self.cells = self._simulated(cells)
+        with quietly():  # Here a program's own warning would be in Python's terms.
+            programs = {name: own.program for name, own in self.cells.items()}
+        for name, program in programs.items():
+            if flag := unfinished(program):
+                logging.getLogger("kjma_widgets.simulate").warning(Flag("design_cut_short", flag.values, name))
 
     def _simulated(self, count: int) -> dict[str, Cells]:
         return {

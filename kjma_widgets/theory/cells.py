@@ -10,7 +10,9 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array, Indices
+from ..flags import warn
 from . import zigzag
+from .completion import unfinished
 from .firing import T, X, Y
 from .program import VARIABLES
 from .rates import X_ATTRS, coordinates
@@ -63,10 +65,12 @@ class Cells:
 
     def __repr__(self) -> str:
         finished = self.duration.values[np.isfinite(self.duration.values)]
+        late = (finished > self._t[-1]).sum()
         lines = [
             f"Cells: {len(self):,} on {self._track.kb:,g} kb, with {self._track.ends} ends.",
             f"Origins fired per cell: {self.origins_fired.values.mean():.3g} ± {self.origins_fired.values.std():.2g}.",
             f"S phase lasts {finished.mean():.3g} ± {finished.std():.2g} min." if len(finished) else "",
+            f"Cells still copying at {self._t[-1]:g} min, after which no origin fires: {late:,}." if late else "",
             f"Cells that never replicate: {len(self) - len(finished):,}." if len(finished) < len(self) else "",
             "See .timing, .direction, .initiations, .terminations, .duration, .origins_fired, .origin_distances, "
             ".lengths(t) and .program.",
@@ -202,7 +206,8 @@ class Cells:
 
         s, the mean time and the polarity are taken at the bins' centres. Densities are counts in each bin, and for
         events, within half a step of each time. `forward` gives values at the centres, so the two differ in a bin
-        across which a density jumps, as that of forks does at a point origin.
+        across which a density jumps, as that of forks does at a point origin. Like `forward`, it warns if copying has
+        not finished by the last time.
         """
         t, track, bins = self._t, self._track, len(self._x)
         dt, dx = t[-1] / (len(t) - 1), track.kb / bins
@@ -229,7 +234,9 @@ class Cells:
             counts = np.histogram2d(when, x, (steps, track.edges))[0] / (len(self) * dx)
             arrays[f"{name}s"], arrays[f"{name}_profile"] = counts / np.diff(steps)[:, None], counts.sum(axis=0)
         variables = {name: (dims, arrays[name], attrs) for name, (dims, attrs) in VARIABLES.items() if name in arrays}
-        return xr.Dataset(variables, coordinates(t, self._x), {"cells": len(self), "ends": track.ends})
+        program = xr.Dataset(variables, coordinates(t, self._x), {"cells": len(self), "ends": track.ends})
+        warn(filter(None, [unfinished(program)]), depth=2)
+        return program
 
 
 def firings_of(cells: Cells) -> Firings:

@@ -8,6 +8,8 @@ import xarray as xr
 from .. import _checks
 from .._checks import Array
 from .._jit import kernel
+from ..flags import Flag, warn
+from .completion import cut_short
 from .rates import T_ATTRS, X_ATTRS
 from .sources import Source, check_source
 from .travel_time import Track
@@ -230,7 +232,7 @@ def _deviation(nodes: Array) -> float:
 def timing_correlation(rate: xr.DataArray | xr.Dataset, x: float, v: Any = 2.0, ends: str = "closed") -> xr.DataArray:
     """The correlation, from cell to cell, between the replication time of one locus and that of every bin.
 
-    Times are capped at the rate's last, t_end, as ``mean_time``'s are.
+    Times are capped at the rate's last, t_end, as ``mean_time``'s are. A warning says so if that matters.
 
     Parameters
     ----------
@@ -255,10 +257,14 @@ def timing_correlation(rate: xr.DataArray | xr.Dataset, x: float, v: Any = 2.0, 
     y, last, values = _locus("x", x, track), float(source.t[-1]), np.zeros(len(source.x))
     own, centres = _nodes(pieces, y, last), track.centres
     apart, spread = np.abs(centres - y), _deviation(own)
+    left = np.zeros(len(source.x))
     for i in np.flatnonzero(np.minimum(apart, pieces.circle - apart) < 2 * last):
         other = _nodes(pieces, centres[i], last)
+        left[i] = np.exp(-other[1, -1])
         (y1, one), (y2, two) = sorted([(y, own), (centres[i], other)], key=lambda locus: locus[0])
         if (scale := spread * _deviation(other)) > 0:
             values[i] = _covariance(one, two, overlaps(pieces, y1, one[0], one[1], y2, two[0], two[1])) / scale
+    if flag := cut_short(left, source.x, last):
+        warn([Flag("correlation_cut_short", flag.values)])
     attrs = {"long_name": f"timing correlation with {float(x):g} kb", "units": "1", "locus": float(x)}
     return xr.DataArray(values.clip(0, 1), {"x": ("x", source.x, X_ATTRS)}, ("x",), "timing_correlation", attrs)

@@ -7,6 +7,8 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from ..flags import Flag, warn
+from .completion import finishing_time, horizon, unfinished
 from .fields import Fields
 from .origin_fields import OriginFields
 from .rates import RATE_ATTRS, coordinates
@@ -87,6 +89,12 @@ def forward(rate: xr.DataArray | xr.Dataset, v: Any = 2.0, ends: str = "closed")
         ``licensing``, and ``origin_rate`` (Iᵢ, over t too, with failures to license absorbed). Each origin also counts
         in its bin's rate and initiations. A variable speed adds ``fork_speed``; the attribute ``v`` is its median.
 
+    Warns
+    -----
+    InferenceWarning
+        If any place is more than 5% unreplicated at the rate's last time. The maps are right as far as they go, but the
+        profiles and the origins' variables are cut short. The message says how long the rate would have to last.
+
     Examples
     --------
     >>> import kjma_widgets as kjma
@@ -94,6 +102,17 @@ def forward(rate: xr.DataArray | xr.Dataset, v: Any = 2.0, ends: str = "closed")
     >>> round(float(program.unreplicated.sel(t=15, x=25.5)), 2)
     0.59
     """
+    program = solve(rate, v, ends)
+    if flag := unfinished(program):
+        source, left = check_source(rate), program.unreplicated.values[-1]
+        until = finishing_time([(1.0, source, check_speed(v, source.t, source.x))], ends, left)
+        kind = "cut_short_until" if until else "cut_short_for_good"
+        warn([Flag(kind, {**flag.values, "until": until or horizon(source.t[-1])})])
+    return program
+
+
+def solve(rate: xr.DataArray | xr.Dataset, v: Any, ends: str) -> xr.Dataset:
+    """`forward`, for a caller that asks for itself whether copying has finished."""
     ends, source = _checks.choice("ends", ends, _checks.ENDS), check_source(rate)
     t, x, v = source.t, source.x, check_speed(v, source.t, source.x)
     crossed = t[-1] * np.max(v) / source.dx

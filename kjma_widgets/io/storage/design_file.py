@@ -15,7 +15,7 @@ from ...theory.design.zone import Zone
 from ...theory.rates import as_rate
 from ...theory.sources import check_source
 
-_FORMAT, _VERSION = "kjma-design", 2
+_FORMAT, _VERSION = "kjma-design", 3
 _ADDED_IN_2: dict[str, Any] = {"origins": [], "pace": None, "second": None}
 _MOST_BYTES = 500e6
 
@@ -39,6 +39,7 @@ def _program_entries(design: Design) -> dict[str, Any]:
         "v": design.v,
         "pace": None if design.pace is None else design.pace.tolist(),
         "zones": [asdict(zone) for zone in design.zones],
+        "unwrapped": [k for k, zone in enumerate(design.zones) if zone in design.unwrapped],
         "origins": [asdict(origin) for origin in design.origins],
         "painting": design.painting.values.tolist(),
     }
@@ -52,7 +53,7 @@ def decode(text: bytes | str, name: str) -> Design:
         raise ValueError(f"{name} is not a saved design: it is not valid JSON. Is the file cut short?") from None
     if not isinstance(content, dict) or content.get("format") != _FORMAT:
         raise ValueError(f"{name} is not a saved design. Choose a file that Save or Download wrote.")
-    if content.get("version") not in (1, _VERSION):
+    if content.get("version") not in range(1, _VERSION + 1):
         raise ValueError(
             f"{name} has format version {content.get('version')!r}, and this kjma-widgets reads up to version "
             f"{_VERSION}. Upgrade kjma-widgets."
@@ -68,17 +69,17 @@ def decode(text: bytes | str, name: str) -> Design:
 def _design(content: dict[str, Any]) -> Design:
     t, x = _checks.axis("t", content["t"], 2), _checks.axis("x", content["x"], 2)
     ends = _checks.choice("ends", content["ends"], _checks.ENDS)
-    design, second = _program(content, t, x, ends), content["second"]
+    design, second = _program(content, t, x, ends, content["version"]), content["second"]
     if second is None:
         return design
     if not isinstance(second, dict):
         raise ValueError("second must be an object, or null.")
     if (share := _checks.number("share", second["share"], zero=True)) > 1:
         raise ValueError(f"share must lie between 0 and 1, not {share:g}.")
-    return replace(design, share=share).mixed_with(_program(second, t, x, ends))
+    return replace(design, share=share).mixed_with(_program(second, t, x, ends, content["version"]))
 
 
-def _program(content: dict[str, Any], t: Array, x: Array, ends: str) -> Design:
+def _program(content: dict[str, Any], t: Array, x: Array, ends: str, version: int) -> Design:
     values = _checks.floats("painting", content["painting"])
     if values.shape != (len(t), len(x)):
         raise ValueError(f"painting must have {len(t)} rows of {len(x)} values, but its shape is {values.shape}.")
@@ -86,7 +87,12 @@ def _program(content: dict[str, Any], t: Array, x: Array, ends: str) -> Design:
     if pace is not None and (len(pace) != len(x) or pace.min() <= 0 or pace.max() > 1):
         raise ValueError(f"pace must have a value above 0 and at most 1 for each of the {len(x)} bins.")
     design = Design.of(as_rate(values, t, x), _checks.number("v", content["v"]), ends)
-    design = design.with_zones(_records(Zone, "zones", content)).with_pace(pace)
+    zones = _records(Zone, "zones", content)
+    # Before version 3, every zone stopped at a circle's join.
+    unwrapped = content["unwrapped"] if version >= 3 else list(range(len(zones))) * (ends == "periodic")
+    if not isinstance(unwrapped, list) or not all(k in range(len(zones)) for k in unwrapped):
+        raise ValueError(f"unwrapped must list some of the {len(zones)} zones, by their numbers from 0.")
+    design = replace(design, unwrapped=frozenset(zones[int(k)] for k in unwrapped)).with_zones(zones).with_pace(pace)
     design = replace(design, origins=_records(Origin, "origins", content))
     check_source(design.source)
     return design

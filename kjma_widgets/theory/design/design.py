@@ -10,10 +10,11 @@ import xarray as xr
 
 from ... import _checks
 from ..._checks import Array
-from ..mixture import mixture
-from ..program import forward
+from ..completion import finishing_time, horizon, unfinished
+from ..mixture import apparent_rate, mixture
+from ..program import solve
 from ..rates import as_rate, check_rate
-from ..sources import point_origins
+from ..sources import check_source, point_origins
 from ..speed import SPEED_ATTRS
 from .origin import Origin, origins_in
 from .zone import Zone
@@ -32,6 +33,8 @@ class Design:
     The rate is the sum of `zones` and of the painting `beneath` them, and point `origins` stand on it. `pace` is the
     share of `v` at which forks move in each bin, if that varies. In a mixture, the `share` of cells follows a `second`
     design, which has the same grid and ends.
+
+    Zones wrap round a circle. Those in `unwrapped` were saved when zones did not, and wrap once they are changed.
     """
 
     rate: xr.DataArray
@@ -43,6 +46,7 @@ class Design:
     pace: Array | None = None
     second: "Design | None" = None
     share: float = 0.5
+    unwrapped: frozenset[Zone] = frozenset()
 
     @classmethod
     def of(cls, rate: Any, v: float = DEFAULT_SPEED, ends: str = "closed") -> Self:
@@ -80,8 +84,8 @@ class Design:
 
     @cached_property
     def unmixed(self) -> xr.Dataset:
-        """The program of the cells that follow this design."""
-        return forward(self.source, v=self.speed, ends=self.ends)
+        """The program of the cells that follow this design. It never warns: ask `unfinished`."""
+        return solve(self.source, self.speed, self.ends)
 
     @cached_property
     def program(self) -> xr.Dataset:
@@ -89,6 +93,34 @@ class Design:
         if self.second is None:
             return self.unmixed
         return mixture([self.unmixed, self.second.unmixed], [1 - self.share, self.share])
+
+    @property
+    def _parts(self) -> list[tuple[float, "Design"]]:
+        """Each program's share of the cells, the commoner first."""
+        parts = [(1.0, self)] if self.second is None else [(1 - self.share, self), (self.share, self.second)]
+        return sorted(parts, key=lambda part: -part[0])
+
+    @cached_property
+    def apparent_rate(self) -> xr.DataArray:
+        """What the exact inverse would make of the population with no error from the grid, at the commoner speed.
+
+        It is the rate itself for one program, so where it is negative the population is a mixture.
+        """
+        return apparent_rate([(share, part.unmixed) for share, part in self._parts])
+
+    def finishing_time(self) -> float | None:
+        """A round duration with which `resized` would finish copying, or None if none would within about 2,000 min.
+
+        It is the design's own duration if copying has finished. Otherwise it takes a run of the longer design.
+        """
+        design, end = self, horizon(self.duration)
+        while unfinished(design.program):  # Longer steps resample the rate, which can leave it short again.
+            parts = [(share, check_source(part.source), part.speed) for share, part in design._parts]
+            minutes = finishing_time(parts, self.ends, design.program.unreplicated.values[-1])
+            if minutes is None or minutes > end:
+                return None
+            design = self.resized(self.length, minutes)
+        return design.duration
 
     @property
     def painting(self) -> xr.DataArray:
@@ -110,6 +142,11 @@ class Design:
     def length(self) -> float:
         return round(self.extent[1] - self.extent[0], 9)
 
+    def distance(self, a: Any, b: Any) -> Any:
+        """The kb between two positions, or arrays of them. On a circle it is the shorter way round."""
+        apart = abs(a - b)
+        return np.minimum(apart % self.length, -apart % self.length) if self.ends == "periodic" else apart
+
     def matches(self, other: "Design") -> bool:
         if self.second is None or other.second is None:
             mixed_alike = self.second is other.second
@@ -121,16 +158,26 @@ class Design:
     def with_pace(self, pace: Array | None) -> Self:
         return replace(self, pace=None if pace is None or (pace == 1).all() else pace)
 
+    def with_ends(self, ends: str) -> Self:
+        """With these ends for both programs, and the zones wrapped or cut to suit."""
+        if _checks.choice("ends", ends, _checks.ENDS) == self.ends:
+            return self
+        changed = replace(self, ends=ends, unwrapped=frozenset()).mixed_with(self.second)
+        return changed.with_zones(self.zones) if self.zones and "periodic" in (ends, self.ends) else changed
+
     def mixed_with(self, second: "Design | None") -> Self:
         if second is not None:
-            second = replace(second, ends=self.ends, second=None).on_grid(self.rate.t.values, self.rate.x.values)
+            second = replace(second, second=None).with_ends(self.ends).on_grid(self.rate.t.values, self.rate.x.values)
         return replace(self, second=second)
+
+    def _rate_of(self, zone: Zone) -> Array:
+        t, x = self.painting.t.values, self.painting.x.values
+        return zone.on(t, x, self.ends == "periodic" and zone not in self.unwrapped)
 
     def with_zones(self, zones: Iterable[Zone]) -> Self:
         painting, zones = self.painting, tuple(zones)
-        t, x = painting.t.values, painting.x.values
-        values = sum((zone.on(t, x) for zone in zones), painting.values)
-        return replace(self, rate=painting.copy(deep=False, data=values), zones=zones, beneath=painting)
+        rate = painting.copy(deep=False, data=sum(map(self._rate_of, zones), painting.values))
+        return replace(self, rate=rate, zones=zones, beneath=painting, unwrapped=self.unwrapped.intersection(zones))
 
     def repainted(self, rate: xr.DataArray) -> Self:
         """With this rate on the same grid. A zone that it cuts into can no longer move, and becomes paint."""
@@ -138,7 +185,7 @@ class Design:
             return replace(self, rate=rate, beneath=None)
         cut, rest, kept = rate.values < self.rate.values * (1 - 1e-9), rate.values, []
         for zone in self.zones:
-            own = zone.on(rate.t.values, rate.x.values)
+            own = self._rate_of(zone)
             if not (own[cut] > 0.1 * rate.values[cut]).any():
                 kept.append(zone)
                 rest = rest - own

@@ -23,8 +23,11 @@ class Zone:
             checked = _checks.number(f"A zone's {name}", value, signed=name in ("position", "time"))
             object.__setattr__(self, name, checked)
 
-    def on(self, t: Array, x: Array) -> Array:
-        """The zone's rate, [t, x]."""
+    def on(self, t: Array, x: Array, periodic: bool = False) -> Array:
+        """The zone's rate, [t, x]. It wraps round a circle, unless shortening has left its centre off the bins."""
+        apart, length = np.abs(x - self.position), (x[-1] - x[0]) * len(x) / (len(x) - 1)
+        if periodic and abs(self.position - (x[0] + x[-1]) / 2) <= length / 2 * (1 + 1e-9):
+            apart = np.minimum(apart, length - apart)
         with np.errstate(over="ignore"):
-            along, during = ((x - self.position) / self.width) ** 2, ((t - self.time) / self.duration) ** 2
+            along, during = (apart / self.width) ** 2, ((t - self.time) / self.duration) ** 2
         return self.rate * np.outer(np.exp(-during), np.exp(-along))
