@@ -18,26 +18,11 @@ from .._progress import Cancelled, Progress, Task
 from ..assays.base import Data
 from ..flags import Flag, warn
 from ..inference.evidence import fit_evidence
-from ..inference.problem import Problem, domain_for
-from ..inference.settings import UNITS, Settings, all_changed, each, plain_name, scannable, value_of
+from ..inference.problem import Problem
+from ..inference.settings import UNITS, Settings, all_changed, each, plain_name, value_of
 from ..results.fit import Fit
+from .cost import WARM_STARTED, checked_axes, estimate_cost
 from .model import Model, estimator_of
-
-_CHEAP = ("v", "noise")  # These leave the parameters' meaning alone, so each fit can start from its neighbour's.
-
-
-def _axes(base: Settings, given: dict[str, Any]) -> dict[str, Array]:
-    if not given:
-        raise ValueError("Name at least one setting to scan, as in kjma.scan(model, v=[1.8, 2.0, 2.2]).")
-    for name in given:
-        _checks.choice("A setting to scan", name, scannable(base))
-    axes = {name: _checks.axis(name, values) for name, values in given.items()}
-    for name, values in axes.items():
-        if len(np.unique(values)) < len(values):
-            raise ValueError(f"{name} lists a value twice, which would double its weight. List each once.")
-        for value in values:
-            _checks.number(name, value, zero=name in ("length", "spread", "blur"), signed=name == "start")
-    return axes
 
 
 class _Scan:
@@ -46,9 +31,7 @@ class _Scan:
         self.values = np.full([len(values) for values in axes.values()], np.nan)
         self.done, self.rough = np.zeros(self.values.shape, bool), np.zeros(self.values.shape, bool)
         self.task = Task("")
-        self.along = next((list(axes).index(name) for name in _CHEAP if name in axes), None)
-        for index in np.ndindex(self.values.shape):
-            domain_for(self.data, self.settings(index))  # Refuses what is too large before any work.
+        self.along = next((list(axes).index(name) for name in WARM_STARTED if name in axes), None)
 
     def settings(self, index: tuple[int, ...]) -> Settings:
         return all_changed(self.base, {name: self.axes[name][i] for name, i in zip(self.axes, index, strict=True)})
@@ -80,16 +63,17 @@ class _Scan:
                     near = self._fit(index, near)
 
     def run(self, task: Task) -> None:
-        with ThreadPoolExecutor(_checks.cores(), "kjma-scan") as pool:
-            try:
-                for line in [pool.submit(self.walk, line) for line in self.lines()]:
-                    while wait([line], 0.05).not_done:
-                        task.pause()
-                        task.report(self.done.mean(), f"{self.done.sum()} of {self.done.size} fits")
-                    line.result()
-            finally:
-                self.task.cancel.set()
-                pool.shutdown(cancel_futures=True)
+        pool = ThreadPoolExecutor(_checks.cores(), "kjma-scan")
+        try:
+            for line in [pool.submit(self.walk, line) for line in self.lines()]:
+                while wait([line], 0.05).not_done:
+                    task.pause()
+                    task.report(self.done.mean(), f"{self.done.sum()} of {self.done.size} fits")
+                line.result()
+        finally:
+            self.task.cancel.set()
+            # On a huge grid one kernel can run for many seconds. Its thread is left to stop when that returns.
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 def scan(
@@ -112,6 +96,12 @@ def scan(
     xarray.DataArray
         With a dim for each setting. ``model.sample(over=...)`` takes it, to average over them.
 
+    Warns
+    -----
+    InferenceWarning
+        Before it starts, if it is likely to take over two minutes or a fork speed is implausible. Afterwards, if some
+        fits did not converge.
+
     Examples
     --------
     >>> import kjma_widgets as kjma
@@ -121,7 +111,10 @@ def scan(
     0.05
     """
     estimator = estimator_of(model)
-    axes = _axes(estimator.space.guess, settings)
+    if not settings:
+        raise ValueError("Name at least one setting to scan, as in kjma.scan(model, v=[1.8, 2.0, 2.2]).")
+    axes = checked_axes(estimator.space.guess, settings)
+    warn(estimate_cost(estimator, axes).flags)  # It also refuses what is too large, before any work.
     grid, choosing = _Scan(model.data, estimator.problem.settings, axes), 0.0
     with one_thread(), Task("Scanning", progress, cancel) as task:
         try:
@@ -130,13 +123,15 @@ def scan(
             grid.run(task.part("", choosing, 1))
         except (Cancelled, KeyboardInterrupt):
             task.stopped = True
-    counts = {"scan_stopped": ~grid.done, "scan_failed": grid.done & np.isnan(grid.values), "scan_flat": grid.rough}
+    done = grid.done.copy()
+    evidence = np.where(done, grid.values, np.nan)
+    counts = {"scan_stopped": ~done, "scan_failed": done & np.isnan(evidence), "scan_flat": done & grid.rough}
     flags = [Flag(kind, {"count": fits.sum(), "fits": fits.size}) for kind, fits in counts.items() if fits.any()]
     if not task.cancelled:
         warn([*(estimator.flags if choosing else ()), *flags])
     coords = {name: (name, values, {"units": UNITS[plain_name(name)[0]]}) for name, values in axes.items()}
     attrs = {"long_name": "log evidence", "units": "nats", "warnings": " ".join(map(str, flags))}
-    return xr.DataArray(grid.values, coords, tuple(axes), "log_evidence", attrs)
+    return xr.DataArray(evidence, coords, tuple(axes), "log_evidence", attrs)
 
 
 def _used(fit: Fit) -> list[xr.DataArray]:
