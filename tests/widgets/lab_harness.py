@@ -1,16 +1,23 @@
 """A real JupyterLab, started as `kjma lab` starts it, and a real Chromium to drive it."""
 
+import base64
+import io
 import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
+import threading
 import time
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from queue import SimpleQueue
 
 import nbformat
+import numpy as np
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 120  # Seconds. Only a failing test, or a first compilation, waits for long.
@@ -27,9 +34,17 @@ def find_browser():
     return next(filter(None, map(shutil.which, filter(None, names))), None)
 
 
+def levels(url):
+    """A drawn map as shares of its colour bar, [t, x] with the earliest time first."""
+    return np.array(Image.open(io.BytesIO(base64.b64decode(url.partition(",")[2]))))[::-1] / 254
+
+
 @contextmanager
-def serve(folder):
-    """Run the server in `folder`, away from the user's own Jupyter settings. Yields what it says of itself."""
+def serve(folder, **variables):
+    """Run the server in `folder`, away from the user's own Jupyter settings. Yields what it says of itself.
+
+    `variables` are added to its environment.
+    """
     homes = {f"JUPYTER_{kind}_DIR": str(folder / kind.lower()) for kind in ("CONFIG", "DATA", "RUNTIME")}
     launch = "import sys; from kjma_widgets.cli.lab import open_lab; sys.exit(open_lab(sys.argv[1:]))"
     log = folder / "server.log"
@@ -37,7 +52,7 @@ def serve(folder):
         server = subprocess.Popen(
             [sys.executable, "-c", launch, "--no-browser", "--LabApp.extension_manager=readonly"],
             cwd=folder,
-            env=os.environ | homes | {"IPYTHONDIR": str(folder / "ipython")},
+            env=os.environ | homes | {"IPYTHONDIR": str(folder / "ipython")} | variables,
             stdin=subprocess.DEVNULL,
             stdout=file,
             stderr=file,
@@ -58,6 +73,63 @@ def serve(folder):
             server.wait(30)
         except subprocess.TimeoutExpired:
             server.kill()
+
+
+class Relay:
+    """A slow link to a server that `serve` started. Give `Lab` the relay's `server` in place of that one.
+
+    `round_trip`, in seconds, can be changed at any time.
+    """
+
+    def __init__(self, server):
+        self.round_trip, self._port, self._flowing = 0.0, server["port"], threading.Event()
+        self._flowing.set()
+        self._sockets = [socket.create_server(("127.0.0.1", 0))]
+        self.server = server | {"url": f"http://127.0.0.1:{self._sockets[0].getsockname()[1]}/"}
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_error):
+        for end in self._sockets:
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+            end.close()
+
+    @contextmanager
+    def stalled(self):
+        """Hold back all traffic, and deliver it afterwards."""
+        self._flowing.clear()
+        try:
+            yield
+        finally:
+            self._flowing.set()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                ends = self._sockets[0].accept()[0], socket.create_connection(("localhost", self._port))
+                self._sockets += ends
+                for source, target in ends, ends[::-1]:
+                    target.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    line = SimpleQueue()
+                    threading.Thread(target=self._take, args=(source, line), daemon=True).start()
+                    threading.Thread(target=self._give, args=(target, line), daemon=True).start()
+
+    def _take(self, source, line):
+        with suppress(OSError):
+            while data := source.recv(1 << 18):
+                line.put((time.monotonic() + self.round_trip / 2, data))
+        line.put(None)
+
+    def _give(self, target, line):
+        with suppress(OSError):
+            for due, data in iter(line.get, None):
+                time.sleep(max(0, due - time.monotonic()))
+                self._flowing.wait()
+                target.sendall(data)
+            target.shutdown(socket.SHUT_WR)
 
 
 @contextmanager
