@@ -31,8 +31,9 @@ def linear() -> bq.LinearScale:
 
 
 def set_range(scale: bq.LinearScale, low: float, high: float) -> None:
-    with scale.hold_sync(), scale.hold_trait_notifications():
-        scale.min, scale.max = float(low), float(high)
+    if (scale.min, scale.max) != (low, high):
+        with scale.hold_sync(), scale.hold_trait_notifications():
+            scale.min, scale.max = float(low), float(high)
 
 
 class Genome(_Scale):

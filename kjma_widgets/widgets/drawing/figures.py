@@ -179,7 +179,8 @@ class MapFigure(_Figure):
     def _draw(self, field: xr.DataArray, shares: Array) -> None:
         self._field = field
         with self._picture.hold_sync():
-            for name, extent in ("x", edges(field.x.values)), ("y", edges(field.t.values)):
+            for name, dim in ("x", "x"), ("y", "t"):
+                extent = edges(field.get_index(dim).to_numpy())  # Several times quicker than field.x.
                 if tuple(getattr(self._picture, name)) != extent:
                     setattr(self._picture, name, extent)
             self._picture.show(shares)

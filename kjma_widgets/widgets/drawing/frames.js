@@ -1,67 +1,130 @@
 // Applies each frame to the figures' models, and answers the kernel with what the pointer has done meanwhile.
 
-async function applyUpdates(manager, updates) {
-  for (const [id, state] of updates) {
-    if (!manager.has_model(id)) continue; // Closed since.
-    const target = await manager.get_model(id);
-    await target.state_change;
-    target.set_state(await target.constructor._deserialize_state(state, manager));
+// Where the host does not lend out its models, the kernel sends ordinary updates instead, which is slower.
+function canUnpack(model) {
+  return Boolean(model.widget_manager?.get_model && model.get("layout")?.set_state);
+}
+
+async function unpack(manager, [id, state]) {
+  const target = await Promise.resolve(manager.get_model(id)).catch(() => null); // It may have been closed since.
+  const values = {};
+  for (const [name, value] of Object.entries(target ? state : {})) {
+    const deserialize = target.constructor.serializers?.[name]?.deserialize;
+    values[name] = deserialize ? await deserialize(value, manager) : value;
+  }
+  return () => target?.set_state(values);
+}
+
+// Listeners for the boxes of one widget, but not for other widgets inside them.
+function within(scope, signal) {
+  const rootOf = (element) => {
+    const root = element.closest?.('[class*="kjma-of-"]');
+    return root?.classList.contains(scope) ? root : null;
+  };
+  const find = ({ target }, selector) => rootOf(target) && target.closest(selector);
+  const listen = (type, handle) => window.addEventListener(type, handle, { signal, capture: true, passive: false });
+  return { rootOf, find, listen, signal };
+}
+
+// Messages to the kernel. They go no more often than frames can be made, and no more than a window of them unanswered.
+class Outbox {
+  page = Math.random().toString(36).slice(2);
+  events = [];
+  unanswered = [];
+  number = 0;
+  sentAt = -Infinity;
+  frame = { number: 0, period: 0, window: 1 }; // The last to arrive.
+  arrivedAt = 0;
+  cost = 0; // Milliseconds from the arrival of a frame to its showing.
+  owed = false; // Whether a frame awaits its acknowledgement.
+
+  constructor(deliver) {
+    this.deliver = deliver;
+  }
+
+  // An urgent event goes at once, so that a click on a button cannot overtake it. Returns the number of its message.
+  report(event, urgent = false) {
+    const [last, number] = [this.events.at(-1), this.number + 1];
+    if (event.kind === "stroke" && last?.kind === "stroke" && !event.begin) last.points.push(...event.points);
+    else if (event.kind === "point" && last?.kind === "point") this.events[this.events.length - 1] = event;
+    else this.events.push(event);
+    urgent ? this.send() : this.sendWhenDue();
+    return number;
+  }
+
+  sendWhenDue() {
+    clearTimeout(this.timer);
+    if (!this.owed && !(this.events.length && this.unanswered.length < this.frame.window)) return;
+    const wait = this.sentAt + this.frame.period - performance.now();
+    if (wait > 1) this.timer = setTimeout(() => this.sendWhenDue(), wait);
+    else this.send();
+  }
+
+  send(isNew = false) {
+    const { page, events, cost } = this;
+    Object.assign(this, { events: [], owed: false, sentAt: performance.now(), number: this.number + 1 });
+    if (events.some(({ kind }) => kind !== "press")) this.unanswered.push(this.number);
+    this.acknowledged = this.frame.number;
+    const held = this.sentAt - this.arrivedAt;
+    this.deliver({ page, number: this.number, events, taken: this.frame.number, held, cost, new: isNew });
+  }
+
+  // Returns the number of the last message that the frame answers.
+  arrived(frame) {
+    const heard = frame.heard[this.page] ?? 0;
+    Object.assign(this, { frame, arrivedAt: performance.now() });
+    this.unanswered = this.unanswered.filter((number) => number > heard);
+    this.sendWhenDue();
+    return heard;
+  }
+
+  shown(frame, cost) {
+    Object.assign(this, { cost, owed: frame.number > this.acknowledged });
+    this.sendWhenDue();
   }
 }
 
 export default () => {
   const views = new Set();
-  let drawn = 0;
+  let outbox, ours;
 
   function initialize({ model }) {
     const closing = new AbortController();
-    let events = [];
-    let awaitingAnswer = false;
-    let taken = 0;
-    let painted = Promise.resolve();
+    ours = within(model.get("scope"), closing.signal);
+    outbox = new Outbox((message) => views.size && model.send({ ...message, batching: canUnpack(model) }));
+    const report = outbox.report.bind(outbox);
+    const pointer = followPointer(ours, report);
+    serveKeyboard(ours, pointer, report);
+    serveEnlarging(ours);
 
-    const send = () => {
-      if (closing.signal.aborted) return;
-      model.send({ drawn: taken, events });
-      awaitingAnswer = events.length > 0;
-      events = [];
-    };
-    // An urgent event goes at once, so that a click on a button cannot overtake it.
-    const report = (event, urgent = false) => {
-      const last = events.at(-1);
-      if (event.kind === "stroke" && last?.kind === "stroke" && !event.begin) last.points.push(...event.points);
-      else if (event.kind === "point" && last?.kind === "point") events[events.length - 1] = event;
-      else events.push(event);
-      if (urgent || !awaitingAnswer) send();
-    };
-    const pointer = followPointer(model.get("scope"), report, closing.signal);
-    serveKeyboard(model.get("scope"), pointer, closing.signal);
-
-    const draw = async (frame) => {
-      // Answering once the frame before has been painted lets the kernel work on the next while this one is.
-      taken = frame.number;
-      send();
-      await applyUpdates(model.widget_manager, frame.updates);
-      pointer.say(frame.readout);
-      await new Promise(requestAnimationFrame);
-      drawn = frame.number;
-      for (const view of views) view.dataset.frame = drawn;
-      if (!pointer.dragging()) nameControls(model.get("scope"));
-    };
-    const receive = () => {
-      const frame = model.get("frame");
-      awaitingAnswer = true;
-      painted = painted.then(() => draw(frame)).catch(console.error);
-    };
-    model.on("change:frame", receive);
+    let applied = Promise.resolve();
+    model.on("change:frame", () => {
+      const [frame, began] = [model.get("frame"), performance.now()];
+      const heard = outbox.arrived(frame);
+      const unpacked = Promise.all(frame.updates.map((update) => unpack(model.widget_manager, update)));
+      const shown = () => {
+        for (const view of views) {
+          view.dataset.frame = frame.number;
+          if (!pointer.dragging()) nameControls(ours.rootOf(view));
+        }
+        outbox.shown(frame, performance.now() - began);
+      };
+      applied = applied
+        .then(async () => (await unpacked).forEach((apply) => apply()))
+        .catch(console.error)
+        .then(() => {
+          pointer.answered(heard, frame.readout);
+          requestAnimationFrame(() => setTimeout(shown)); // After painting. A hidden tab never gets there, and so rests.
+        });
+    });
     model.on("msg:custom", (message, buffers) => saveFile(message.download, new Blob(buffers)));
-    receive(); // A frame may have been sent while no page was open.
     return () => closing.abort();
   }
 
   function render({ el }) {
     views.add(el);
-    el.dataset.frame = drawn;
+    el.dataset.frame = outbox.frame.number;
+    outbox.send(true);
     return () => views.delete(el);
   }
 

@@ -1,8 +1,12 @@
-"""Redraws at the pace the browser can take."""
+"""Redraws at the pace that the kernel, the link and the browser can take."""
 
+import math
 import threading
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median_low
+from time import monotonic
 from typing import Any
 from uuid import uuid4
 
@@ -14,20 +18,49 @@ from .batch import Updates, gathering
 
 Event = dict[str, Any]
 
-_SCRIPTS = "export.js", "keyboard.js", "pointer.js", "movie_scene.js", "movie.js", "frames.js"
+_SCRIPTS = "export.js", "enlarge.js", "keyboard.js", "trail.js", "pointer.js", "movie_scene.js", "movie.js", "frames.js"
+_QUICKEST = 0.025  # Seconds between frames. More often would only heat the laptop.
+_MOST_IN_FLIGHT = 12
+
+
+class Pace:
+    """How often frames can follow one another, and how many of them the round trip holds. All times are in seconds."""
+
+    def __init__(self) -> None:
+        self.trips: deque[float] = deque(maxlen=30)
+        self.kernel: deque[float] = deque(maxlen=5)
+        self.browser: deque[float] = deque(maxlen=5)
+
+    @property
+    def period(self) -> float:
+        """That of the slower side. Medians pass over a compilation, or the building of a figure."""
+        return max(_QUICKEST, median_low(self.kernel or [0]), median_low(self.browser or [0]))
+
+    @property
+    def window(self) -> int:
+        """One frame for each period of the shortest recent trip, and one in the making.
+
+        With any more they would queue, which would lengthen the trips and so widen the window again.
+        """
+        return min(1 + max(math.ceil(min(self.trips, default=0) / self.period), 1), _MOST_IN_FLIGHT)
 
 
 class Frames(anywidget.AnyWidget):
-    """Keeps one frame in flight. Requests made while the browser is drawing become a single later frame.
+    """Calls `draw` when asked to, but no faster than the page shows the result, and not at all while none shows it.
 
-    Redrawing on every event, or on a timer, lets frames queue up and trail seconds behind the hand. A frame is one
-    message each way: the browser's acknowledgement carries what the pointer has done since, for `hear`. Outside a
-    kernel there is no browser to wait for, so every request is drawn at once.
+    Redrawing on every event, or on a timer, lets frames queue up and trail seconds behind the hand. Waiting for each
+    frame to be acknowledged makes the pace that of the network. So a window of frames may be in flight, and requests
+    made while it is full become a single later frame. A frame is one message each way: the browser's acknowledgement
+    carries what the pointer has done since, for `hear`. A page with no view of the widget stays silent, so the window
+    fills and drawing stops. Outside a kernel, every request is drawn at once.
+
+    `on_press` is called before each new press of the pointer or a key has changed a control. It, `draw` and `hear`
+    are called with `lock` held.
     """
 
     _esm = "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in _SCRIPTS)
 
-    frame = Dict({"number": 0, "updates": [], "readout": ""}).tag(sync=True)
+    frame: Any = Dict({"number": 0}).tag(sync=True)
     scope = Unicode(help="The CSS class of the boxes whose figures this widget serves.").tag(sync=True)
 
     def __init__(
@@ -36,48 +69,81 @@ class Frames(anywidget.AnyWidget):
         lock: threading.RLock,
         paced: bool | None = None,
         hear: Callable[[Event], None] = lambda _event: None,
+        on_press: Callable[[], None] = lambda: None,
     ) -> None:
         super().__init__(scope=f"kjma-of-{uuid4().hex}", _dom_classes=["kjma-absent"])
         self.readout = ""
-        self._draw, self._lock, self._hear = draw, lock, hear
+        self._draw, self._lock, self._hear, self._on_press = draw, lock, hear, on_press
         self._paced = hasattr(get_ipython(), "kernel") if paced is None else paced
-        self._waiting, self._wanted, self._listening, self._sent = self._paced, False, False, 0
+        self._pace = Pace()
+        self._in_flight: dict[int, float] = {}  # When each frame was sent.
+        self._heard: dict[str, int] = {}  # The number of the last message from each page.
+        self._hearing = 0.0  # The time spent on events since the last frame.
+        self._wanted = self._busy = self._shown = self._batching = False
         self.on_msg(self._acknowledged)
 
     def start(self) -> None:
-        """Draw now, whatever is in flight. A paced widget draws nothing before this."""
+        """Draw now, whatever is in flight, and whether or not a page shows it yet."""
         with self._lock:
-            self._waiting = self._listening = False
-            self.request()
+            self._wanted, self._batching = True, False  # There may be no script running to unpack a batch.
+            if not self._busy:
+                self._send_frame()
+            self._catch_up()
 
     def request(self, _change: object = None) -> None:
+        """Draw now, or as soon as there is room. Any thread may ask."""
         with self._lock:
             self._wanted = True
-            while self._wanted and not self._waiting:
-                self._wanted, self._waiting = False, True
-                updates: Updates = []
-                try:
-                    with gathering(updates if self._listening else None):  # Only a running script can unpack them.
-                        self._draw()
-                finally:
-                    self._sent += 1
-                    self.frame = {"number": self._sent, "updates": updates, "readout": self.readout}
-                    self._waiting = self._paced
+            self._catch_up()
 
     def download(self, name: str, content: bytes) -> None:
         """Have the browser save a file."""
         self.send({"download": name}, [content])
 
-    def _acknowledged(self, _widget: object, content: dict[str, Any], _buffers: object) -> None:
+    def _has_room(self) -> bool:
+        return not self._paced or (self._shown and len(self._in_flight) < self._pace.window)
+
+    def _catch_up(self) -> None:
+        while self._wanted and not self._busy and self._has_room():
+            self._send_frame()
+
+    def _send_frame(self) -> None:
+        self._wanted, self._busy = False, True
+        updates: Updates = []
+        began, pace, number = monotonic(), self._pace, self.frame["number"] + 1
+        try:
+            with gathering(updates if self._batching else None):
+                self._draw()
+        finally:
+            self._busy = False
+            if self._paced:
+                timing = {"period": 1000 * pace.period, "window": pace.window, "heard": dict(self._heard)}
+                self.frame = {"number": number, "updates": updates, "readout": self.readout} | timing
+                self._in_flight[number] = now = monotonic()
+                pace.kernel.append(now - began + self._hearing)
+                self._hearing = 0.0
+
+    def _acknowledged(self, _widget: object, message: dict[str, Any], _buffers: object) -> None:
+        arrived = monotonic()
         with self._lock:
             if self.comm is None:
                 return
-            in_flight, self._waiting = self._waiting and content.get("drawn") != self._sent, True
+            if (sent := self._in_flight.get(message["taken"])) is not None:
+                self._pace.trips.append(max(arrived - sent - message["held"] / 1000, 0))
+                self._pace.browser.append(message["cost"] / 1000)
+            taken = math.inf if message["new"] else message["taken"]  # A new view may follow a page that is gone.
+            self._in_flight = {number: at for number, at in self._in_flight.items() if number > taken}
+            self._shown = self._busy = True
+            self._wanted |= message["new"]
+            self._batching, self._heard[message["page"]] = message["batching"], message["number"]
             try:
-                for event in content.get("events", ()):
-                    self._wanted = True  # The browser holds back further events until it is answered.
-                    self._hear(event)
+                for event in message["events"]:
+                    if event["kind"] == "press":
+                        self._on_press()
+                    else:
+                        self._wanted = True  # The browser waits to be answered.
+                        self._hear(event)
             finally:
-                self._waiting, self._listening = in_flight, True
-                if self._wanted:
-                    self.request()
+                self._busy = False
+                self._hearing += monotonic() - arrived
+                self._catch_up()

@@ -1,7 +1,9 @@
 // Mouse, pen and touch on every figure. Places are reported as shares of the plot area, from its bottom left.
-// The brush's outline and the zoom band are moved here, so that they never lag.
+// The brush's outline, its trail and the zoom band are moved here, so that they never lag.
 
-function followPointer(scope, report, signal) {
+// `report` returns the number of the message that will carry an event.
+function followPointer({ find, listen, signal }, report) {
+  const trails = new Trails();
   const readout = document.createElement("div");
   readout.className = "kjma-readout";
   signal.addEventListener("abort", () => readout.remove());
@@ -9,10 +11,11 @@ function followPointer(scope, report, signal) {
   let over = null; // The surface that is being pointed at.
   let held = null; // The drag in progress. A second finger is ignored.
 
-  const listen = (type, handle) => window.addEventListener(type, handle, { signal, capture: true, passive: false });
-  const find = (event, selector) => event.composedPath()[0].closest?.(`.${scope} ${selector}`) ?? null;
   const paints = (surface) => surface.matches(".kjma-paint, .kjma-move");
   const tell = (surface, event, urgent) => report({ figure: surface.dataset.figure, ...event }, urgent);
+  const stroke = (surface, at, begin, urgent) => {
+    trails.add(surface, at, begin, tell(surface, { kind: "stroke", begin, points: [at] }, urgent));
+  };
   const place = (surface, event, area = surface.getBoundingClientRect()) => [
     (event.clientX - area.left) / area.width,
     (area.bottom - event.clientY) / area.height,
@@ -33,7 +36,7 @@ function followPointer(scope, report, signal) {
       leave();
       over = surface;
       readout.textContent = "";
-      document.body.append(readout); // The notebook would clip it.
+      (surface.closest(".kjma-enlarged") ?? document.body).append(readout); // The notebook would clip it.
     }
     const area = surface.getBoundingClientRect();
     const left = area.left + at[0] * area.width;
@@ -51,12 +54,14 @@ function followPointer(scope, report, signal) {
     const surface = find(event, ".kjma-surface");
     if (!surface || event.button !== 0 || held || !(paints(surface) || "zooms" in surface.dataset)) return;
     event.preventDefault(); // Or the notebook takes the drag for a selection, and may scroll.
+    surface.focus({ preventScroll: true, focusVisible: false });
     surface.setPointerCapture(event.pointerId); // The drag then ends properly even outside the window.
     const at = place(surface, event);
     held = { surface, id: event.pointerId, area: surface.getBoundingClientRect(), from: at[0], at };
     if (paints(surface)) {
       leave();
-      tell(surface, { kind: "stroke", begin: true, points: [at] }, true);
+      mark(surface, at, held.area);
+      stroke(surface, at, true, true);
     }
   });
   listen("pointermove", (event) => {
@@ -69,13 +74,13 @@ function followPointer(scope, report, signal) {
     held.at = place(surface, event, area);
     if (!paints(surface)) return band(surface, from, held.at[0]);
     mark(surface, held.at, area);
-    tell(surface, { kind: "stroke", begin: false, points: [held.at] });
+    stroke(surface, held.at, false, false);
   });
   const release = (event) => {
     if (event.pointerId !== held?.id) return;
     const { surface, area, from, at } = held;
     held = null;
-    if (paints(surface)) return tell(surface, { kind: "stroke", begin: false, points: [at] }, true);
+    if (paints(surface)) return stroke(surface, at, false, true);
     band(surface, 0, 0);
     const span = [from, Math.min(Math.max(at[0], 0), 1)].sort((a, b) => a - b);
     if (event.type === "pointerup" && (span[1] - span[0]) * area.width > 6) tell(surface, { kind: "span", span }, true);
@@ -105,9 +110,12 @@ function followPointer(scope, report, signal) {
     find(event, ".kjma-surface[data-zooms]")?.addEventListener("wheel", wheel, { signal, passive: false });
   });
 
-  const dab = (surface, at) => paints(surface) && tell(surface, { kind: "stroke", begin: true, points: [at] }, true);
-  const say = (text) => {
+  const dab = (surface, at) => paints(surface) && stroke(surface, at, true, true);
+  const drop = () => held && release({ pointerId: held.id });
+  // The kernel has heard the messages up to this one, and drawn what they did.
+  const answered = (message, text) => {
+    trails.trim(message);
     if (over && readout.textContent !== text) readout.textContent = text;
   };
-  return { point, leave, dab, say, dragging: () => held !== null };
+  return { point, leave, dab, drop, answered, dragging: () => held !== null };
 }

@@ -15,6 +15,8 @@ _EXPORT = "".join(
     f'<button data-export="{form.lower()}" title="Save this figure as {form}">{form}</button>'
     for form in ("PNG", "SVG")
 )
+_ENLARGE = '<button data-enlarge title="Fill the window with this figure. Esc returns.">Enlarge</button>'
+_TRAIL = "<canvas></canvas>"
 
 _sheets: WeakValueDictionary[str, "Sheet"] = WeakValueDictionary()
 
@@ -41,18 +43,18 @@ class Sheet(Markup):
     def paint_with(self, on_stroke: Callable[[bool, list[Point]], None]) -> None:
         """Make this a surface to paint on. `on_stroke` gets whether a stroke has just begun, and its new points."""
         self._on_stroke = on_stroke
-        self._fill("kjma-paint", "Initiation rate. Drag to paint, or use the arrow keys and Space.", "")
+        self._fill("kjma-paint", "Initiation rate. Drag to paint, or use the arrow keys and Space.", _TRAIL)
 
     def drag_with(self, on_stroke: Callable[[bool, list[Point]], None], label: str) -> None:
         """Report drags as `paint_with` does, for a surface on which things are moved."""
         self._on_stroke = on_stroke
-        self._fill("kjma-move", label, "")
+        self._fill("kjma-move", label, _TRAIL)
 
     def _fill(self, css_class: str, label: str, inside: str) -> None:
         zooms = "data-zooms" if isinstance(self._x, Genome) else ""
         self.value = (
             f'<div class="kjma-surface {css_class}" data-figure="{self.model_id}" {zooms} tabindex="0" '
-            f'role="application" aria-label="{label}">{inside}</div><div class="kjma-save-as">{_EXPORT}</div>'
+            f'role="application" aria-label="{label}">{inside}</div><div class="kjma-save-as">{_ENLARGE}{_EXPORT}</div>'
         )
 
     def _place(self, shares: Point) -> Point:
