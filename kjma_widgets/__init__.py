@@ -43,13 +43,15 @@ from .theory.simulation import simulate
 from .theory.sources import point_origins
 
 if TYPE_CHECKING:
-    from .widgets import Workbench
+    from .widgets import BandPlot, Challenge, Inversion, Measurement, PriorEditor, ProgramView, RateEditor, Workbench
 
 __all__ = [
     "AdditivePrior",
     "Assay",
     "AssayKind",
+    "BandPlot",
     "Cells",
+    "Challenge",
     "Comparison",
     "CopyNumber",
     "Fibres",
@@ -58,13 +60,18 @@ __all__ = [
     "ForkDirections",
     "GenomeResult",
     "InferenceWarning",
+    "Inversion",
     "Joint",
+    "Measurement",
     "Model",
     "Noise",
     "Operator",
     "Origins",
     "Posterior",
     "Prior",
+    "PriorEditor",
+    "ProgramView",
+    "RateEditor",
     "RepliSeq",
     "ReplicationTimes",
     "Settings",
@@ -93,12 +100,10 @@ __all__ = [
     "timing_correlation",
 ]
 
-_WIDGETS = ("Workbench",)
-
 
 def __getattr__(name: str) -> Any:
     # The widget stack is slow to import, and scripts never need it.
-    if name in _WIDGETS:
+    if name in __all__:
         from . import widgets
 
         return getattr(widgets, name)

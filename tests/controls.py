@@ -1,7 +1,8 @@
-"""A workbench worked as a user works it, by the controls that show, without a browser."""
+"""Widgets worked as a user works them, by the controls that show, without a browser."""
 
 import html
 import re
+import threading
 import time
 
 import bqplot as bq
@@ -18,11 +19,19 @@ def showing(widget):
             yield from showing(child)
 
 
-class Step:
-    """One of the four steps. ``step["Seed"]`` is the control with that label."""
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return found
 
-    def __init__(self, bench, name):
-        self.box = bench.panel(name)
+
+class Shown:
+    """``shown["Seed"]`` is the control with that label."""
+
+    def __init__(self, box):
+        self.box = box
 
     @property
     def controls(self):
@@ -32,26 +41,51 @@ class Step:
         return self.controls[label]
 
     @property
+    def _markup(self):
+        return [one.value for one in showing(self.box) if isinstance(one, w.HTML) and "<style" not in one.value]
+
+    @property
     def text(self):
-        markup = [one.value for one in showing(self.box) if isinstance(one, w.HTML) and "<style" not in one.value]
-        return html.unescape(re.sub("<[^>]*>", " ", " ".join(markup)))
+        return html.unescape(re.sub("<[^>]*>", " ", " ".join(self._markup)))
+
+    @property
+    def errors(self):
+        return [html.unescape(markup) for markup in self._markup if "kjma-error" in markup]
+
+    @property
+    def _lines(self):
+        marks = [mark for one in showing(self.box) if isinstance(one, bq.Figure) for mark in one.marks]
+        return [mark for mark in marks if mark.visible and isinstance(mark, bq.Lines)]
+
+    @property
+    def curves(self):
+        return [mark.y for mark in self._lines if mark.fill != "between"]
 
     @property
     def bands(self):
         """The two edges of each band that is drawn."""
-        marks = [mark for one in showing(self.box) if isinstance(one, bq.Figure) for mark in one.marks]
-        return [mark.y for mark in marks if mark.visible and getattr(mark, "fill", "") == "between"]
+        return [mark.y for mark in self._lines if mark.fill == "between"]
+
+    def type(self, label, text):
+        """Into the box beside a slider. Gives what the box then shows."""
+        (slider,) = (one for one in showing(self.box) if getattr(one, "handle", None) is self[label])
+        slider.text.value = text
+        return slider.text.value
+
+    def rest(self):
+        """Wait for all jobs, and those that they start."""
+        until(lambda: not any(thread.name == "kjma-job" for thread in threading.enumerate()))
 
     def press(self, *labels):
-        """Each button in turn, waiting for what it starts. A job disables the button that began it."""
+        """Each button in turn, waiting for what it starts."""
         for label in labels:
-            (button := self[label]).click()
-            deadline = time.monotonic() + PATIENCE
-            while button.disabled:
-                assert time.monotonic() < deadline, self.text
-                time.sleep(0.02)
-            assert not any("kjma-error" in one.value for one in showing(self.box) if _is_message(one)), self.text
+            self[label].click()
+            self.rest()
+            assert not self.errors
 
 
-def _is_message(widget):
-    return isinstance(widget, w.HTML) and widget.value.startswith("<p")
+class Step(Shown):
+    """One of a workbench's four steps."""
+
+    def __init__(self, bench, name):
+        super().__init__(bench.panel(name))

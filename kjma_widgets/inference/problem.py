@@ -19,6 +19,7 @@ from ..theory.lattice import Lattice, cone
 from .domain import Domain
 from .energy import TOO_LARGE, Energy
 from .likelihood import Likelihood
+from .linalg import skyline
 from .observations import Block, assemble, ending
 from .optimise import CANCELLED, MOST_STEPS, Minimum, minimise
 from .priors.base import correlation_length, rate_model
@@ -153,6 +154,16 @@ class Problem(Energy):
             found.append(self._annealed(starts[0], task.part("second try", 0.8, 1), most_steps))
         best = min(found, key=lambda minimum: minimum.energy + (1.0 if minimum.failure else 0.0))
         return replace(best, failure=CANCELLED) if any(one.failure == CANCELLED for one in found) else best
+
+    def resume(self, other: "Problem", start: Minimum, task: Task) -> Minimum | None:
+        """The minimum nearest to that of a similar problem; or None if that is no good, and `solve` must be used."""
+        if (other.gains, other.domain.x.shape) != (self.gains, self.domain.x.shape):
+            return None
+        if type(other.model) is not type(self.model) or len(z := self.carried(other, start.z)) != self.size:
+            return None
+        matrix = self.curvature(z, pause=task.pause)  # So near the minimum it hardly changes.
+        found = minimise(self, z, task, skyline.packed(matrix) if skyline.factorise(matrix, task.pause) else None)
+        return found if found.failure == CANCELLED or not (found.failure or self._misses_badly(found.z)) else None
 
     def sample_gains(self, z: Array) -> Array:
         """Those of the samples of the first synchronous experiment, if it has any."""

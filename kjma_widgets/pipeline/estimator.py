@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import xarray as xr
@@ -38,6 +39,7 @@ class Estimator:
             self.problem = Problem(self.data, self.space.guess)  # Built now, so that bad input fails now.
         self.settled = not self.space.chosen
         self.flags: tuple[Flag, ...] = ()
+        self.minimum: Minimum | None = None  # Of the last fit.
 
     def settle(self, task: Task, share: float = 1.0, scanned: Iterable[str] = ()) -> float:
         """Choose the hyperparameters left out, unless a scan covers them all. Gives the share of the task it took."""
@@ -52,13 +54,15 @@ class Estimator:
         start = self.problem.starts()[0]
         return Minimum(start, self.problem(start)[0], failure=CANCELLED)
 
-    def fit(self, task: Task, max_steps: int = MOST_STEPS) -> Fit:
-        """The MAP estimate; or the best point so far, if the task is cancelled."""
+    def fit(self, task: Task, max_steps: int = MOST_STEPS, earlier: "Estimator | None" = None) -> Fit:
+        """The MAP estimate; or the best point so far, if the task is cancelled. It may go on from an earlier one."""
         try:
             done = self.settle(task, 0.9)
-            minimum = self.problem.solve(task.part("", done, 1), max_steps)
+            near = self.problem.resume(earlier.problem, earlier.minimum, task) if earlier and earlier.minimum else None
+            minimum = near or self.problem.solve(task.part("", done, 1), max_steps)
         except Cancelled:
             minimum = self._unfitted()
+        self.minimum = replace(minimum, factor=None)  # The factor is large, and models are kept.
         return as_fit(self.problem, minimum, self.space.chosen, self.flags)
 
     def sample(self, plan: Plan, task: Task, over: xr.DataArray | None = None) -> Posterior:

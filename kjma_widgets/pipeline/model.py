@@ -17,6 +17,7 @@ from ..inference.samplers.running import METHODS
 from ..inference.settings import Settings
 from ..results.fit import Fit
 from ..results.posterior import Posterior
+from .cost import estimate_cost
 from .estimator import Estimator
 from .sampling import Plan
 
@@ -126,6 +127,7 @@ class Model:
             of the range searched.
         """
         max_steps = _checks.count("max_steps", max_steps)
+        warn(estimate_cost(self._estimator).flags)
         with one_thread(), Task("Fitting", progress, cancel) as task:
             fit = self._estimator.fit(task, max_steps)
         if not task.cancelled:
@@ -179,6 +181,7 @@ class Model:
         if on_draws is not None and not callable(on_draws):
             raise ValueError(f"on_draws must be a function of one Posterior, not {on_draws!r}.")
         method, warmup = _checks.choice("method", method, tuple(METHODS)), _checks.count("warmup", warmup, 0)
+        warn(estimate_cost(self._estimator, draws=draws + warmup, chains=chains).flags)
         with one_thread(), Task("Sampling", progress, cancel) as task:
             posterior = self._estimator.sample(Plan(draws, seed, warmup, chains, method, on_draws), task, over)
         if not task.cancelled:
@@ -196,3 +199,9 @@ def estimator_of(model: Any) -> Estimator:
     if not isinstance(model, Model):
         raise ValueError(f"model must be a kjma.Model, not {type(model).__name__}.")
     return model._estimator
+
+
+def refit(model: Model, earlier: Model, cancel: threading.Event) -> Fit:
+    """As `Model.fit`, but starting from the last fit of a model of similar data."""
+    with one_thread(), Task("Fitting", False, cancel) as task:
+        return estimator_of(model).fit(task, earlier=estimator_of(earlier))

@@ -1,5 +1,24 @@
-"""The Jupyter workbench: a state that draws nothing, figures that know no state, and panels that join the two."""
+"""The toolkit: a folder for each public widget, and the workbench that links them.
 
-from .workbench import Workbench
+Each has a state that draws nothing, panels that show it, and a public class whose traits are read from it.
+"""
 
-__all__ = ["Workbench"]
+from .band_plot.widget import BandPlot
+from .challenge.widget import Challenge
+from .editor.widget import RateEditor
+from .inversion.widget import Inversion
+from .measurement.widget import Measurement
+from .prior.widget import PriorEditor
+from .program.widget import ProgramView
+from .workbench.widget import Workbench
+
+__all__ = [
+    "BandPlot",
+    "Challenge",
+    "Inversion",
+    "Measurement",
+    "PriorEditor",
+    "ProgramView",
+    "RateEditor",
+    "Workbench",
+]

@@ -12,6 +12,7 @@ from typing import Any, Literal
 from traitlets import HasTraits, Instance
 
 from ..flags import quietly
+from .changes import changing
 
 log = logging.getLogger("kjma_widgets.widgets")
 
@@ -25,7 +26,7 @@ def explain(error: Exception) -> str:
     """Words for the panel. A ValueError is written for the user; anything else is a bug, so it is logged too."""
     if isinstance(error, ValueError):
         return str(error)
-    log.error("The workbench hit an unexpected error.", exc_info=error)
+    log.error("A widget hit an unexpected error.", exc_info=error)
     return f"Something went wrong ({type(error).__name__}: {error}). Your work is kept."
 
 
@@ -91,40 +92,46 @@ class Status:
 
 
 class Job(HasTraits):
-    """Runs one call at a time. `status` changes, and the result is handed over, with `lock` held.
+    """Runs one call at a time. `status` changes, and the result is handed over, as one change.
 
     Cancelling frees the job at once. The call winds down at its next pause, and a new one waits behind it.
     """
 
     status = Instance(Status, args=())
 
-    def __init__(self, lock: threading.RLock) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._lock = lock
+        self._closed = False
         self._cancel = threading.Event()
         self._thread: threading.Thread | None = None
 
     def start(self, work: Work, keep: Callable[[Any], object] = lambda _result: None) -> None:
         """Call ``keep(work(report, cancel))`` in the background, unless a call is already running."""
-        with self._lock:
-            if self.status.busy:
+        with changing():
+            if self.status.busy or self._closed:
                 return
             self._cancel = threading.Event()
             arguments = work, keep, self._cancel, self._thread
-            self._thread = threading.Thread(target=self._run, args=arguments, name="kjma-job", daemon=True)
-            self._thread.start()
+            thread = threading.Thread(target=self._run, args=arguments, name="kjma-job", daemon=True)
+            thread.start()
+            self._thread = thread
             self.status = Status("running", 0.0, "Starting…")
 
     def cancel(self) -> None:
-        with self._lock:
+        with changing():
             if self.status.busy:
                 self._cancel.set()
                 self.status = Status("cancelled", 0.0, "Stopped before the end.")
 
+    def close(self) -> None:
+        self._closed = True
+        self.cancel()
+
     def wait(self) -> None:
-        """Block until the call has ended. The caller must not hold the lock."""
-        if self._thread is not None:
-            self._thread.join()
+        """Block until the call has ended, and any that its end starts. The caller must not hold the lock."""
+        joined = None
+        while self._thread is not None and self._thread is not joined:
+            (joined := self._thread).join()
 
     def _run(
         self, work: Work, keep: Callable[[Any], object], cancel: threading.Event, earlier: threading.Thread | None
@@ -132,7 +139,7 @@ class Job(HasTraits):
         pace, notice = Pace(), ""
 
         def show(status: Status) -> None:
-            with self._lock:
+            with changing():
                 if not cancel.is_set():
                     self.status = status
 
@@ -148,13 +155,13 @@ class Job(HasTraits):
 
         if earlier is not None:
             earlier.join()
-        with self._lock:  # Also waits for the action that started the call to finish.
+        with changing():  # Also waits for the action that started the call to finish.
             if cancel.is_set():
                 return
         try:
             with compile_notice(compiling), quietly():  # The panels show the results' warnings.
                 result = work(report, cancel)
-            with self._lock:
+            with changing():
                 if not cancel.is_set():
                     keep(result)
                     self.status = Status("done", 1.0)

@@ -6,6 +6,8 @@ import numpy as np
 
 from .._checks import Array
 from ..theory.cells import Cells
+from ..theory.design.design import Design
+from ..theory.simulation import simulate
 
 NEVER = 1e4  # Minutes, far above any map. A browser cannot draw infinity.
 
@@ -16,6 +18,14 @@ class Trace(NamedTuple):
     curve: Array
     origins: Array
     termini: Array
+
+
+def simulated(design: Design, count: int, seed: int, trigger: tuple[float, float] | None = None) -> Cells:
+    return simulate(design.source, design.speed, count, seed, design.ends, trigger=trigger, progress=False)
+
+
+def simulated_traces(design: Design, count: int, seed: int, trigger: tuple[float, float] | None = None) -> list[Trace]:
+    return traces(simulated(design, count, seed, trigger), design.speeds.values, design.extent)
 
 
 def traces(cells: Cells, speeds: Array, extent: tuple[float, float]) -> list[Trace]:

@@ -93,11 +93,16 @@ class TimeCourse(Assay):
         cls, program: Any, noise: Any, seed: int | None = None, *, times: Any, resolution: float | None = None
     ) -> Self:
         """The same as `kjma.observe`, with the arguments in the order that every assay takes."""
-        curve, t, x = synthetic.unreplicated(synthetic.program_of(program))
+        curve, t, x = synthetic.unreplicated(program := synthetic.program_of(program))
         times, noise, rng = synthetic.times_within(times, t[-1]), as_noise(noise), _checks.generator(seed)
         s, x = synthetic.binned(curve(times), x, resolution)
         drawn = perturbation(noise, np.ones(s.shape, bool), x, rng)
-        data = cls(2 - (2 - s) * np.exp(drawn) if noise.relative else s + drawn, times, x)
+        data = cls(
+            2 - (2 - s) * np.exp(drawn) if noise.relative else s + drawn,
+            times,
+            x,
+            circular=synthetic.is_circle(program),
+        )
         data.program_end = float(t[-1])
         return data
 

@@ -1,0 +1,1 @@
+"""`BandPlot`: one quantity with its credible band."""

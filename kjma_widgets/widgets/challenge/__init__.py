@@ -1,0 +1,1 @@
+"""`Challenge`: guess a hidden rate from its data."""

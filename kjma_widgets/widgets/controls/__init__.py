@@ -1,0 +1,1 @@
+"""Panels, and the controls that they are made of."""

@@ -1,0 +1,1 @@
+"""`RateEditor`: paint or place the origins."""

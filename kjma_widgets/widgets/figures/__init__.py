@@ -1,0 +1,1 @@
+"""Figures of designs and of data, which several widgets show."""

@@ -1,0 +1,1 @@
+"""The tabs of an inversion, one to a file."""

@@ -1,0 +1,1 @@
+"""`Measurement`: synthetic experiments, and the user's own files."""

@@ -1,1 +1,0 @@
-"""The views of the Infer step, one to a file."""

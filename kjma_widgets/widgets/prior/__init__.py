@@ -1,0 +1,1 @@
+"""`PriorEditor`: the prior's hyperparameters, and draws from it."""

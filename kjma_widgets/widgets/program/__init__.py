@@ -1,0 +1,1 @@
+"""`ProgramView`: the maps and profiles that follow from a rate."""

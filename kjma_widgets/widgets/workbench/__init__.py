@@ -1,0 +1,1 @@
+"""`Workbench`: the other widgets, linked as four steps."""

@@ -1,0 +1,1 @@
+"""The workbench's contents as a script of public calls."""

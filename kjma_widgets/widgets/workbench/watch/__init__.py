@@ -1,0 +1,1 @@
+"""The Watch step: single cells, correlations and mixtures."""
