@@ -4,6 +4,8 @@ import inspect
 import re
 from pathlib import Path
 
+from ipywidgets import Box, Widget
+
 import kjma_widgets as kjma
 from kjma_widgets import cli
 
@@ -29,7 +31,10 @@ def python_names():
             yield from arguments(name, value)
         if inspect.isclass(value) and not issubclass(value, Warning):
             inherited = set(dir(kjma.Assay)) if kjma.Assay in value.__mro__[1:] else set()  # Listed once, for Assay.
-            for member in {*dir(value), *getattr(value, "__dataclass_fields__", ())} - (inherited - RELEASED):
+            released = RELEASED
+            if issubclass(value, Widget):  # What it has from ipywidgets is theirs to promise.
+                inherited, released = set(dir(Box)), {"close"}
+            for member in {*dir(value), *getattr(value, "__dataclass_fields__", ())} - (inherited - released):
                 if not member.startswith("_"):
                     yield f"{name}.{member}"
                     if inspect.isfunction(own := getattr(value, member, None)) or inspect.ismethod(own):

@@ -106,7 +106,7 @@ class Shell(Panel[BenchState]):
         self._onward = button(state, "Next ›", "Go to the step that comes next", self._go_on, primary=True)
         self._show_code = button(state, "Show code", "A script that reproduces what is on screen", self._toggle_code)
         mark(self._show_code, "kjma-absent", not server_files())
-        self._live = self.bind("live", tick_box("Infer the rate back as I paint", LIVE_ABOUT), state.infer)
+        self._live = self.bind("live", tick_box("Live reconstruction", LIVE_ABOUT), state.infer)
         self.box = box(
             "kjma-slot",
             box("kjma-header", box("kjma-steps", *self._tabs.values()), self._advice, self._show_code, self._onward),
