@@ -163,8 +163,11 @@ class Lab:
         self.page.goto(self.server["opens"])
         self.wait_for_workbench()
 
-    def open_cells(self, *sources):
-        """Open a new notebook of these cells, in a workspace of its own, and run the first."""
+    def open_cells(self, *sources, wait=True):
+        """Open a new notebook of these cells, in a workspace of its own, and run the first.
+
+        `wait` is for the workbench that it shows.
+        """
         name = uuid.uuid4().hex[:8]
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)), metadata=kernel)
@@ -172,7 +175,8 @@ class Lab:
         self.page.goto(f"{self.server['url']}lab/workspaces/{name}/tree/{name}.ipynb?token={self.server['token']}")
         expect(self.page.locator("#jp-main-statusbar")).to_contain_text("(ipykernel) | Idle")
         self.run_cell(0)
-        self.wait_for_workbench()
+        if wait:
+            self.wait_for_workbench()
 
     def run_cell(self, index):
         """Run a code cell, and return its output area."""

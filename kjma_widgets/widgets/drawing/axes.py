@@ -1,5 +1,7 @@
 """Scales, axes and colour bars."""
 
+from typing import Any
+
 import bqplot as bq
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -9,6 +11,7 @@ from .batch import Batched
 from .marks import Picture
 
 _NARROWEST = 2.0  # kb in view at the deepest zoom.
+_DIGIT = 6.2  # Pixels to a character of a number, in the widest of the usual fonts.
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _POWERS = {str(power): "10" + str(power).translate(_SUPERSCRIPTS) for power in range(-100, 101)}
 
@@ -23,7 +26,24 @@ class _Scale(Batched, bq.LinearScale):
 
 
 class _Axis(Batched, bq.Axis):
-    pass
+    """An axis whose numbers are written so as to fit in `room` pixels."""
+
+    def __init__(self, room: int, labels: dict[str, str] | None = None, **options: Any) -> None:
+        # Labels are set once: those that change along with the ticks can be overwritten by a late animation.
+        super().__init__(grid_lines="none", tick_labels=labels or {"0": "0"}, **options)
+        self._room = room
+
+    def tick_at(self, values: Array) -> None:
+        if np.array_equal(values, self.tick_values):
+            return
+        plain = [np.format_float_positional(value, 9, fractional=False, trim="-") for value in values]
+        powers = [np.format_float_scientific(value, 8, trim="-", exp_digits=1) for value in values]
+        longest, form = max(map(len, plain), default=1), ".9~r"
+        if longest * _DIGIT > self._room and (shorter := max(map(len, powers))) < longest:
+            longest, form = shorter, ".8~e"
+        with self.hold_sync():
+            self.tick_values, self.tick_format = values, form
+            self.tick_style = {"font-size": f"{10 * min(self._room / (longest * _DIGIT), 1):.1f}px"}
 
 
 def linear() -> bq.LinearScale:
@@ -84,7 +104,7 @@ class Scales:
         set_range(self.t, 0, duration)
 
 
-def axis(scale: bq.LinearScale, side: str, label: str, offset: int) -> bq.Axis:
+def axis(scale: bq.LinearScale, side: str, label: str, offset: int, room: int) -> bq.Axis:
     """An axis with a few round ticks. Left to itself bqplot draws ten, which collide in a small figure."""
 
     def ticks() -> Array:
@@ -92,18 +112,12 @@ def axis(scale: bq.LinearScale, side: str, label: str, offset: int) -> bq.Axis:
         bins = (4 if scale.max - scale.min >= 1000 else 3) if long else 5
         values = MaxNLocator(bins, steps=(1, 2, 5, 10)).tick_values(scale.min, scale.max)
         slack = 1e-9 * (scale.max - scale.min)
-        return values[(values >= scale.min - slack) & (values <= scale.max + slack)].round(12)
+        values = values[(values >= scale.min - slack) & (values <= scale.max + slack)]
+        return np.array([float(f"{value:.9g}") if abs(value) > slack else 0.0 for value in values])
 
-    made = _Axis(
-        scale=scale,
-        side=side,
-        label=label,
-        label_offset=f"{offset}px",
-        grid_lines="none",
-        tick_format="~g",
-        tick_values=ticks(),
-    )
-    scale.observe(lambda _change: setattr(made, "tick_values", ticks()), ["min", "max"])
+    made = _Axis(room, scale=scale, side=side, label=label, label_offset=f"{offset}px")
+    made.tick_at(ticks())
+    scale.observe(lambda _change: made.tick_at(ticks()), ["min", "max"])
     return made
 
 
@@ -113,21 +127,20 @@ class ColourBar:
     def __init__(self, palette: str, label: str, margin: dict[str, int], log: bool) -> None:
         strip = Picture(palette, scales={"x": linear(), "y": linear()})
         strip.show(np.linspace(0, 1, 128)[:, None])
+        right = margin["right"] - 10
         self._axis = _Axis(
+            right - (22 if label else 9),
+            _POWERS if log else None,
             scale=linear(),
             side="right",
-            grid_lines="none",
             label=label,
-            label_offset="30px",
-            tick_values=[0.0, 1.0],
-            tick_format=".3~g",
-            # Set once: labels that change along with the ticks can be overwritten by a late animation.
-            tick_labels=_POWERS if log else None,
+            label_offset=f"{right - 10}px",
         )
+        self._axis.tick_at(np.array([0.0, 1.0]))
         self.figure = bq.Figure(
             marks=[strip],
             axes=[self._axis],
-            fig_margin=margin | {"left": 5, "right": margin["right"] - 12},
+            fig_margin=margin | {"left": 4, "right": right},
             padding_y=0,
             display_toolbar=False,
             layout={"width": f"{margin['right']}px", "right": "0"},
@@ -144,4 +157,4 @@ class ColourBar:
 
     def _span(self, low: float, high: float, ticks: list[float]) -> None:
         set_range(self._axis.scale, low, high)
-        self._axis.tick_values = np.array(ticks, dtype=float)
+        self._axis.tick_at(np.array([float(f"{tick:.3g}") for tick in ticks]))

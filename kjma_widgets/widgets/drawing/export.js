@@ -68,12 +68,12 @@ async function exportFigure(figure, format) {
   const svg = addSvg(null, "svg", {});
   const paper = getComputedStyle(figure).getPropertyValue("--jp-layout-color0") || "white";
   addSvg(svg, "rect", { width: "100%", height: "100%", fill: paper });
-  const [width, heading] = addTitle(svg, title, area.width + 6);
+  const [width, heading] = addTitle(svg, title, area.width + 10);
   const height = Math.ceil(area.height + heading + 4);
   const layers = addSvg(svg, "g", { opacity: getComputedStyle(plot).opacity });
   for (const layer of plot.querySelectorAll(".bqplot > svg")) {
     const { left, top } = layer.getBoundingClientRect();
-    const transform = `translate(${left - area.left} ${top - area.top + heading})`;
+    const transform = `translate(${left - area.left + 4} ${top - area.top + heading})`;
     addSvg(layers, "g", { transform }).append(...styledCopy(layer).children);
   }
   const zoom = format === "png" ? 3 : 1;

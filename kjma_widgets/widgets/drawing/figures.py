@@ -43,8 +43,8 @@ class _Figure:
         self._title = Markup(_dom_classes=["kjma-title"])
         self.figure = bq.Figure(
             axes=[
-                axis(x, "bottom", across, 27),
-                axis(y, "left", label, left - 11),
+                axis(x, "bottom", across, 27, 50),
+                axis(y, "left", label, left - 9, left - 20),
             ],
             fig_margin=self.margin,
             padding_y=0,
@@ -116,7 +116,7 @@ class MapFigure(_Figure):
         rate: bool = False,
         palette: str = "field",
         labels: tuple[str, str] = (_POSITION, "time (min)"),
-        margins: tuple[int, int] = (37, 50),
+        margins: tuple[int, int] = (39, 52),
     ) -> None:
         super().__init__(x, t, labels[1], *margins, about, labels[0])
         self._units, self._rate = units.partition(" · ")[0], rate
@@ -190,7 +190,7 @@ class CurveFigure(_Figure):
     """Curves along the genome, or against what `across` names. A `time_bar` says which time each belongs to."""
 
     def __init__(
-        self, x: bq.Scale, label: str, about: str, *, time_bar: bool = False, across: str = _POSITION, right: int = 14
+        self, x: bq.Scale, label: str, about: str, *, time_bar: bool = False, across: str = _POSITION, right: int = 16
     ) -> None:
         super().__init__(x, linear(), label, 50, 58 if time_bar else right, about, across)
         self._bar = self._colour_bar("time", "sample time (min)") if time_bar else None

@@ -86,16 +86,29 @@ class Outbox {
 
 export default () => {
   const views = new Set();
-  let outbox, ours;
+  const outputs = new Set();
+  let outbox;
 
   function initialize({ model }) {
     const closing = new AbortController();
-    ours = within(model.get("scope"), closing.signal);
-    outbox = new Outbox((message) => views.size && model.send({ ...message, batching: canUnpack(model) }));
+    const ours = within(model.get("scope"), closing.signal);
+    outbox = new Outbox((message) => {
+      try {
+        if (views.size && !closing.signal.aborted) model.send({ ...message, batching: canUnpack(model) });
+      } catch {
+        stop();
+      }
+    });
     const report = outbox.report.bind(outbox);
     const pointer = followPointer(ours, report);
     serveKeyboard(ours, pointer, report);
-    serveEnlarging(ours);
+    const shrink = serveEnlarging(ours);
+    const stop = () => {
+      shrink();
+      closing.abort();
+      for (const root of document.querySelectorAll(`.${model.get("scope")}`)) greyOut(root);
+    };
+    watchKernel(model, stop, closing.signal);
 
     let applied = Promise.resolve();
     model.on("change:frame", () => {
@@ -105,7 +118,9 @@ export default () => {
       const shown = () => {
         for (const view of views) {
           view.dataset.frame = frame.number;
-          if (!pointer.dragging()) nameControls(ours.rootOf(view));
+          if (pointer.dragging()) continue;
+          nameControls(ours.rootOf(view));
+          outputs.add(ours.rootOf(view)?.parentElement);
         }
         outbox.shown(frame, performance.now() - began);
       };
@@ -118,7 +133,10 @@ export default () => {
         });
     });
     model.on("msg:custom", (message, buffers) => saveFile(message.download, new Blob(buffers)));
-    return () => closing.abort();
+    return () => {
+      closing.abort();
+      outputs.forEach(leaveNote);
+    };
   }
 
   function render({ el }) {

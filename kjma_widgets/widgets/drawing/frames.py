@@ -18,7 +18,7 @@ from .batch import Updates, gathering
 
 Event = dict[str, Any]
 
-_SCRIPTS = "export.js", "enlarge.js", "keyboard.js", "trail.js", "pointer.js", "movie_scene.js", "movie.js", "frames.js"
+_SCRIPTS = "export", "enlarge", "inactive", "keyboard", "trail", "pointer", "movie_scene", "movie", "frames"
 _QUICKEST = 0.025  # Seconds between frames. More often would only heat the laptop.
 _MOST_IN_FLIGHT = 12
 
@@ -58,7 +58,7 @@ class Frames(anywidget.AnyWidget):
     are called with `lock` held.
     """
 
-    _esm = "\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    _esm = "\n".join(Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
 
     frame: Any = Dict({"number": 0}).tag(sync=True)
     scope = Unicode(help="The CSS class of the boxes whose figures this widget serves.").tag(sync=True)

@@ -5,6 +5,10 @@ const REST = 0.12; // The pause before the next cell, as a share of that.
 
 class Movie extends HTMLElement {
   connectedCallback() {
+    // A new film, as after a zoom, replaces this element. It carries on where the one before had got to.
+    const starts = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const { which = 0, share = 0, playing = starts, speed: pace } = this.parentElement.lastMovie ?? {};
+    this.parentElement.lastMovie = this;
     this.innerHTML = `<canvas role="img"></canvas><div>
       <button data-do="toggle" title="Play or pause"></button>
       <input type="range" min="0" max="1" step="0.001" value="0" aria-label="Time" title="Drag to any moment">
@@ -14,7 +18,8 @@ class Movie extends HTMLElement {
       <button data-do="next" title="Every cell does it differently">Another cell</button>
       <button data-do="enlarge" title="For a lecture. Esc returns.">Full screen</button></div>`;
     const [canvas, playButton, slider, speed] = this.querySelectorAll("canvas, button, input, select");
-    Object.assign(this, { canvas, playButton, slider, speed, film: JSON.parse(this.dataset.film), which: 0, share: 0 });
+    Object.assign(this, { canvas, playButton, slider, speed, film: JSON.parse(this.dataset.film), share });
+    [this.which, speed.value] = [which % this.film.cells.length, pace?.value ?? "1"];
     this.onclick = (event) => this[event.target.dataset.do]?.();
     canvas.dataset.do = "toggle";
     slider.oninput = () => {
@@ -23,12 +28,11 @@ class Movie extends HTMLElement {
     };
     this.sizer = new ResizeObserver(() => this.stage());
     this.sizer.observe(canvas);
-    this.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+    this.play(playing);
   }
 
   disconnectedCallback() {
     this.sizer.disconnect();
-    this.play(false);
   }
 
   toggle() {
@@ -51,7 +55,7 @@ class Movie extends HTMLElement {
     this.playButton.textContent = playing ? "Pause" : "Play";
     let before = null;
     const tick = (clock) => {
-      if (this.playing !== run) return;
+      if (this.playing !== run || !this.isConnected) return;
       if (getComputedStyle(this).visibility !== "visible" || !this.canvas.clientWidth) {
         before = null;
         return setTimeout(() => requestAnimationFrame(tick), 250);

@@ -59,7 +59,7 @@ class Scene {
     const [top, bottom] = [0.52 * height, height - 34 * unit];
     const [low, high] = film.view;
     Object.assign(this, { pen, width, height, film, cell, looks, unit, left, right, top, bottom });
-    this.middle = (top + 30 * unit) / 2;
+    this.middle = (top + 38 * unit) / 2;
     this.across = (x) => left + ((right - left) * (x - low)) / (high - low);
     this.up = (t) => bottom - ((bottom - top) * t) / film.duration;
     this.times = timesAcross(cell, film.view, Math.max(2, Math.round((right - left) / unit)));
@@ -125,9 +125,11 @@ class Scene {
     const words = `${share} · ${counted(fired, "origin")} fired · ${counted(forks, "fork")}`;
     this.text(`${now.toFixed(1)} min`, this.left + 92 * unit, 15 * unit, 20, looks.ink, "right", 600);
     this.text(words, this.left + 108 * unit, 16 * unit, 13, looks.muted);
+    // A narrow film has no room for the legend beside the counts at their longest, so it goes under them.
+    const y = (this.width < 840 * unit ? 34 : 16) * unit;
     let x = this.right;
     for (const [name, colour] of [["▶ fork", FORK], ["▬ new strand", NEW_DNA], ["▬ old strand", looks.ink]]) {
-      x -= this.text(name, x, 16 * unit, 12, colour, "right") + 14 * unit;
+      x -= this.text(name, x, y, 12, colour, "right") + 14 * unit;
     }
     return `${now.toFixed(1)} min · ${words}`;
   }
@@ -156,7 +158,7 @@ class Scene {
   }
 
   slowZones() {
-    const top = 32 * this.unit;
+    const top = 44 * this.unit;
     for (const [from, to, slowing] of this.film.slow) {
       const [left, right] = [from, to].map((x) => Math.round(this.across(x)));
       this.fill(FORK, 0.25 * slowing, (pen) => pen.rect(left, top, right - left, this.bottom - top));
