@@ -19,7 +19,7 @@ from .bands import SHOWN, Bands, is_widened
 from .state import BandState
 
 WORDS = {  # A title, and the label of the axis.
-    "rate": ("Rate", "log₁₀ per kb per min"),
+    "rate": ("Rate", "log₁₀ /kb/min"),
     "unreplicated": ("Still uncopied", "share of cells"),
     "timing_density": ("Being copied", "per min"),
     "forks_left": ("Forks moving left", "per kb"),
@@ -27,9 +27,9 @@ WORDS = {  # A title, and the label of the axis.
     "initiations": ("Origins firing", "per kb per min"),
     "terminations": ("Forks meeting", "per kb per min"),
     "mean_time": ("Mean time", "time (min)"),
-    "polarity": ("Fork direction", "left −1 … right +1"),
-    "initiation_profile": ("Origins fired", "per kb per cell"),
-    "termination_profile": ("Forks met", "per kb per cell"),
+    "polarity": ("Fork direction", "polarity"),
+    "initiation_profile": ("Origins fired", "per kb"),
+    "termination_profile": ("Forks met", "per kb"),
 }
 _RANGES = {"polarity": (-1.05, 1.05), "unreplicated": (0, 1.02)}
 _COLOURS = BLUE, ORANGE  # Of the first time shown, and of a second.

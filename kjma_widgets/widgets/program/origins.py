@@ -42,7 +42,7 @@ class OriginResults(Panel[ProgramState]):
         )
         self._time = CurveFigure(scales.x, "time (min)", "T(x): when this place is copied, on average.")
         self._time.retitle("Mean time T", "dots are origins")
-        self._polarity = CurveFigure(scales.x, "left −1 … right +1", "p(x): right-moving minus left-moving forks.")
+        self._polarity = CurveFigure(scales.x, "polarity", "p(x): right-moving minus left-moving forks.")
         self._polarity.retitle("Polarity", "jumps by 2 × efficiency")
         self._polarity.cover(-1.05, 1.05)
         self._zero = self._polarity.curves(colors=[GREY], stroke_width=0.5)
