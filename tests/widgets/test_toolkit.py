@@ -281,10 +281,10 @@ def test_a_class_gets_one_puzzle_whose_score_rewards_a_good_guess():
     assert [first.equals(other) for other in others] == [True, False, False]
     challenge = challenges[0]
     scores, blank = heard(challenge, "score"), challenge.score
-    best = kjma.Model(challenge.data, 2.0, 0.05, PAPERS).fit(progress=False).program.rate
+    best = kjma.Model(challenge.data, 1.2, 0.05, PAPERS).fit(progress=False).program.rate
     challenge.guess = best.roll(x=15)
     challenge.guess = best.assign_attrs(v=9)
-    assert blank < scores[0] < 60 < 95 < scores[1] and challenge.guess.attrs["v"] == 2
+    assert blank < scores[0] < 60 < 95 < scores[1] and challenge.guess.attrs["v"] == 1.2
     assert "Truth" not in Shown(challenge).text and "true one" not in Shown(kjma.Inversion(challenge.data)).text
 
 

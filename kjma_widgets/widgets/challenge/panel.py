@@ -14,7 +14,7 @@ from ..editor.widget import RateEditor
 from ..figures.data import DataFigures, Plot
 from ..figures.rate_map import RATE_ABOUT, RATE_UNITS, decades, veiled
 from ..part import Embedded
-from .puzzles import LEVELS
+from .puzzles import LEVELS, TIMES
 from .state import ChallengeState
 
 _START = "The dots are data from a hidden rate. Paint where and when origins fire, to bring the lines to them."
@@ -27,7 +27,7 @@ class _Answer(Panel[ChallengeState]):
         self._truth = MapFigure(x, t, "Truth", RATE_UNITS, RATE_ABOUT, rate=True)
         self._best = VeiledMap(x, t, "Best fit (MAP)", RATE_UNITS, RATE_ABOUT)
         self._plots = [Embedded(BandPlot, BandState(name), shared) for name in ("initiation_profile", "polarity")]
-        self._caption = Markup()
+        self._caption = Markup(_dom_classes=["kjma-caption"])
         figures = box("kjma-grid", self._truth.box, self._best.box, *(plot.box for plot in self._plots))
         self.box = box("kjma-body kjma-answer", figures, self._caption)
 
@@ -72,7 +72,7 @@ class ChallengePanel(Panel[ChallengeState]):
         if self.changed("curves", made, guess):
             (part,), lines = made.data.parts, (made.data.x, made.predicted(guess))
             detail = "lines are your guess, dots the data"
-            self._data.show([Plot(part, detail, part.measured.values, lines, fitted=True, last=guess.duration)])
+            self._data.show([Plot(part, detail, part.measured.values, lines, last=TIMES[-1])])
             words = f"Your curves miss the data by {made.misfit(guess):.3f} (RMS misfit), and the truth's by "
             words += f"{made.misfit(made.truth):.3f}, which is the noise. Forks move at {guess.v:g} kb/min."
             words = words if state.editor.canvas.can_undo else _START

@@ -27,9 +27,10 @@ class ChallengeState(State):
 
     def __init__(self, seed: int, level: str) -> None:
         super().__init__()
-        self.editor, self.solving = self.include(EditorState(PRESETS["Blank"](), fixed=True)), self.job()
-        self.answer: tuple[Posterior, Bands] | None = None
         self.puzzle, self.seed, self.level = puzzle(seed, level), seed, level
+        blank = PRESETS["Blank"]().assign_attrs(v=self.puzzle.truth.v)
+        self.editor, self.solving = self.include(EditorState(blank, fixed=True)), self.job()
+        self.answer: tuple[Posterior, Bands] | None = None
 
     def choose(self, seed: int, level: str) -> None:
         """The guess stays."""

@@ -24,7 +24,7 @@ class Challenge(Part[ChallengeState]):
     seed, level
         The same two give a whole class the same puzzle. The levels hide one, two and three zones, under more noise.
     guess : xarray.DataArray
-        The rate as painted, over 100 kb and 50 minutes. Its forks move at the true speed, 2 kb/min.
+        The rate as painted, over 100 kb and 50 minutes. Its forks move at the true speed, 1.2 kb/min.
     data : TimeCourse
         They are read-only, and carry no trace of the truth.
     score : float
@@ -35,7 +35,8 @@ class Challenge(Part[ChallengeState]):
     >>> import kjma_widgets as kjma
     >>> challenge = kjma.Challenge(seed=7, level="medium")
     >>> blank = challenge.score
-    >>> challenge.guess = kjma.Model(challenge.data, v=2.0).fit(progress=False).program.rate
+    >>> model = kjma.Model(challenge.data, v=1.2, noise=0.05, prior=kjma.Prior(1e-4, 3, 15, 10))
+    >>> challenge.guess = model.fit(progress=False).program.rate
     >>> blank < 10 and challenge.score > 90
     True
     >>> challenge.close()

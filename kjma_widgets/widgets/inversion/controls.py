@@ -59,7 +59,8 @@ class PriorControls(Panel[Assumptions]):
         other = state.other_prior is not None and not origin_positions(state.other_prior)
         mark(self._editor.box, "kjma-absent", other or not given)
         mark(self._editor.box, "kjma-placeless", not state.has_places)
-        self._other.value = paragraph(f"From code: {state.other_prior}") if other and given else ""
+        self._other.value = paragraph(f"From code: {state.other_prior}") if other else ""
+        mark(self._other, "kjma-absent", not (other and given))
         self._editor.refresh()
         mark(self._blind, "kjma-absent", not state.can_be_blind)
         truth = None if state.blind and state.can_be_blind else made.truth if made else state.design

@@ -17,7 +17,7 @@ from ...figures.rate_map import RATE_ABOUT, RATE_UNITS, decades, fitted_decades,
 from ..state import InferState
 from .base import View
 
-_LEGEND = {"truth": GREY, "inferred": ORANGE}
+_LEGEND = {"truth": GREY, "fit": ORANGE}
 _PROFILES = {
     "initiation_profile": "Initiations along the genome, over all of S phase.",
     "polarity": "Polarity p(x): right-moving minus left-moving forks.",
@@ -73,12 +73,12 @@ class RateView(View):
         scale = decades(truth.rate) if truth else fitted_decades(inferred) if inferred else (-6, 0)
         set_range(self._t, 0, known[0].t.values[-1] if known else self.state.axes[1])
         mark(self.box, "kjma-no-truth", truth is None)
-        for figure, title, program in (self._true_map, "Truth", truth), (self._fit_map, "Reconstruction", inferred):
+        for figure, title, program in (self._true_map, "True rate", truth), (self._fit_map, "Reconstruction", inferred):
             if program is None:
                 figure.retitle(title, hint="will appear here")
                 figure.clear()
             else:
-                figure.retitle(title, f"initiation rate {RATE_UNITS}")
+                figure.retitle(title, RATE_UNITS)
                 figure.show_log(program.rate, scale)
         programs = dict(zip(_LEGEND, (truth, inferred), strict=True))
         for name, profile in self._profiles.items():
