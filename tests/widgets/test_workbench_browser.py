@@ -33,7 +33,8 @@ WIDE, NARROW = {"width": 1366, "height": 768}, {"width": 1133, "height": 768}  #
 # What is cut off, sticks out, or makes the output scroll sideways.
 OUT_OF_PLACE = """() => [...document.querySelectorAll(".kjma")].flatMap((root) => {
   const output = root.closest(".jp-OutputArea-output");
-  const shown = (selector) => [...root.querySelectorAll(selector)].filter((one) => one.checkVisibility({ visibilityProperty: true }));
+  const visible = (one) => one.checkVisibility({ visibilityProperty: true });
+  const shown = (selector) => [...root.querySelectorAll(selector)].filter(visible);
   const outside = (inner, outer) => {
     const [a, b] = [inner, outer].map((one) => one.getBoundingClientRect());
     return a.width && (a.left < b.left - 2 || a.right > b.right + 2 || a.bottom > b.bottom + 2);
