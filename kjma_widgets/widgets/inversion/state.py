@@ -61,6 +61,7 @@ class InferState(State):
         self._shelf, self._calls = Shelf(), calls.Calls()
         self._inverting, self._other_request = False, (DRAWS, WARMUP)
         self._followed: Question | None = None
+        self._asked: Question | None = None  # That of the last job that the user began.
         self._outdated: threading.Event | None = None  # While the job is one that `live` began.
         self._opened: set[Saved] = set()
 
@@ -193,7 +194,7 @@ class InferState(State):
         with changing():
             if not self.busy:
                 self.fitting.cancel()
-                self._outdated, self.view = None, view
+                self._outdated, self._asked, self.view = None, self.assumed.question(), view
                 self.fitting.start(work)
 
     def _fit(self, question: Question, report: Report, cancel: threading.Event) -> Reconstruction | None:
@@ -254,7 +255,7 @@ class InferState(State):
 
         if not self.busy:
             with changing():
-                self.assumed.model_kind, self._followed = "Point origins", questions["Point origins"]
+                self.assumed.model_kind = "Point origins"
                 self._start(work, "Origins")
 
     def _follow(self) -> None:
@@ -269,7 +270,7 @@ class InferState(State):
             self._followed = None  # Its end settles the state again.
             return
         self._followed = question
-        if question is not None:
+        if question is not None and not (self.busy and question == self._asked):
             self.fitting.cancel()
             self._outdated = outdated = threading.Event()
             then = self._sampling() if self.sampled and self.sampled.question != question else None
