@@ -93,6 +93,9 @@ class BandPanel(Panel[BandState]):
     def draw(self) -> None:
         state, name, result = self.state, self.state.name, self.state.result
         times = [min(time, state.axes[1]) for time in state.times or (state.time,)]
+        if self._alone:
+            mark(self._time, "kjma-absent", name in PROFILES)
+            self._time.put(times[0], (0, state.axes[1]))
         if not self.changed("all", result, state.known, state.true_design, name, state.level, times):
             return
         placed = result is None or bool(positional(fit_of(result).data))
@@ -111,8 +114,6 @@ class BandPanel(Panel[BandState]):
         else:
             self._figure.retitle(title, "at", {f"{t:.3g} min": c for t, c in zip(times, _COLOURS, strict=True)})
         if self._alone:
-            mark(self._time, "kjma-absent", name in PROFILES)
-            self._time.put(times[0], (0, state.axes[1]))
             self._caption.value = paragraph(self._words(placed, bands))
 
     def _words(self, placed: bool, bands: Bands | None) -> str:

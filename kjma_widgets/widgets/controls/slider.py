@@ -7,6 +7,8 @@ import ipywidgets as w
 
 Span = tuple[float, float]
 
+_BEYOND = 1000  # How many times past its ends. Much farther, and a map or a run would never be finished.
+
 
 class Slider(w.Box):
     """`span` is (lowest, highest, step), in powers of ten if `log`. With `beyond`, more may be typed than slid to."""
@@ -69,10 +71,9 @@ class Slider(w.Box):
         if self._percent and (words.endswith("%") or value > 1 or "." not in words):
             value = float(f"{value / 100:.10g}")
         low, high = (10.0**end for end in self._span) if self._log else self._span
-        fits = low <= value <= high or (self._beyond and 0 < value < math.inf)
-        if not fits or (self._whole and value % 1):
-            wanted = "above zero" if self._beyond else f"from {self._shown(low)} to {self._shown(high)}"
-            raise ValueError(
-                f'{self.handle.description}: type a {"whole " * self._whole}number {wanted}, not "{text}".'
-            )
+        if self._beyond:
+            low, high = (1 if self._whole else float(f"{low / _BEYOND:.3g}")), float(f"{high * _BEYOND:.3g}")
+        if not low <= value <= high or (self._whole and value % 1):
+            wanted = f"{'whole ' * self._whole}number from {self._shown(low)} to {self._shown(high)}"
+            raise ValueError(f'{self.handle.description}: type a {wanted}, not "{text}".')
         return int(value) if self._whole else value
