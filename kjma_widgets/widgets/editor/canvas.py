@@ -124,9 +124,9 @@ class Canvas(State):
         new = Design.of(rate, self.v, self.ends)
         old = self.design.on_grid(new.rate.t.values, new.rate.x.values)
         origins = new.origins if isinstance(rate, xr.Dataset) else old.origins
-        notice = _cut_off(self.design, new) if len(old.origins) < len(self.design.origins) else ""
+        carried = self.design.origins or self.design.second or self.design.pace is not None
         new = replace(new, origins=origins, pace=old.pace, share=old.share).mixed_with(old.second)
-        self.adopt(new, notice=notice)
+        self.adopt(new, notice=_cut_off(self.design, new) if carried else "")
 
     def set_origins(self, origins: object) -> None:
         """Take what `point_origins` returned, or None for none. Without a background of its own, it keeps ours."""
@@ -143,8 +143,8 @@ class Canvas(State):
 
     def load_preset(self, name: str) -> None:
         """A second program stays, so that two presets can be mixed."""
-        new = Design.of(PRESETS[name](), self.v, self.ends)
-        self.adopt(replace(new, share=self.design.share).mixed_with(self.design.second))
+        new, second = Design.of(PRESETS[name](), self.v, self.ends), self.design.second
+        self.adopt(replace(new, share=self.share).mixed_with(second), notice=_cut_off(second, new) if second else "")
 
     def load_random(self) -> None:
         """A new draw each time. One decade, where the paper's prior has three, keeps it on the colour scale."""
