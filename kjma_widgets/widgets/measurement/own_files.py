@@ -155,15 +155,14 @@ class Understanding(Panel[MeasureState]):
         state, status = self.state, self.state.reading.status
         if not self.changed("text", status, state.files, state.brought):
             return
-        source = state.brought.source if state.brought else None
         if status.phase == "failed" and state.files:
             words = said(status) + paragraph(f"The files, in order: {', '.join(state.files.names)}.")
             if options_named(status.text):
                 words += paragraph("Answer in the box for it, then press Read.", "kjma-heading")
         elif status.busy:
             words = said(status)
-        elif source:
-            named = {name or "your data": data for name, data in source.chromosomes.items()}
+        elif state.brought and (source := state.brought.source):
+            named = {name or state.brought.label or "your data": data for name, data in source.chromosomes.items()}
             words = paragraph("How your data were understood", "kjma-heading")
             words += f'<pre tabindex="0">{escape(describe(named))}</pre>'
         else:

@@ -74,7 +74,7 @@ class MeasurePanel(Panel[MeasureState]):
         settings = state.assay, state.combine, state.samples, state.typed_times, state.merged_bins, state.fractions
         if self.changed("curves", own or (state.design, settings, state.measured, state.data_stale, state.refusal)):
             if own:
-                self._figures.show([_own_plot(part, own.chromosome) for part in own.data.parts if not part.empty])
+                self._figures.show([_own_plot(part, own.label) for part in own.data.parts if not part.empty])
                 self._caption.value = paragraph(_summary(own))
             else:
                 self._draw_synthetic()

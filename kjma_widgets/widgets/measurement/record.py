@@ -1,6 +1,7 @@
 """Data, with what is known of how they came about."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 from ...assays.base import Data
@@ -65,6 +66,12 @@ class Measured:
         """The chromosome's, as `invert` would give it."""
         name = self.chromosome or ("chr1" if positional(self.data) else "fibres")
         return track_names([name])[name]
+
+    @property
+    def label(self) -> str:
+        """What to call them on screen. Older releases saved a chromosome's name only as that of its file."""
+        stem = Path(self.source.saved.path).stem if self.source and self.source.saved else ""
+        return self.chromosome or ("" if stem.lower() in ("fit", "posterior") else stem)
 
     @property
     def ends(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....assays.base import Assay
 from ....assays.noise.model import Noise
-from ....formats.bins import LENGTH
+from ....formats.bins import CHROMOSOME, LENGTH
 from ....theory.design.design import Design
 from ...data import Window, keywords, present
 from ...files import Saved
@@ -106,10 +106,16 @@ def _spelled_out(part: Any) -> list[str]:
         times = f", times={listed(part.measured.time.values)}" if part.synchronous else ""
         given = f"measured{times}, x={spaced(part.x)}"
     built = f"{_class_name(type(part))}({given}{arguments(keywords(part))})"
-    # No constructor takes these, but `invert` heeds them.
     known = {f'measured.attrs["{LENGTH}"]': part.measured.attrs.get(LENGTH), "program_end": part.program_end}
-    further = [f"part.{name} = {value}" for name, value in known.items() if value and part.culture]
-    return [*lines, f"part = {built}", *further, "part"] if further else [*lines, built]
+    return [*lines, *_completed(part, built, known if part.culture else {})]
+
+
+def _completed(part: Assay, built: str, known: dict[str, Any]) -> list[str]:
+    """With what no constructor takes: the chromosome's name, and what is `known` that `invert` heeds."""
+    name = part.measured.attrs.get(CHROMOSOME)
+    known = known | {f'measured.attrs["{CHROMOSOME}"]': name and literal(name)}
+    further = [f"part.{target} = {value}" for target, value in known.items() if value]
+    return [f"part = {built}", *further, "part"] if further else [built]
 
 
 def _windowed(part: Assay, name: str, window: Window | None) -> list[str]:
@@ -118,7 +124,7 @@ def _windowed(part: Assay, name: str, window: Window | None) -> list[str]:
     axes = "times=window.time.values, " * part.synchronous + "x=window.x.values"
     return [
         f"window = {name}.measured.sel(x=slice({float(window[0])!r}, {float(window[1])!r}))",
-        f"{_class_name(type(part))}(window.values, {axes}{arguments(keywords(part, window))})",
+        *_completed(part, f"{_class_name(type(part))}(window.values, {axes}{arguments(keywords(part, window))})", {}),
     ]
 
 
