@@ -122,7 +122,7 @@ class Shell(Panel[BenchState]):
         self._open(advise(self.state).onward or self.state.step)
 
     def _toggle_code(self) -> None:
-        self.state.code_shown = not self.state.code_shown
+        self.state.code_shown = server_files() and not self.state.code_shown
 
     def _say(self, text: str, tone: str) -> None:
         self._advice.value = f'<p class="kjma-advice kjma-{tone}" role="status">{escape(text)}</p>'
