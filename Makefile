@@ -6,7 +6,7 @@ QUICK := tests/theory/test_forward.py tests/theory/test_point_origins.py tests/a
 	tests/inference/test_energy.py tests/inference/test_long_gaps.py tests/results/test_summary.py tests/formats \
 	tests/io/test_read_tables.py tests/io/test_read_tracks.py tests/io/test_read_mixes.py \
 	tests/pipeline/test_invert_outputs.py tests/plotting tests/cli/test_simulate_command.py \
-	tests/widgets/test_workbench_state.py tests/widgets/test_assays_state.py tests/test_public.py
+	tests/widgets/test_editor.py tests/widgets/test_experiments.py tests/test_public.py
 
 .PHONY: lab test quick docs lint
 

@@ -2,9 +2,9 @@
 
 from sample_files import LONG, assert_is_the_truth, csv, wide, workbook
 
-from kjma_widgets.widgets.panels.own_files import FileControls
-from kjma_widgets.widgets.state import State
-from kjma_widgets.widgets.state.files import Files
+from kjma_widgets.widgets.files import Files
+from kjma_widgets.widgets.measurement.own_files import FileControls
+from kjma_widgets.widgets.measurement.state import MeasureState
 
 
 def test_a_workbook_and_a_sheet_with_its_files_can_be_uploaded():
@@ -15,7 +15,7 @@ def test_a_workbook_and_a_sheet_with_its_files_can_be_uploaded():
 
 
 def test_a_question_shows_its_box_and_the_answer_is_for_those_files_only(write):
-    state = State()
+    state = MeasureState()
     panel = FileControls(state)
 
     def asked():

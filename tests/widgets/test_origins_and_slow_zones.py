@@ -4,36 +4,37 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import finish, run, use
+from controls import Shown
+from driving import export, finish, run, use, workbench
 
 import kjma_widgets as kjma
-from kjma_widgets.widgets.state import State
+from kjma_widgets.theory.design.origin import Origin
+from kjma_widgets.widgets.workbench.state import BenchState
 
 pytestmark = pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 
 
 @pytest.fixture
 def bench():
-    made = kjma.Workbench()
-    yield made
-    made.close()
+    with workbench() as made:
+        yield made
 
 
 def test_a_click_places_an_origin_and_a_drag_moves_it_in_one_step():
-    state = State()
+    state = BenchState()
     painting = state.design.rate
     use(state, "origins", (50.04, 5))
     placed = state.design
     use(state, "origins", (51, 30))
     assert state.design is placed  # A click on an origin only selects it.
     use(state, "origins", (51, 30), (56, 31), (61, 32))
-    rates = 0.1 * (painting.t.values[:, None] >= 7)
+    rates = Origin(60, 0.1, onset=7).rates(painting.t.values)[:, None]
     xr.testing.assert_equal(state.design.program, kjma.forward(kjma.point_origins([60], rates, background=painting)))
-    state.undo()
+    state.editor.canvas.undo()
     assert state.design.origins == placed.origins
     use(state, "origins", (50, 5), (140, -9))
-    assert (state.origin.position, state.origin.onset) == (100, 0)
-    state.remove_origin()
+    assert (state.editor.origin.position, state.editor.origin.onset) == (100, 0)
+    state.editor.remove_origin()
     assert state.design.rate is painting and "efficiency" not in state.design.program
 
 
@@ -57,53 +58,57 @@ def test_origins_and_speeds_go_from_code_and_back_without_harming_the_painting(b
 
 
 def test_a_slow_zone_is_painted_wiped_and_undone():
-    state = State()
+    state = BenchState()
     use(state, "slow", (45, 10), (55, 40))
     speeds = state.design.speeds
     assert np.allclose(speeds.sel(x=slice(42, 58)), 0.6) and (speeds.where(abs(speeds.x - 50) > 12, 2) == 2).all()
     xr.testing.assert_equal(state.design.program, kjma.forward(kjma.examples.two_zones(), speeds))
-    state.length = 200
+    state.editor.canvas.length = 200
     assert state.design.speeds.sel(x=[50.5, 150.5]).values == pytest.approx([0.6, 2])
-    state.slow_pace = 1
+    state.editor.slow_pace = 1
     use(state, "slow", (20, 10), (80, 10))
     assert state.design.pace is None
-    state.undo()
-    state.measure()
-    state.infer_view = "Exact inverse"
-    xr.testing.assert_equal(run(state)["inverse"], state.exact_inverse())
+    state.editor.canvas.undo()
+    state.measure.measure()
+    state.infer.view = "Exact inverse"
+    xr.testing.assert_equal(run(state)["inverse"], state.infer.exact_inverse())
 
 
-def test_origins_are_inferred_and_compared_and_neither_fit_is_lost(tmp_path):
-    state = State()
-    state.measure()
+def test_origins_are_inferred_and_compared_and_neither_fit_is_lost(bench, tmp_path):
+    state = bench._state
+    state.measure.measure()
     with pytest.raises(ValueError, match="no origins to fit"):
-        state.start_comparison()
-    state.load_preset("Weak origin")
-    state.draws, state.warmup, state.merged_bins = 40, 50, 2
-    finish(state, state.measure, state.start_fit)
-    smooth = state.reconstruction
-    finish(state, state.start_comparison, state.start_sampling)
-    assert state.compared.table.index.tolist() == ["Point origins", "Smooth field"] and not state.comparison_stale
+        state.infer.start_comparison()
+    state.editor.load_preset("Weak origin")
+    state.infer.draws, state.infer.warmup, state.measure.merged_bins = 20, 30, 2
+    finish(state, state.measure.measure, state.infer.start_fit)
+    smooth = state.infer.reconstruction
+    finish(state, state.infer.start_comparison, state.infer.start_sampling)
+    assert (
+        state.infer.compared.table.index.tolist() == ["Point origins", "Smooth field"]
+        and not state.infer.comparison_stale
+    )
 
-    state.export_name, state.export_path = "origins.csv", str(tmp_path)
-    finish(state, state.export)
+    export(state, tmp_path, "origins.csv")
     table = pd.read_csv(tmp_path / "origins.csv")
-    assert table.position.tolist() == [20, 40, 85]
+    assert table.position.tolist() == [20, 40, 85] and table.origin.tolist() == [1, 2, 3]
     np.testing.assert_allclose(table.efficiency, state.design.program.efficiency, atol=0.1)
     assert (table.competence_low < table.competence_high).all()
 
+    (shown := Shown(bench)).press("Infer", "Origins")
+    assert all(f" {row.origin} {row.position:.1f} " in " ".join(shown.text.split()) for row in table.itertuples())
     made = run(state)
-    pd.testing.assert_frame_equal(made["comparison"], state.compared.table)
-    xr.testing.assert_allclose(made["origin_bands"], state.sampled.bands.origins)
+    pd.testing.assert_frame_equal(made["comparison"], state.infer.compared.table)
+    xr.testing.assert_allclose(made["origin_bands"], state.infer.sampled.bands.origins)
 
-    state.model_kind = "Smooth field"
-    assert state.reconstruction is smooth and not state.fit_stale
-    state.model_kind = "Point origins"
-    assert not state.fit_stale and not state.stale(state.sampled)
-    state.typed_origins = "20 85"
-    assert "positions have changed" in state.fit_stale and state.comparison_stale
+    state.infer.assumed.model_kind = "Smooth field"
+    assert state.infer.reconstruction is smooth and not state.infer.fit_stale
+    state.infer.assumed.model_kind = "Point origins"
+    assert not state.infer.fit_stale and not state.infer.stale(state.infer.sampled)
+    state.infer.assumed.typed_origins = "20 85"
+    assert "positions have changed" in state.infer.fit_stale and state.infer.comparison_stale
 
 
 def test_a_workbench_started_from_origins_opens_on_them():
-    state = State(kjma.point_origins([30], 0.1, background=kjma.examples.two_zones()))
-    assert (state.tool, state.results_view) == ("origins", "Origins")
+    state = BenchState(kjma.point_origins([30], 0.1, background=kjma.examples.two_zones()))
+    assert (state.editor.tool, state.program.view) == ("origins", "Origins")

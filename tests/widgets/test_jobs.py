@@ -9,7 +9,7 @@ from kjma_widgets.widgets.jobs import Job, Pace, Status
 
 
 def test_a_job_runs_once_and_a_new_one_waits_behind_a_cancelled_one():
-    job, happened, reported, release = Job(threading.RLock()), [], threading.Event(), threading.Event()
+    job, happened, reported, release = Job(), [], threading.Event(), threading.Event()
 
     def work(report, cancel):
         report(0.4, "searching")
@@ -33,7 +33,7 @@ def test_a_job_runs_once_and_a_new_one_waits_behind_a_cancelled_one():
 
 
 def test_the_compile_notice_stays_until_there_is_progress_and_errors_become_words():
-    job, said = Job(threading.RLock()), []
+    job, said = Job(), []
     job.observe(lambda change: said.append(change.new.text), "status")
 
     def work(report, cancel):

@@ -9,7 +9,9 @@ import xarray as xr
 
 import kjma_widgets as kjma
 from kjma_widgets.io.storage import design_file
-from kjma_widgets.widgets.state import State
+from kjma_widgets.widgets.workbench.state import BenchState
+
+pytestmark = pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 
 VERSION_1 = Path(__file__).parent.parent / "saved" / "v1-design.kjma.json"
 VERSION_2 = VERSION_1.with_name("v2-design.kjma.json")
@@ -17,9 +19,9 @@ ORIGIN = {"position": 7.5, "rate": 0.1, "licensing": 1, "onset": 0, "course": No
 
 
 def test_a_design_comes_back_exactly_with_its_zones_still_adjustable(tmp_path):
-    state = State(kjma.examples.yeast_like())
-    state.v, state.ends = 1.3, "open"
-    state.add_zone((40, 10), (300, 60))
+    state = BenchState(kjma.examples.yeast_like())
+    state.editor.canvas.v, state.editor.canvas.ends = 1.3, "open"
+    state.editor.add_zone((40, 10), (300, 60))
     design_file.write(state.design, tmp_path / "a.json")
     opened = design_file.read(tmp_path / "a.json")
     xr.testing.assert_identical(opened.program, state.design.program)
@@ -32,25 +34,27 @@ def test_a_version_1_file_still_opens(tmp_path):
     assert (bench.v, bench.ends) == (1.5, "periodic")
     assert bench.rate.sel(t=10).values == pytest.approx([0.004 + 0.02 / np.e, 0.005 + 0.02, 0.006 + 0.02 / np.e])
     bench.save_design(tmp_path / "again.json")
-    added = {"version": 2, "origins": [], "pace": None, "second": None}
+    added = {"version": 3, "unwrapped": [0], "origins": [], "pace": None, "second": None}
     assert json.loads((tmp_path / "again.json").read_text()) == json.loads(VERSION_1.read_text()) | added
     bench.close()
 
 
 def test_a_version_2_file_opens_with_its_origins_slow_zone_and_second_program():
     design = design_file.read(VERSION_2)
-    rates = [[0, 0], [0.1, 0.2], [0.1, 0.1]]
+    rates = [[0, 0], [0, 0.2], [0.2, 0.1]]
     origins = kjma.point_origins([7.5, 22], rates, licensing=[0.8, 1], background=design.rate)
     parts = kjma.forward(origins, 1.5 * np.array([1, 0.4, 1])), kjma.forward(design.rate * 0 + [0.01, 0, 0], 2.0)
     xr.testing.assert_allclose(design.program, kjma.mixture(parts, [3, 1]))
-    assert json.loads(design_file.encode(design)) == json.loads(VERSION_2.read_text())
+    old = json.loads(VERSION_2.read_text())
+    added = {"version": 3, "unwrapped": [], "second": old["second"] | {"unwrapped": []}}
+    assert json.loads(design_file.encode(design)) == old | added
 
 
 @pytest.mark.parametrize(
     ("change", "said"),
     [
         ({"format": "other"}, "not a saved design"),
-        ({"version": 3}, "version 3.*Upgrade"),
+        ({"version": 4}, "version 4.*Upgrade"),
         ({"v": -1}, "v must be"),
         ({"ends": None}, "ends must be"),
         ({"t": [0, 1]}, "2 rows of 3"),
