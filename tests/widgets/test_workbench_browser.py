@@ -192,6 +192,8 @@ def test_paint_point_zoom_export_and_watch(lab):
     lab.until(lambda: lab.curves(".kjma-watch") != moment)
     page.locator(".kjma-watch .kjma-surface").first.hover()
     expect(page.locator(".kjma-readout")).to_contain_text("kb · share of cells")
+    page.get_by_role("slider", name="Time (min)").press("Home")
+    expect(lab.button("Play")).to_be_visible()
 
 
 def test_zones_files_keyboard_and_panels_in_other_cells(lab):
