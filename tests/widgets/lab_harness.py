@@ -25,6 +25,8 @@ NO_BROWSER = "needs Chromium: install it (on Debian, apt install chromium), or s
 
 # JupyterLab asks every new kernel for its widgets, and one that has yet to import ipywidgets says it has none.
 _PROBE = re.compile(r"No such comm( target registered: jupyter\.widget\.control|: [0-9a-f]{8}-)")
+# anywidget says so on a busy machine, and frames reach the page all the same.
+_LATE = "[anywidget] Failed to initialize model"
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -147,7 +149,7 @@ class Lab:
         self.server, self.faults = server, []
         self.page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         self.page.set_default_timeout(PATIENCE * 1000)
-        self.page.on("pageerror", lambda error: self.faults.append(f"page: {error.stack}"))
+        self.page.on("pageerror", lambda error: _LATE in error.message or self.faults.append(f"page: {error.stack}"))
         self.page.on("console", lambda line: line.type == "error" and self.faults.append(f"console: {line}"))
         if overhear:  # It copies every message, which would slow a benchmark.
             self.page.on("websocket", lambda socket: socket.on("framereceived", self._overhear))

@@ -27,6 +27,9 @@ class Plain(Frames):  # In a host that does not lend out its models.
         return { initialize: ({ model }) => initialize({ model: { ...model, widget_manager: undefined } }), render };
       };'''
 
+class Late(Frames):  # On a page so busy that anywidget gives up waiting for the script.
+    _esm = "await new Promise((resolve) => setTimeout(resolve, 2100));" + Frames._esm
+
 class Toy:
     def __init__(self, name, kind=Frames):
         self.log, self.points, self.draws, self.scales = [], [], 0, Scales()
@@ -69,7 +72,11 @@ class Toy:
         self.map.point_at(12.5)
         self.said.value = " ".join(self.log)
 
-toy, plain, unseen = Toy("toy"), Toy("plain", Plain), Toy("unseen")
+"""
+
+SHOWN = """
+plain, toy, unseen = Toy("plain", Plain), Toy("toy"), Toy("unseen", Late)
+display(toy.box, plain.box)
 """
 
 LINKED = """
@@ -87,7 +94,7 @@ display(unseen.box, unseen.box)
 """
 
 SMALL = """
-rows = [], []
+toy, rows = Toy("toy"), ([], [])
 for low, high, length in (0, 0.015, 100), (0, 1.5e-4, 1500), (-0.0075, 0.0075, 12000), (0, 3e-10, 100), (0, 4e5, 1):
     scales = Scales()
     scales.cover((0, length), 120)
@@ -160,9 +167,7 @@ def painted(lab, within):
 
 def test_a_stalled_link_keys_late_views_a_reload_and_a_restart(distant, relay):
     lab, page = distant, distant.page
-    lab.open_cells(
-        run(lab, TOY + "display(toy.box, plain.box)"), run(lab, LINKED), "work()", "close_all(plain.box)", wait=False
-    )
+    lab.open_cells(run(lab, TOY + SHOWN), run(lab, LINKED), "work()", "close_all(unseen.box)", wait=False)
     lab.until(lambda: [lab_harness.levels(url).size for url in lab.images(".kjma")] == [100, 100])
 
     for name in ".toy", ".plain":
@@ -196,13 +201,14 @@ def test_a_stalled_link_keys_late_views_a_reload_and_a_restart(distant, relay):
         page.keyboard.press("Control+s")
     page.reload()
     lab.until(lambda: len(lab.images(".kjma")) == 4 and len(painted(lab, ".toy")) == 9)
+    expect(page.locator(".unseen [data-frame]").first).to_have_attribute("data-frame", re.compile("[1-9]"))
     lab.drag((0.05, 0.95), on=".unseen .kjma-paint")
     expect(page.locator(".unseen .said")).to_have_text(["step49 stroke"] * 2)
     lab.run_cell(2)
     expect(page.locator(".unseen .said")).to_have_text(["step49"] * 2)
 
-    expect(lab.run_cell(3)).to_be_attached()
-    expect(page.locator(".kjma-closed")).to_contain_text("was closed")
+    lab.run_cell(3)
+    expect(page.locator(".kjma-closed")).to_contain_text(["was closed"] * 2)
     size = page.locator(".toy .kjma-paint").bounding_box()
     assert not lab.faults
     page.get_by_role("button", name="Restart the kernel", exact=True).click()

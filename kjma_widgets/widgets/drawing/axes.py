@@ -28,6 +28,8 @@ class _Scale(Batched, bq.LinearScale):
 class _Axis(Batched, bq.Axis):
     """An axis whose numbers are written so as to fit in `room` pixels."""
 
+    tick_values: Array
+
     def __init__(self, room: int, labels: dict[str, str] | None = None, **options: Any) -> None:
         # Labels are set once: those that change along with the ticks can be overwritten by a late animation.
         super().__init__(grid_lines="none", tick_labels=labels or {"0": "0"}, **options)

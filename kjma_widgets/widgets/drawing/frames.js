@@ -1,12 +1,17 @@
 // Applies each frame to the figures' models, and answers the kernel with what the pointer has done meanwhile.
 
-// Where the host does not lend out its models, the kernel sends ordinary updates instead, which is slower.
-function canUnpack(model) {
-  return Boolean(model.widget_manager?.get_model && model.get("layout")?.set_state);
+// Null where the host does not lend out its models. The kernel then sends ordinary updates, which is slower.
+async function findCarrier(model) {
+  try {
+    const carrier = await model.widget_manager.get_model(model.get("carrier").replace("IPY_MODEL_", ""));
+    return carrier.set_state && carrier.on ? carrier : null;
+  } catch {
+    return null;
+  }
 }
 
 async function unpack(manager, [id, state]) {
-  const target = await Promise.resolve(manager.get_model(id)).catch(() => null); // It may have been closed since.
+  const target = await manager.get_model(id).catch(() => null); // It may have been closed since.
   const values = {};
   for (const [name, value] of Object.entries(target ? state : {})) {
     const deserialize = target.constructor.serializers?.[name]?.deserialize;
@@ -89,12 +94,13 @@ export default () => {
   const outputs = new Set();
   let outbox;
 
-  function initialize({ model }) {
+  async function initialize({ model }) {
+    const carrier = await findCarrier(model);
     const closing = new AbortController();
     const ours = within(model.get("scope"), closing.signal);
     outbox = new Outbox((message) => {
       try {
-        if (views.size && !closing.signal.aborted) model.send({ ...message, batching: canUnpack(model) });
+        if (views.size && !closing.signal.aborted) model.send({ ...message, batching: Boolean(carrier) });
       } catch {
         stop();
       }
@@ -111,8 +117,8 @@ export default () => {
     watchKernel(model, stop, closing.signal);
 
     let applied = Promise.resolve();
-    model.on("change:frame", () => {
-      const [frame, began] = [model.get("frame"), performance.now()];
+    const receive = (frame) => {
+      const began = performance.now();
       const heard = outbox.arrived(frame);
       const unpacked = Promise.all(frame.updates.map((update) => unpack(model.widget_manager, update)));
       const shown = () => {
@@ -131,8 +137,11 @@ export default () => {
           pointer.answered(heard, frame.readout);
           requestAnimationFrame(() => setTimeout(shown)); // After painting. A hidden tab never gets there, and so rests.
         });
-    });
-    model.on("msg:custom", (message, buffers) => saveFile(message.download, new Blob(buffers)));
+    };
+    for (const channel of carrier ? [model, carrier] : [model]) {
+      channel.on("change:frame", () => receive(channel.get("frame")));
+      channel.on("msg:custom", (message, buffers) => saveFile(message.download, new Blob(buffers)));
+    }
     return () => {
       closing.abort();
       outputs.forEach(leaveNote);

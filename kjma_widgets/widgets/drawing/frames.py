@@ -4,6 +4,7 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 from statistics import median_low
 from time import monotonic
@@ -11,8 +12,9 @@ from typing import Any
 from uuid import uuid4
 
 import anywidget
+import ipywidgets as w
 from IPython import get_ipython
-from traitlets import Dict, Unicode
+from traitlets import Dict, Instance, Unicode
 
 from .batch import Updates, gathering
 
@@ -45,6 +47,12 @@ class Pace:
         return min(1 + max(math.ceil(min(self.trips, default=0) / self.period), 1), _MOST_IN_FLIGHT)
 
 
+class _Carrier(w.Widget):
+    """Takes frames to the page. anywidget drops every message for a script that took 2 s to load, as on a busy page."""
+
+    frame = Dict().tag(sync=True)
+
+
 class Frames(anywidget.AnyWidget):
     """Calls `draw` when asked to, but no faster than the page shows the result, and not at all while none shows it.
 
@@ -60,7 +68,8 @@ class Frames(anywidget.AnyWidget):
 
     _esm = "\n".join(Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
 
-    frame: Any = Dict({"number": 0}).tag(sync=True)
+    carrier = Instance(_Carrier, ()).tag(sync=True, **w.widget_serialization)
+    frame = Dict(help="In place of the carrier's, for a page that cannot reach other widgets.").tag(sync=True)
     scope = Unicode(help="The CSS class of the boxes whose figures this widget serves.").tag(sync=True)
 
     def __init__(
@@ -75,7 +84,7 @@ class Frames(anywidget.AnyWidget):
         self.readout = ""
         self._draw, self._lock, self._hear, self._on_press = draw, lock, hear, on_press
         self._paced = hasattr(get_ipython(), "kernel") if paced is None else paced
-        self._pace = Pace()
+        self._pace, self._numbers = Pace(), count(1)
         self._in_flight: dict[int, float] = {}  # When each frame was sent.
         self._heard: dict[str, int] = {}  # The number of the last message from each page.
         self._hearing = 0.0  # The time spent on events since the last frame.
@@ -85,7 +94,7 @@ class Frames(anywidget.AnyWidget):
     def start(self) -> None:
         """Draw now, whatever is in flight, and whether or not a page shows it yet."""
         with self._lock:
-            self._wanted, self._batching = True, False  # There may be no script running to unpack a batch.
+            self._wanted = True
             if not self._busy:
                 self._send_frame()
             self._catch_up()
@@ -98,7 +107,11 @@ class Frames(anywidget.AnyWidget):
 
     def download(self, name: str, content: bytes) -> None:
         """Have the browser save a file."""
-        self.send({"download": name}, [content])
+        self._channel.send({"download": name}, [content])
+
+    @property
+    def _channel(self) -> w.Widget:
+        return self.carrier if self._batching else self
 
     def _has_room(self) -> bool:
         return not self._paced or (self._shown and len(self._in_flight) < self._pace.window)
@@ -110,7 +123,7 @@ class Frames(anywidget.AnyWidget):
     def _send_frame(self) -> None:
         self._wanted, self._busy = False, True
         updates: Updates = []
-        began, pace, number = monotonic(), self._pace, self.frame["number"] + 1
+        began, pace, number = monotonic(), self._pace, next(self._numbers)
         try:
             with gathering(updates if self._batching else None):
                 self._draw()
@@ -118,7 +131,7 @@ class Frames(anywidget.AnyWidget):
             self._busy = False
             if self._paced:
                 timing = {"period": 1000 * pace.period, "window": pace.window, "heard": dict(self._heard)}
-                self.frame = {"number": number, "updates": updates, "readout": self.readout} | timing
+                self._channel.frame = {"number": number, "updates": updates, "readout": self.readout} | timing
                 self._in_flight[number] = now = monotonic()
                 pace.kernel.append(now - began + self._hearing)
                 self._hearing = 0.0
