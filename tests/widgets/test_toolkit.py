@@ -177,6 +177,8 @@ def test_the_measurement_follows_its_inputs():
     Shown(noisy).press("Add noise")
     for data, seed in zip(values, (0, 3, 4), strict=True):
         xr.testing.assert_equal(data.measured, kjma.observe(TRUTH, range(10, 55, 5), 0.1, seed=seed).measured)
+    noisy.noise = 0
+    np.testing.assert_allclose(noisy.value.measured, TRUTH.unreplicated.sel(t=range(10, 55, 5)), atol=1e-12)
     noisy.program = None
     assert noisy.value is values[-1] is None
 

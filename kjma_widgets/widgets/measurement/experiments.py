@@ -61,7 +61,7 @@ def menu() -> dict[str, Kind]:
 
 @dataclass(frozen=True)
 class Experiment:
-    """The arguments of a kind's `observe`. Fibres have no `noise`, and their `options` are those of `simulate`."""
+    """The arguments of a kind's `observe`. `noise` is None for none. Fibres' `options` are those of `simulate`."""
 
     kind: Kind
     noise: Noise | None
@@ -87,7 +87,7 @@ class Experiment:
 
     def run(self, design: Design) -> Assay:
         if self.kind.assay.positional:
-            return self._observed(design, self.noise)
+            return self._observed(design, self.noise or 0)
         own = replace(design, second=None).unmixed.unreplicated  # Worked out afresh, from all that simulate is told.
         if design.second is not None or abs(own - design.program.unreplicated).max() > 0.01:
             raise ValueError(

@@ -35,7 +35,8 @@ def _summary(made: Measured) -> str:
         words = f"{_size(parts[0])}."
     else:
         (asked,) = made.experiments
-        how = f"with noise {asked.noise.sd:g}" if asked.noise else "one for each cell that was caught with forks,"
+        how = f"with noise {asked.noise.sd if asked.noise else 0:g}"
+        how = how if parts[0].positional else "one for each cell that was caught with forks,"
         words = f"{_size(parts[0])}, {how} from seed {asked.seed}."
     known = {name: value for asked in made.experiments for name, value in asked.known.items() if name in _CLOCKS}
     words += "".join(f" {_CLOCKS[name].format(value)}" for name, value in known.items())

@@ -94,7 +94,7 @@ class MeasureState(State):
         self.touch()
 
     def set_noise(self, noise: float) -> None:
-        self.noise = _checks.number("noise", noise)
+        self.noise = _checks.number("noise", noise, zero=True)
 
     def set_seed(self, seed: int) -> None:
         self.noise_seed = _checks.count("seed", seed, 0)
@@ -151,10 +151,9 @@ class MeasureState(State):
             "resolution": (self.merged_bins > 1, kb),
         }
         options = kind.options | {name: value for name, (needed, value) in wanted.items() if needed}
-        if not kind.assay.synchronous:
-            return Experiment(kind, Noise(self.noise), self.noise_seed, options)
-        noise = NOISE_MODELS[self.noise_model](self.noise, kb)
-        return Experiment(kind, noise, self.noise_seed, {"times": tuple(self.times.tolist())} | options)
+        model = NOISE_MODELS[self.noise_model if kind.assay.synchronous else "Independent"]
+        times = {"times": tuple(self.times.tolist())} if kind.assay.synchronous else {}
+        return Experiment(kind, model(self.noise, kb) if self.noise else None, self.noise_seed, times | options)
 
     @property
     def kinds_made(self) -> list[str]:

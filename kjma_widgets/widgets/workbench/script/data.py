@@ -74,7 +74,7 @@ def _observed(asked: Experiment, truth: Design, program: str) -> list[str]:
         return [f"combed = kjma.simulate({source}, v={v}{rules})", f"{call}(combed, seed={asked.seed})"]
     if _built_in(assay) and hasattr(inspect.getmodule(assay), "observe"):  # The short form, which the manual teaches.
         call, given = "kjma.observe", f"{program}, {listed(options.pop('times'))}"
-    return [f"{call}({given}{arguments({'noise': asked.noise, 'seed': asked.seed} | options)})"]
+    return [f"{call}({given}{arguments({'noise': asked.noise or 0, 'seed': asked.seed} | options)})"]
 
 
 def synthetic_lines(made: Measured, program: str, n: str) -> list[str]:
