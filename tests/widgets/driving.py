@@ -3,6 +3,7 @@
 import logging
 from contextlib import contextmanager
 from logging.handlers import BufferingHandler
+from unittest import mock
 
 import kjma_widgets as kjma
 from kjma_widgets.widgets.inversion.exporting import Exports
@@ -72,7 +73,7 @@ def both_chains_arrived(state):
 
 
 def run(state):
-    """The variables that the script of Show code defines, short of its closing plot."""
-    names = {}
-    exec(code(state).rstrip().rpartition("\n")[0], names)
+    """The variables that the script of Show code defines. Its closing plot is not drawn."""
+    with mock.patch.object(kjma, "plot"):
+        exec(code(state), names := {})
     return names

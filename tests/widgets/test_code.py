@@ -13,6 +13,7 @@ from kjma_widgets.pipeline import analysis
 from kjma_widgets.widgets.controls.panel import Shared
 from kjma_widgets.widgets.drawing.elements import close_all
 from kjma_widgets.widgets.files import Files
+from kjma_widgets.widgets.inversion import calls
 from kjma_widgets.widgets.workbench.code import CodePanel, code
 from kjma_widgets.widgets.workbench.state import BenchState
 
@@ -48,10 +49,10 @@ def test_a_painted_rate_and_all_its_results_are_reproduced():
     xr.testing.assert_equal(made["inverse"], state.infer.exact_inverse())
 
 
-def test_cancelled_sampling_is_repeated_as_far_as_it_got():
-    state = BenchState()
+def test_cancelled_sampling_is_repeated_as_far_as_it_got(monkeypatch):
+    monkeypatch.setattr(calls, "_PAUSE", 0)
+    state = BenchState(kjma.examples.two_zones()[::4, ::4])
     state.step, state.infer.draws, state.infer.warmup = "Infer", 4000, 20
-    state.measure.merged_bins = 5
     cancel_when(state, lambda: both_chains_arrived(state))
     finish(state, state.measure.measure, state.infer.start_sampling)
     assert not state.infer.posterior.complete

@@ -69,7 +69,7 @@ def test_each_kind_is_measured_fitted_shown_and_reproduced(kind, shared_bench):
 
 
 def test_experiments_are_combined_replaced_and_follow_the_design(tmp_path):
-    state = BenchState()
+    state = BenchState(RATE[:, ::4])
     measure(state, "Time course", "Sort-seq", "Combed fibres")
     state.measure.assay = "Sort-seq"
     assert state.measure.kinds_made == ["Time course", "Sort-seq", "Combed fibres"] and not state.measure.data_stale

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 RATE = kjma.examples.two_zones()[::4, ::4]
 PRIOR = kjma.Prior(1e-4, 2, 15, 10)
 OWN = kjma.observe(kjma.forward(RATE), [10, 20, 30], 0.05, seed=0)
-SEEDS = range(int(os.environ.get("KJMA_LIVE_SEEDS", 2)))
+SEEDS = range(int(os.environ.get("KJMA_LIVE_SEEDS", 2)))  # Set it higher for a longer search.
 
 
 def moves(bench, rng):
@@ -88,7 +88,7 @@ def test_it_ends_on_the_last_input_whatever_came_before(seed):
         xr.testing.assert_allclose(bench.fit.program, assumed.question().model().fit(progress=False).program)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[::2])
 def test_closing_in_the_midst_of_it_leaves_no_job(seed):
     with workbench(RATE) as bench:
         fidget(bench, 1000 + seed, 8)

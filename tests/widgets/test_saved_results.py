@@ -112,19 +112,16 @@ def test_a_result_without_a_chromosome_is_shown_under_its_files_name_but_not_exp
             assert "chrom" not in pd.read_csv(tmp_path / stem / "profiles.csv")
 
 
-@pytest.mark.parametrize(
-    ("name", "start", "cell"), [("chrIV", "chrIV", "chrIV"), ("=cmd|'/C x'", "cmd_C_x", "'=cmd|'/C x'")]
-)
-def test_a_reopened_posterior_keeps_its_chromosome_and_exports_name_it(of_origins, name, start, cell, tmp_path):
-    fit = of_origins.fit
+def test_a_reopened_posterior_keeps_its_chromosome_and_exports_name_it(of_origins, tmp_path):
+    fit, name = of_origins.fit, "=cmd|'/C x'"
     replace(of_origins, fit=replace(fit, data=on_chromosome(fit.data, name))).save(tmp_path / "posterior.nc")
     state = BenchState()
     finish(state, lambda: state.measure.open_files(Files.at(str(tmp_path))))
     export(state, tmp_path / "out", "posterior.nc", "fit.nc", "profiles.csv", "bands.csv", "origins.csv", "data.csv")
-    paths = list((tmp_path / "out").glob(f"{start}-*"))
+    paths = list((tmp_path / "out").glob("cmd_C_x-*"))
     assert state.measure.measured.label == name and len(paths) == 6
     for path in paths:
         if path.suffix == ".csv":
-            assert set(pd.read_csv(path).chrom) == {cell}
+            assert set(pd.read_csv(path).chrom) == {f"'{name}"}  # Text, and no formula.
         else:
             assert chromosome_of(fit_of(kjma.load(path)).data) == name

@@ -122,7 +122,7 @@ def test_only_a_true_mixture_shows_a_negative_rate(bench, monkeypatch):
 
 
 def test_two_places_on_a_circle_are_as_far_apart_as_the_shorter_way(bench):
-    for point in (5, 15), (95, 19):
+    for point in (5.0, 15.0), (95.0, 19.0):
         bench._state.watch.pair.move(point, (100, 50), begin=True)
     (shown := Shown(bench)).press("Watch", "Two places")
     assert "at 90 kb apart" in shown.text
