@@ -18,7 +18,6 @@ FIRST = [
     "test_posterior",
     "test_workbench_browser",
     "test_assays",
-    "test_tutorials_browser",
     "test_app_browser",
     "test_evidence",
     "test_invert_assays",

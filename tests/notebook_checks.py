@@ -1,11 +1,12 @@
 """A pytest plugin that closes the gaps in nbval, which passes a notebook whose widgets are broken.
 
-- After each cell, the controls that it made are moved and put back, and its buttons are pressed. After the last cell,
-  all are moved once more. An exception or a line on stderr, from any callback or thread, fails the cell. So does an
-  error that a workbench shows.
+- After each cell, its threads are waited for. An exception or a line on stderr, from any callback or thread, fails the
+  cell. So does an error that one of our widgets shows.
 - What goes into an ``Output`` widget is not the cell's output, just as in a browser.
 - After the last cell, the ``python`` blocks of the folded answers run in order. Where a ``text`` block follows one,
   at once or after "This prints:", that is what it must print.
+- Then the notebook's own controls are moved and its buttons pressed. That comes last because a later cell can take away
+  a name that an earlier callback needs.
 """
 
 import re
@@ -83,11 +84,11 @@ def pytest_runtest_call(item):
     except Exception:
         file.listener.take_faults()  # nbval reports this one, and the next cell is not to blame.
         raise
-    check(f"{_KERNEL}.try_new_controls()", "The cell, or one of its callbacks or threads,")
+    check(f"{_KERNEL}.settle()", "The cell, or one of its callbacks or threads,")
     if item.cell is [cell for cell in file.nb.cells if cell.cell_type == "code"][-1]:
         for code, promised in answers(file.nb):
             printed = check(code, f"The answer\n{code}")
             check(f"{_KERNEL}.settle()", f"The answer\n{code}")
             if promised and printed.strip() != promised.strip():
                 item.raise_cell_error(f"The answer\n{code}prints\n{printed}and not\n{promised}")
-        check(f"{_KERNEL}.try_all_controls()", "Once every cell had run, a callback")
+        check(f"{_KERNEL}.try_controls()", "Once every cell had run, a callback")

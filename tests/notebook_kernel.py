@@ -6,6 +6,8 @@ import math
 import re
 import sys
 import threading
+import traceback
+from functools import partial
 
 import ipywidgets as w
 
@@ -14,7 +16,7 @@ from kjma_widgets import _progress
 PATIENCE = 120  # Seconds to wait for a thread.
 
 _widgets = []
-_untried, _tried = [], []  # The notebook's own widgets. The workbench's have tests of their own.
+_own = []  # Those that the notebook made itself. The controls inside ours have tests of their own.
 _kernel_threads = set(threading.enumerate())
 
 
@@ -31,7 +33,7 @@ def _note(widget):
     while frame and not frame.f_globals.get("__name__", "").startswith("kjma_widgets."):
         frame = frame.f_back
     if frame is None:
-        _untried.append(widget)
+        _own.append(widget)
 
 
 def _other_values(widget):
@@ -58,45 +60,38 @@ def _other_values(widget):
     return trait, [value for value in values if value != getattr(widget, trait)]
 
 
-def _use(widget, thoroughly):
-    if isinstance(widget, w.Button):
-        widget.click()
-        settle()
-    trait, values = _other_values(widget)
-    if values:
-        for value in [*values, getattr(widget, trait)] if thoroughly else values[:1]:
-            setattr(widget, trait, value)
-            settle()
+def _running():
+    # Libraries' own classes of thread, such as ZeroMQ's and tqdm's, never end. Nor do a pool's idle workers.
+    return [
+        thread
+        for thread in set(threading.enumerate()) - _kernel_threads
+        if type(thread).__module__ in ("threading", "__main__") and "ThreadPool" not in thread.name
+    ]
 
 
 def settle():
-    """Let threads end and workbenches draw, and raise any error that one of them shows."""
-    for thread in set(threading.enumerate()) - _kernel_threads:
-        # Libraries' own classes of thread, such as ZeroMQ's and tqdm's, never end. Nor do a pool's idle workers.
-        if type(thread).__module__ in ("threading", "__main__") and "ThreadPool" not in thread.name:
-            thread.join(PATIENCE)
-            assert not thread.is_alive(), f"{thread.name} is still running."
-    live = [widget for widget in _widgets if widget.comm is not None]
-    for widget in live:
-        if type(widget).__name__ == "Frames" and widget._wanted:  # It waits for a browser to take the last frame.
+    """Let threads end and our widgets draw, and raise any error that one of them shows."""
+    while threads := _running():  # The end of one live fit may start the next.
+        threads[0].join(PATIENCE)
+        assert not threads[0].is_alive(), f"{threads[0].name} is still running."
+    for widget in _widgets[:]:
+        if type(widget).__name__ == "Frames" and widget.comm is not None and widget._wanted:  # It waits for a browser.
             widget.start()
-    for widget in live:
-        if isinstance(widget, w.HTML):
-            assert not re.search(r'class="[^"]*kjma-error', widget.value), f"The workbench shows {widget.value}"
+    for widget in _widgets:
+        if isinstance(widget, w.HTML) and widget.comm is not None:
+            assert not re.search(r'class="[^"]*kjma-error', widget.value), f"A widget shows {widget.value}"
     sys.stderr.flush()
 
 
-def try_new_controls():
-    """Move each control that the notebook has made since the last call, and put it back."""
-    settle()
-    new, _untried[:] = _untried[:], []
-    _tried.extend(new)
-    for widget in new:
-        _use(widget, thoroughly=True)
-
-
-def try_all_controls():
-    """Move each once more, since a later cell can take away a name that an earlier callback needs."""
-    for widget in _tried:
-        if widget.comm is not None:
-            _use(widget, thoroughly=False)
+def try_controls():
+    """Press the notebook's own buttons, and move its other controls. A fault goes to stderr, and the rest go on."""
+    for widget in _own[:]:
+        trait, values = _other_values(widget)
+        moves = [widget.click] if isinstance(widget, w.Button) else [partial(setattr, widget, trait, v) for v in values]
+        for move in moves if widget.comm is not None else ():
+            try:
+                move()
+                settle()
+            except Exception:
+                traceback.print_exc()
+    sys.stderr.flush()

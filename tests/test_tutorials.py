@@ -30,7 +30,7 @@ def text_of(path, kind):
 def test_a_tutorial_asks_a_question_and_has_widgets_and_exercises(path):
     prose = text_of(path, "markdown")
     assert re.match(r"# .*\?\n", prose)
-    assert re.search(r"kjma\.Workbench\(|Slider\(", text_of(path, "code"))
+    assert re.search(r"kjma\.(Workbench|RateEditor|Inversion)\(|Slider\(", text_of(path, "code"))
     folded = re.findall(r"<details>\s*<summary>Answer</summary>\s*\n\n\S.*?</details>", prose, re.DOTALL)
     assert 2 <= len(folded) == prose.count("<details>")
 
@@ -73,31 +73,31 @@ def answer(code, text):
 # Each is a cell of one notebook, with the words of its failure, or None if it must pass.
 CELLS = {
     "imports": ("import logging, threading, time, warnings\nimport ipywidgets as w\nimport kjma_widgets as kjma", None),
-    "a sound slider": (
-        "seen = []\ns = w.IntSlider(3)\ns.observe(lambda change: seen.append(change.new), 'value')",
-        None,
-    ),
-    "is moved to both ends and back": (printing("print(seen)", "[0, 100, 3]\n"), None),
     "what an Output holds": (printing("with w.Output():\n    print(1)\nprint(2)", "2\n"), None),
     "the compiler's notice": ("logging.getLogger('kjma_widgets.compile').warning('Compiling')", None),
     "a large message, for which ZeroMQ starts a thread": ("picture = w.Image(value=bytes(1_000_000))", None),
     "a changed number": (printing("print(0.37)", "0.38\n"), "Cell outputs differ"),
-    "observe": ("a = w.IntSlider(3)\na.observe(lambda change: 1 / (100 - change.new), 'value')", "ZeroDivisionError"),
-    "interact": ("b = w.interactive(lambda x: 1 / (2 - x), x=w.Dropdown(options=[0, 1, 2]))", "ZeroDivisionError"),
-    "an Output": ("o = w.interactive_output(lambda x: [0][x], {'x': (c := w.Checkbox())})", "IndexError"),
-    "a button": ("d = w.Button()\nd.on_click(lambda _: d.close() or {}['gone'])", "KeyError"),
     "a thread": ("threading.Thread(target=lambda: time.sleep(0.5) or 1 / 0).start()", "ZeroDivisionError"),
-    "a warning": ("e = w.interactive(lambda x: x and warnings.warn('Odd'), x=False)", "UserWarning"),
-    "a sound workbench": ("bench = kjma.Workbench()\npanel = bench.panel('Design')", None),
-    "an error that the workbench shows": ("with bench._state.action():\n    bench.v = -1", "The workbench shows"),
-    "tidying": ("bench.close()\nfor widget in a, c, *b.children, *e.children:\n    widget.close()", None),
-}
-OTHERS = {
-    "a later cell takes a name away": (
-        ["import ipywidgets as w\nn = 1\nbox = w.interactive(lambda x: n, x=w.IntSlider())", "del n"],
-        "NameError",
+    "a sound widget": ("editor = kjma.PriorEditor()", None),
+    "an error that a widget shows": (
+        "from controls import Shown\ntyped = Shown(editor).type('Smooth in time (min)', 'long')",
+        "A widget shows",
     ),
-    "a wrong answer": (["n = 1", answer("print(n)", "1"), answer("print(n + 1)", "3")], "print(n + 1)\nprints\n2"),
+    "tidying": ("editor.close()", None),
+}
+# These cells pass, and the last one then fails with all their words.
+CALLBACKS = {
+    "one end of a slider": ("a = w.IntSlider(3)\na.observe(lambda change: {}[change.new], 'value')", "KeyError: 100"),
+    "the other end": ("w.IntSlider(3, min=1).observe(lambda change: {100: 0}[change.new], 'value')", "KeyError: 1\n"),
+    "interact": ("b = w.interactive(lambda x: 1 / (2 - x), x=w.Dropdown(options=[0, 1, 2]))", "ZeroDivisionError"),
+    "an Output": ("o = w.interactive_output(lambda x: [0][x], {'x': w.Checkbox()})", "IndexError"),
+    "a button": ("w.Button().on_click(lambda _: {}['gone'])", "'gone'"),
+    "a warning": ("e = w.interactive(lambda x: x and warnings.warn('Odd'), x=False)", "UserWarning"),
+    "a name that a later cell takes away": ("n = 1\nf = w.interactive(lambda x: n, x=w.IntSlider())", "NameError"),
+}
+BOOKS = {
+    "cells": [cell for cell, _ in (*CELLS.values(), *CALLBACKS.values())] + ["del n"],
+    "answers": ["n = 1", answer("print(n)", "1"), answer("print(n + 1)", "3")],
 }
 
 
@@ -105,8 +105,7 @@ OTHERS = {
 def failures(tmp_path_factory):
     """What pytest, set up as it is for the tutorials, says of each cell of the faulty notebooks."""
     folder = tmp_path_factory.mktemp("faulty")
-    books = {"cells": [cell for cell, _ in CELLS.values()]} | {name: cells for name, (cells, _) in OTHERS.items()}
-    for name, cells in books.items():
+    for name, cells in BOOKS.items():
         cells = [new_code_cell(cell, execution_count=1) if isinstance(cell, str) else cell for cell in cells]
         nbformat.write(new_notebook(cells=cells), folder / f"{name}.ipynb")
     (folder / "conftest.py").write_bytes((ROOT / "conftest.py").read_bytes())
@@ -115,7 +114,7 @@ def failures(tmp_path_factory):
     paths = {"PYTHONPATH": str(ROOT / "tests"), "PYTEST_ADDOPTS": ""}
     run = subprocess.run([sys.executable, "-m", *command], cwd=ROOT, env=os.environ | paths, capture_output=True)
     assert run.returncode == pytest.ExitCode.TESTS_FAILED, run.stdout.decode() + run.stderr.decode()
-    said = {name: [] for name in books}
+    said = {name: [] for name in BOOKS}
     for case in ElementTree.parse(report).iter("testcase"):
         said[case.get("classname").removesuffix(".ipynb")].append("".join(case.itertext()))
     return said
@@ -127,7 +126,11 @@ def test_a_faulty_cell_fails_and_a_sound_one_passes(failures, name):
     assert expected in said if expected else not said
 
 
-@pytest.mark.parametrize("name", OTHERS)
-def test_what_is_checked_after_the_last_cell(failures, name):
-    *earlier, last = failures[name]
-    assert OTHERS[name][1] in last and not any(earlier)
+@pytest.mark.parametrize("name", CALLBACKS)
+def test_a_faulty_callback_fails_the_last_cell(failures, name):
+    *earlier, last = failures["cells"][len(CELLS) :]
+    assert CALLBACKS[name][1] in last and not any(earlier)
+
+
+def test_a_wrong_answer_fails(failures):
+    assert "print(n + 1)\nprints\n2" in failures["answers"][-1]
