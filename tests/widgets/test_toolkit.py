@@ -230,7 +230,9 @@ def test_a_live_fit_ends_on_the_last_input_and_is_then_what_fit_gives():
     quick, whole = (int(fit.message.split()[-2]) for fit in fits)
     assert quick < whole / 1.5 and abs(fits[0].program.polarity - fits[1].program.polarity).max() < 0.01
 
-    inversion.live = False
+    shown["Assumed fork speed (kb/min)"].value = "fast"
+    assert "is not a number" in shown.errors[0]
+    inversion.v, inversion.live = 1.95, False
     noisy.seed = 5
     shown.rest()
     assert inversion.fit is fits[-1] and "Out of date: the data have changed" in shown.text

@@ -10,6 +10,7 @@ import ipywidgets as w
 
 from ..changes import LOCK
 from ..drawing.axes import Scales
+from ..drawing.elements import Button
 from ..drawing.marks import Curves
 from ..jobs import explain
 from ..state import State
@@ -41,7 +42,7 @@ def button(state: State, text: str, tooltip: str, act: Callable[[], object], *, 
         with state.action():
             act()
 
-    made = w.Button(description=text, tooltip=tooltip, button_style="primary" if primary else "")
+    made = Button(description=text, tooltip=tooltip, button_style="primary" if primary else "")
     made.on_click(clicked)
     return made
 

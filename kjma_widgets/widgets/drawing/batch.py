@@ -7,6 +7,8 @@ from typing import Any
 
 import ipywidgets as w
 
+from .elements import Unstyled
+
 Updates = list[tuple[str, dict[str, Any]]]
 
 _updates: ContextVar[Updates | None] = ContextVar("updates", default=None)
@@ -33,5 +35,5 @@ class Batched(w.Widget):
             updates.append((self.model_id, state))
 
 
-class Markup(Batched, w.HTML):
+class Markup(Batched, Unstyled, w.HTML):
     pass

@@ -5,10 +5,26 @@ from pathlib import Path
 from typing import Any
 
 import ipywidgets as w
+from traitlets import Instance
+
+
+class Unstyled(w.DOMWidget):
+    """Without the two further widgets that hold a layout and a style. Each would slow the start, and CSS does both."""
+
+    layout = Instance(w.Layout, allow_none=True).tag(sync=True, **w.widget_serialization)
+    style = Instance(w.Style, allow_none=True).tag(sync=True, **w.widget_serialization)
+
+
+class Box(Unstyled, w.Box):
+    pass
+
+
+class Button(Unstyled, w.Button):
+    pass
 
 
 def box(classes: str, *children: w.Widget) -> w.Box:
-    return w.Box(children, _dom_classes=classes.split())
+    return Box(children, _dom_classes=classes.split())
 
 
 def stylesheet() -> w.HTML:

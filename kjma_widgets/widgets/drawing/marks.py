@@ -10,12 +10,12 @@ import numpy as np
 from ..._checks import Array
 from .batch import Batched
 from .colours import png_url
-from .elements import close_all
+from .elements import Unstyled, close_all
 
 OUT_OF_SIGHT = -1e3
 
 
-class _Png(Batched, w.Image):
+class _Png(Batched, Unstyled, w.Image):
     pass
 
 
@@ -82,7 +82,7 @@ def padded(rows: list[Array]) -> tuple[Array, Array]:
 
 def _broken(x: Array, y: Array) -> tuple[Array, Array]:
     """Lines with a gap after every point, whose round caps make dots: one SVG path, where Scatter needs a node each."""
-    rows = np.atleast_2d(y)
+    rows = np.atleast_2d(y).astype(float)
     gaps = np.stack([rows, np.full_like(rows, np.nan)], axis=-1).reshape(len(rows), -1)
     # bqplot trips over a line that ends in a gap, so each ends on a dot far out of sight.
     doubled = np.concatenate([np.repeat(x, 2, axis=-1), x[..., -1:]], axis=-1)

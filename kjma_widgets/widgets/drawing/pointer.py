@@ -5,6 +5,7 @@ from typing import Any
 from weakref import WeakValueDictionary
 
 import bqplot as bq
+from ipywidgets import Layout
 
 from .axes import Genome
 from .batch import Markup
@@ -28,7 +29,8 @@ class Sheet(Markup):
     """
 
     def __init__(self, scales: dict[str, bq.Scale], margin: dict[str, int], describe: Callable[[Point], str]) -> None:
-        super().__init__(_dom_classes=["kjma-sheet"], layout={side: f"{size}px" for side, size in margin.items()})
+        inset = Layout(**{side: f"{size}px" for side, size in margin.items()})
+        super().__init__(_dom_classes=["kjma-sheet"], layout=inset)
         self._x, self._y, self._describe = scales["x"], scales["y"], describe
         self.on_point: Callable[[Point | None], None] = lambda _at: None
         self._on_stroke: Callable[[bool, list[Point]], None] = lambda _begin, _points: None

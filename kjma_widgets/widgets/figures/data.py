@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
+from ipywidgets import Layout
 
 from ..._checks import Array
 from ...assays.base import Assay
@@ -171,6 +172,7 @@ class DataFigures:
             if (form, used[form]) not in self._drawers:
                 self._drawers[form, used[form]] = kind(self._scales, form)
             shown.append(drawer := self._drawers[form, used[form]])
+            drawer.figure.box.layout = drawer.figure.box.layout or Layout()
             drawer.figure.box.layout.order = str(len(shown))
             drawer.show(plot)
         for drawer in self._drawers.values():

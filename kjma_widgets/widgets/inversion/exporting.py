@@ -90,7 +90,8 @@ class Exports(State):
     def _result(self) -> Reconstruction | Sampled | Scanned | None:
         infer = self._infer
         others = {"posterior.nc": infer.sampled, "bands.csv": infer.sampled, "evidence.csv": infer.scanned}
-        return None if self.name == "data.csv" else others.get(self.name, infer.reconstruction)
+        result = None if self.name == "data.csv" else others.get(self.name, infer.reconstruction)
+        return result and infer.kept(result)
 
     @property
     def stale(self) -> str:

@@ -154,7 +154,9 @@ class InferPanel(Panel[InferState]):
         self._cancel.disabled = not status.busy
         self._progress.value = status.fraction
         words = said(status)
-        if status.busy:
+        if state.refusal:
+            words = paragraph(state.refusal, "kjma-error")
+        elif status.busy:
             words += paragraph(status.time_left)
         elif status.phase != "failed" and (count := len(doubts(state))):
             words += paragraph(f"See Checks for {count} warning{'s' * (count > 1)}.", "kjma-stale")

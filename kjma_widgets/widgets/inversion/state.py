@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -57,6 +56,7 @@ class InferState(State):
         self.assumed = self.include(Assumptions())
         self.fitting, self.refining = self.job(), self.job()  # Fits, sampling and scans take turns.
         self.compared: Compared | None = None
+        self.refusal = ""  # Why a live fit cannot follow.
         self.watch: Callable[[Fit], None] | None = None
         self._shelf, self._calls = Shelf(), calls.Calls()
         self._inverting, self._other_request = False, (DRAWS, WARMUP)
@@ -104,8 +104,11 @@ class InferState(State):
 
     @property
     def posterior(self) -> Posterior | None:
-        """A finished one stays until the next has finished too."""
-        return self._shelf.safe(self.sampled).posterior if self.sampled else None
+        return self.kept(self.sampled).posterior if self.sampled else None
+
+    def kept(self, shown: Any) -> Any:
+        """The result itself; or while it is still arriving, the finished one that it is to replace."""
+        return self._shelf.safe(shown)
 
     @property
     def inverted(self) -> Inverted | None:
@@ -260,9 +263,11 @@ class InferState(State):
 
     def _follow(self) -> None:
         """Start on the latest question, or tell the job that is running to make way for it."""
-        question = None
-        with suppress(ValueError):  # The last fit is then marked as out of date.
-            question = self.assumed.question() if self.live else None
+        question, self.refusal = None, ""
+        try:
+            question = self.assumed.question() if self.live and self.assumed.measured else None
+        except ValueError as error:
+            self.refusal = str(error)
         if question == self._followed:
             return
         if self.fitting.status.busy and self._outdated:
