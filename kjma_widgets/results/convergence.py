@@ -1,4 +1,7 @@
-"""Whether the chains can be trusted, by R-hat and ArviZ's effective sample sizes."""
+"""Whether the chains can be trusted, by R-hat and effective sample sizes.
+
+They are ArviZ's figures, worked out for many places at once. ArviZ takes the places one by one.
+"""
 
 import warnings
 from collections.abc import Callable
@@ -7,8 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import scipy  # Its stats module is slow to load, and then loads only when it is used.
-import xarray as xr
-from scipy import special
+from scipy import fft, special
 
 from .._checks import Array
 from ..constants import LEAST_ESS, MAX_DIVERGING, MAX_R_HAT
@@ -17,10 +19,11 @@ from ..inference.priors.base import correlation_length
 from .draws import Draws
 from .uncertainty import RATES
 
-FEWEST = 8  # Draws a chain without which ArviZ has nothing to go on.
+FEWEST = 8  # Draws a chain without which there is nothing to go on.
 WATCHED = ("rate", "unreplicated", "polarity", "initiation_profile", "termination_profile")
 _TIMES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 _LEAST_PLACES, _MOST_PLACES = 12, 60
+_AT_ONCE = 128  # Places, whose Fourier transforms are held together.
 
 
 def arviz() -> Any:
@@ -33,28 +36,65 @@ def arviz() -> Any:
 
 def diagnostics(name: str, values: Array) -> dict[str, Array]:
     """R-hat and ESS for each quantity of [chain, draw, ...]; NaN for one that never varies."""
-    az, (chains, draws, *shape) = arviz(), values.shape
+    chains, draws, *shape = values.shape
     flat = (np.log10(np.maximum(values, 1e-300)) if name in RATES else values).reshape(chains, draws, -1)
     if chains == 1:  # R-hat needs two, so the halves of one stand in.
         flat = flat[:, draws % 2 :].reshape(2, draws // 2, -1)
     varies = np.ptp(flat, axis=(0, 1)) > 1e-12
     found = {key: np.full(len(varies), np.nan) for key in ("r_hat", "ess_bulk", "ess_tail")}
-    if varies.any():
-        data = xr.Dataset({"y": (("chain", "draw", "place"), flat[..., varies])})
-        with np.errstate(all="ignore"):
-            found["r_hat"][varies] = r_hat(flat[..., varies])
-            found["ess_bulk"][varies] = az.ess(data, method="bulk")["y"].values
-            found["ess_tail"][varies] = az.ess(data, method="tail", prob=(0.05, 0.95))["y"].values
+    places = np.flatnonzero(varies)
+    for start in range(0, len(places), _AT_ONCE):
+        some = places[start : start + _AT_ONCE]
+        found["r_hat"][some] = r_hat(part := flat[..., some])
+        found["ess_bulk"][some] = _effective_size(_normal_scores(_halves(part)))
+        found["ess_tail"][some] = np.minimum(*(_effective_size(_halves(_below(part, p))) for p in (0.05, 0.95)))
     return {key: values.reshape(shape) for key, values in found.items()}
 
 
-def r_hat(values: Array) -> Array:
-    """ArviZ's rank-normalised R-hat of [chain, draw, place], for all places at once. ArviZ takes them one by one."""
+def _halves(values: Array) -> Array:
+    """Each chain of [chain, draw, place] as two."""
     half = values.shape[1] // 2
-    split, found = np.concatenate([values[:, :half], values[:, -half:]]), []
+    return np.concatenate([values[:, :half], values[:, -half:]])
+
+
+def _normal_scores(values: Array) -> Array:
+    """The Gaussian quantiles of the ranks that the draws have at each place."""
+    ranks = scipy.stats.rankdata(values.reshape(-1, values.shape[2]), axis=0)
+    return special.ndtri((ranks - 3 / 8) / (len(ranks) + 1 / 4)).reshape(values.shape)
+
+
+def _below(values: Array, p: float) -> Array:
+    """1 for draws up to their place's quantile, else 0. It is rounded as in ArviZ, which decides where draws tie."""
+    ordered = np.sort(values.reshape(-1, values.shape[2]), axis=0)
+    rank, beyond = divmod(len(ordered) * p + (1 - p), 1)
+    return (values <= (1 - beyond) * ordered[int(rank) - 1] + beyond * ordered[int(rank)]).astype(float)
+
+
+def _effective_size(values: Array) -> Array:
+    """That of each place in [chain, draw, place], by Geyer's initial monotone sequence of pairs of autocorrelations."""
+    chains, draws, places = values.shape
+    size, means, padded = chains * draws, values.mean(axis=1), fft.next_fast_len(2 * draws, real=True)
+    power = (np.abs(fft.rfft(values - means[:, None], padded, axis=1)) ** 2).mean(axis=0)
+    covariance = fft.irfft(power, padded, axis=0)[:draws] / draws
+    with np.errstate(all="ignore"):
+        rho = 1 - (covariance[0] * draws / (draws - 1) - covariance) / (covariance[0] + means.var(axis=0, ddof=1))
+    rho[0], count = 1, max((draws - 1) // 2, 1)
+    pairs = rho[: 2 * count].reshape(count, 2, places).sum(axis=1)
+    summed = np.logical_and.accumulate(pairs > 0)
+    summed[-1] = False
+    following = summed.sum(axis=0), np.arange(places)  # The first pair left out. Its even lag may count once.
+    even = rho[::2][following]
+    time = 2 * np.minimum.accumulate(pairs).sum(axis=0, where=summed) - 1
+    time += np.where(pairs[following] >= 0, even, even.clip(0))
+    return np.where(np.ptp(values, axis=(0, 1)) > 0, size / np.maximum(time, 1 / np.log10(size)), size)
+
+
+def r_hat(values: Array) -> Array:
+    """The rank-normalised R-hat of each place in [chain, draw, place]."""
+    split, found = _halves(values), []
+    half = split.shape[1]
     for one in (split, np.abs(split - np.median(values, axis=(0, 1)))):
-        ranks = scipy.stats.rankdata(one.reshape(-1, one.shape[2]), axis=0)
-        normal = special.ndtri((ranks - 3 / 8) / (len(ranks) + 1 / 4)).reshape(one.shape)
+        normal = _normal_scores(one)
         with np.errstate(all="ignore"):
             found.append(np.sqrt(normal.mean(1).var(0, ddof=1) / normal.var(1, ddof=1).mean(0) + (half - 1) / half))
     return np.maximum(*found)

@@ -8,7 +8,7 @@ from problems import X, model, paper
 
 import kjma_widgets as kjma
 from kjma_widgets.constants import SPEED_SD
-from kjma_widgets.results.convergence import arviz, r_hat
+from kjma_widgets.results.convergence import arviz, diagnostics, r_hat
 from kjma_widgets.results.origin_calls import call_origins, moments
 from kjma_widgets.results.quality_control import stretches
 from kjma_widgets.results.uncertainty import Uncertainty, band
@@ -18,6 +18,19 @@ SYNTHETIC, REAL = Uncertainty({}, real=False), Uncertainty({"polarity": SPEED_SD
 
 def flags(fit, profiles):
     return pd.DataFrame(map(vars, stretches(fit, profiles)))
+
+
+@pytest.mark.parametrize("shape", [(2, 8), (2, 11), (3, 50), (2, 400)])
+def test_effective_sample_sizes_are_arvizs(shape):
+    """From chains that alternate to ones that hardly move, and one place where nearly all draws are alike."""
+    draws = np.random.default_rng(0).standard_normal((*shape, 150))
+    for i in range(1, shape[1]):
+        draws[:, i] += np.linspace(-0.9, 1, 150) * draws[:, i - 1]
+    draws[..., 0] = 0
+    draws[0, 0, 0] = -1
+    found, data = diagnostics("polarity", draws), xr.Dataset({"y": (("chain", "draw", "x"), draws)})
+    np.testing.assert_allclose(found["ess_bulk"], arviz().ess(data, method="bulk").y, rtol=1e-6)
+    np.testing.assert_allclose(found["ess_tail"], arviz().ess(data, method="tail", prob=(0.05, 0.95)).y, rtol=1e-6)
 
 
 def test_r_hat_is_arvizs():
