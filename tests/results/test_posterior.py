@@ -11,9 +11,15 @@ from studies import coverage, drawn, with_outliers
 
 import kjma_widgets as kjma
 from kjma_widgets.results.convergence import arviz, r_hat
+from kjma_widgets.results.draws import _BLOCK
 
 short_runs = pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 QUICK = {"warmup": 60, "progress": False}
+
+
+def small():
+    """For what does not depend on the problem. A draw costs a tenth of one of the paper's."""
+    return drawn(0, kb=20, rate=1e-2, decades=0.3)[1]
 
 
 @pytest.fixture(scope="module")
@@ -23,8 +29,8 @@ def posterior():
 
 def test_default_run_mixes_everywhere(posterior):
     assert posterior.complete and not posterior.warnings and posterior.sizes == {"chain": 2, "draw": 1000}
-    log_rate = np.log(posterior.draws("rate", t=np.arange(0, 51, 2)))  # The prior varies over 10 min.
-    assert r_hat(log_rate.values.reshape(2, 1000, -1)).max() < 1.05
+    log_rate = np.log(posterior.draws("rate", t=np.arange(0, 51, 2)))  # The prior varies over 10 min and 15 kb.
+    assert r_hat(log_rate.values[..., ::3].reshape(2, 1000, -1)).max() < 1.05
     part = posterior.diagnostics("rate", t=[20, 40])
     np.testing.assert_allclose(part.ess_bulk, arviz().ess(log_rate.sel(t=[20, 40]).to_dataset()).rate, rtol=1e-6)
     assert set(posterior.diagnostics().columns) >= {"r_hat", "ess_bulk", "ess_tail"}
@@ -37,18 +43,21 @@ def test_every_variable_has_draws_and_a_band(posterior):
         draws, band = few.draws(name), few.band(name, 0.8)
         assert draws.dims == ("chain", "draw", *truth[name].dims) and band.attrs == truth[name].attrs
         np.testing.assert_allclose(draws[1, 7], one[name], atol=1e-12)
-        xr.testing.assert_allclose(band, draws.quantile([0.1, 0.5, 0.9], ["chain", "draw"]))
-    band = posterior.band("polarity")
+        xr.testing.assert_allclose(band, draws.quantile([0.1, 0.5, 0.9], ["chain", "draw"], skipna=False))
+    band = posterior.thinned(200).band("polarity")
     assert ((band[0] < truth.polarity) & (truth.polarity < band[2])).mean() > 0.8
     xr.testing.assert_allclose(few.draws("rate", t=20.25), few.draws("rate").interp(t=20.25))
 
 
-def test_a_band_does_not_hold_all_draws(posterior):
+def test_a_band_does_not_hold_all_draws(posterior, monkeypatch):
+    """A fifth of the draws, in blocks of a fifth of the size."""
+    monkeypatch.setattr("kjma_widgets.results.draws._BLOCK", _BLOCK / 5)
+    fewer = posterior.thinned(200)
     tracemalloc.start()
-    band = posterior.band("unreplicated")
+    band = fewer.band("unreplicated")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 0.3 * 2000 * band[0].nbytes
+    assert peak < 0.3 * 400 * band[0].nbytes
 
 
 @short_runs
@@ -78,8 +87,8 @@ def test_control_with_understated_noise_is_not_calibrated():
 
 @short_runs
 def test_the_seed_decides_the_draws_and_is_recorded():
-    first = model().sample(10, **QUICK)
-    again, other = (model().sample(10, seed=seed, **QUICK) for seed in (first.seed, first.seed + 1))
+    first = small().sample(10, **QUICK)
+    again, other = (small().sample(10, seed=seed, **QUICK) for seed in (first.seed, first.seed + 1))
     xr.testing.assert_identical(first.draws("polarity"), again.draws("polarity"))
     assert not first.draws("polarity").equals(other.draws("polarity"))
     assert not np.array_equal(*first.draws("polarity").values)
@@ -106,17 +115,17 @@ def test_what_the_data_cannot_see_comes_from_the_prior():
 
 
 @pytest.mark.parametrize(
-    ("options", "words"),
+    ("make", "options", "words"),
     [
-        ({"draws": 3}, "no telling"),
-        ({"draws": 30}, "Try draws=1000"),
-        ({"draws": 100, "method": "metropolis"}, 'chains disagree.*method="hmc"'),
-        ({"draws": 50, "method": "laplace"}, "far from Gaussian"),
+        (small, {"draws": 3}, "no telling"),
+        (small, {"draws": 30}, "Try draws=1000"),
+        (small, {"draws": 30, "method": "metropolis"}, 'chains disagree.*method="hmc"'),
+        (model, {"draws": 50, "method": "laplace"}, "far from Gaussian"),
     ],
 )
-def test_an_untrustworthy_run_warns(options, words):
+def test_an_untrustworthy_run_warns(make, options, words):
     with pytest.warns(kjma.InferenceWarning) as caught:
-        found = model().sample(seed=0, **QUICK, **options)
+        found = make().sample(seed=0, **QUICK, **options)
     assert found.warnings == tuple(str(warning.message) for warning in caught)
     assert re.search(words, found.warnings[0])
 
@@ -132,11 +141,11 @@ def test_draws_are_handed_out_and_kept_when_stopped(interrupt):
             assert not partial.complete
             _thread.interrupt_main() if interrupt else cancel.set()
 
-    found = model().sample(100_000, seed=0, on_draws=watch, cancel=cancel, **QUICK)
+    found = small().sample(100_000, seed=0, on_draws=watch, cancel=cancel, **QUICK)
     assert not found.complete and "stopped after" in found.warnings[0]
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("kjma")]
     assert 0 < seen[0].size <= seen[1].size <= found.draws("polarity").size
-    assert np.isin(found.draws("polarity")[0, 0, 50], model().sample(1, seed=0, **QUICK).draws("polarity"))
+    assert np.isin(found.draws("polarity")[0, 0, 5], small().sample(1, seed=0, **QUICK).draws("polarity"))
 
 
 def test_cancelled_before_any_draw():
@@ -150,7 +159,7 @@ def test_cancelled_before_any_draw():
 
 def test_a_failing_callback_stops_the_chains():
     with pytest.raises(ZeroDivisionError):
-        model().sample(100_000, on_draws=lambda partial: 1 / 0, **QUICK)
+        small().sample(100_000, on_draws=lambda partial: 1 / 0, **QUICK)
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("kjma")]
 
 
@@ -182,10 +191,10 @@ def test_the_predictive_check_passes_the_true_model():
 
 @short_runs
 def test_bands_average_over_a_scan():
-    one = model()
+    one = small()
     evidence = xr.DataArray(np.log([[0.3, 1e-6], [0.7, 1e-6]]), {"v": [1.0, 2.0], "length": [15, 10]}, ("v", "length"))
     mixed = one.sample(100, 2, 0, over=evidence, **QUICK)
-    draws = mixed.draws(["timing_density", "forks_left", "forks_right"], t=20).isel(x=25)
+    draws = mixed.draws(["timing_density", "forks_left", "forks_right"], t=20).isel(x=10)
     speeds = draws.timing_density / (draws.forks_left + draws.forks_right)
     np.testing.assert_allclose(speeds.mean("draw"), 1.7)
     np.testing.assert_allclose(speeds[:, :50].mean("draw"), 1.7, atol=0.03)
