@@ -28,7 +28,7 @@ HBox([editor, inversion])"""
 IMPORTS = "import threading, numpy as np, xarray as xr, kjma_widgets as kjma\nfrom ipywidgets import *\n"
 POSTERIOR = Path(__file__).parent.parent / "saved" / "v1-posterior.nc"
 RESULT, VIEW = ".kjma-maps .kjma-surface", ".kjma-infer .kjma-view:not(.kjma-hidden)"
-WIDE, NARROW = {"width": 1366, "height": 768}, {"width": 1133, "height": 768}  # That leaves an output 700 px.
+WIDE, NARROW = {"width": 1366, "height": 768}, {"width": 1133, "height": 1050}  # That leaves an output 700 px.
 
 # What is cut off, sticks out, or makes the output scroll sideways.
 OUT_OF_PLACE = """() => [...document.querySelectorAll(".kjma")].flatMap((root) => {
