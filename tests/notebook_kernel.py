@@ -1,5 +1,6 @@
 """The half of `notebook_checks` that runs in a notebook's kernel, where it stands in for the reader and the browser."""
 
+import gc
 import inspect
 import logging
 import math
@@ -10,6 +11,7 @@ import traceback
 from functools import partial
 
 import ipywidgets as w
+from IPython import get_ipython
 
 from kjma_widgets import _progress
 
@@ -25,6 +27,9 @@ def install():
     logging.getLogger("kjma_widgets.compile").addHandler(logging.NullHandler())
     _progress._DELAY = math.inf
     w.Widget.on_widget_constructed(_note)
+    # These two only save time. Pictures are not compared, and cropping one draws it a second time.
+    gc.set_threshold(50_000)
+    get_ipython().config.InlineBackend.print_figure_kwargs = {"bbox_inches": None}
 
 
 def _note(widget):
