@@ -44,9 +44,17 @@ nav:
   - Start here: index.md
   - Installing and teaching: install.md
   - The workbench:
-      - Painting and watching: workbench.md
-      - Origins and cells: workbench-theory.md
-      - Measuring and inferring: workbench-inference.md
+      - The four steps: workbench.md
+      - Single cells and mixtures: workbench-theory.md
+  - The widgets:
+      - Linking widgets: widgets/index.md
+      - RateEditor: widgets/rate-editor.md
+      - ProgramView: widgets/program-view.md
+      - Measurement: widgets/measurement.md
+      - PriorEditor: widgets/prior-editor.md
+      - Inversion: widgets/inversion.md
+      - BandPlot: widgets/band-plot.md
+      - Challenge: widgets/challenge.md
   - Your own data:
       - Reading data: data.md
       - The command line: command-line.md

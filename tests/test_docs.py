@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from assay_cases import held
+from controls import Shown, until
+from ipywidgets import Widget
 from pulse import Pulse
 
 import kjma_widgets as kjma
@@ -30,10 +32,37 @@ def run(page, shortened=()):
     return names
 
 
+def close_widgets(names):
+    for value in names.values():
+        if isinstance(value, Widget):
+            value.close()
+
+
+WIDGET_PAGES = {  # What comes true, perhaps in the background, once the page's code has run.
+    "index.md": lambda label, inversion, **_: label.value and inversion.fit.converged,
+    "rate-editor.md": lambda editor, **_: editor.program.attrs["v"] == 1.5,
+    "program-view.md": lambda view, **_: view.time == 20 and Shown(view).curves,
+    "measurement.md": lambda noisy, **_: len(noisy.value.times) == 9,
+    "prior-editor.md": lambda prior, **_: prior.value.length == 10,
+    "inversion.md": lambda inversion, **_: inversion.fit and inversion.fit.settings.v == 2,
+    "band-plot.md": lambda plot, **_: Shown(plot).bands,
+    "challenge.md": lambda challenge, **_: challenge.score < 10,
+}
+
+
+@pytest.mark.parametrize("page", WIDGET_PAGES)
+@pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")  # The run is shortened.
+def test_the_example_of_each_widget(page):
+    names = run(f"docs/widgets/{page}", [("draws=500", "draws=4, warmup=4")])
+    until(lambda: WIDGET_PAGES[page](**names))
+    close_widgets(names)
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/inference.md"])
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")  # The runs are shortened.
 def test_the_code_runs(page):
     names = run(page, [("draws=1000", "draws=100, warmup=100"), ("over=evidence", "20, warmup=20, over=evidence")])
+    close_widgets(names)
     assert names["fit"].converged and names["posterior"].complete
     truth = kjma.forward(kjma.examples.two_zones())
     assert float(abs(names["fit"].program.unreplicated - truth.unreplicated).mean()) < 0.007
@@ -49,7 +78,9 @@ def test_the_code_on_the_page_of_experiments_runs():
 
 
 def test_no_page_has_code_that_is_not_run():
-    pages = [page for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")] if "```python" in page.read_text("utf-8")]
+    pages = [
+        page for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")] if "```python" in page.read_text("utf-8")
+    ]
     assert not [page.name for page in pages if f'{page.name}"' not in Path(__file__).read_text("utf-8")]
 
 
@@ -60,8 +91,8 @@ def test_the_commands_that_simulate_and_fit_and_the_workbench_on_their_result(tm
     for _, command, *words in map(str.split, script.splitlines()):
         assert main([command, *(one for word in words for one in glob(word) or [word]), *shortened[command]]) == 0
     (saved,) = Path("sim-fit").glob("*.nc")
-    names = run("docs/workbench.md")
-    (block,) = blocks("docs/workbench-inference.md")
+    exec(blocks("docs/workbench.md")[0], names := {})
+    (block,) = blocks("docs/workbench.md")[1:]
     opened = eval(block.replace("yeast/chr4.nc", saved.as_posix()), names)
     assert opened.fit.converged and names["bench"].fit is None
     opened.close()

@@ -1,9 +1,12 @@
-"""Record workbench.gif from the real workbench, in Chromium. Run: python docs/images/record.py
+"""Take the manual's pictures from the real widgets, in Chromium.
 
-Each frame is a screenshot taken once the page has caught up, so the film's pace says nothing of the workbench's.
+    python docs/images/record.py [film] [workbench] [widgets]
+
+Each frame of the film is a screenshot taken once the page has caught up, so its pace is not the workbench's.
 """
 
 import io
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -18,6 +21,16 @@ import lab_harness  # noqa: E402
 
 ARROW = np.array([(0, 0), (0, 21), (5, 16), (9, 24), (12, 23), (9, 15), (15, 15)])
 STROKES = [[(0.16, 0.14), (0.3, 0.18), (0.2, 0.22)], [(0.64, 0.3), (0.82, 0.34), (0.68, 0.38)]]
+GUESS = [[(0.19, 0.34), (0.22, 0.34)], [(0.72, 0.38), (0.75, 0.38)]]
+WIDGETS = {  # Each page, and words that show once its widget is ready.
+    "rate-editor": "Preset",
+    "program-view": "Polarity",
+    "measurement": "measurements at",
+    "prior-editor": "Possible rate",
+    "inversion": "Grey marks",
+    "band-plot": "credible band",
+    "challenge": "Score",
+}
 
 
 class Film:
@@ -63,22 +76,91 @@ class Film:
         first.save(path, save_all=True, append_images=rest, duration=self.lengths, loop=0, optimize=True)
 
 
-if __name__ == "__main__":
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        lab_harness.serve(Path(folder)) as server,
-        lab_harness.chromium() as browser,
-    ):
-        lab = lab_harness.Lab(browser, server)
-        lab.open_tutorial()
-        lab.page.locator(".kjma select", has_text="Blank").first.select_option(label="Blank")
+def film(lab):
+    lab.open_tutorial()
+    choose(lab, "Blank")
+    reel = Film(lab)
+    for stroke in STROKES:
+        reel.paint(stroke)
+    reel.press("Measure", hold=600)
+    reel.press("Add noise")
+    reel.press("Infer", hold=300)
+    reel.press("Fit", "Grey marks", 2500)
+    reel.press("Sample", "draws. Thin lines", 3500)
+    reel.save(HERE / "workbench.gif")
+
+
+def choose(lab, option):
+    lab.page.locator(".kjma select:visible", has_text=option).first.select_option(label=option)
+    lab.page.wait_for_timeout(2000)
+
+
+def press(lab, *buttons):
+    for text in buttons:
+        lab.button(text).click()
         lab.page.wait_for_timeout(2000)
-        film = Film(lab)
-        for stroke in STROKES:
-            film.paint(stroke)
-        film.press("Measure", hold=600)
-        film.press("Add noise")
-        film.press("Infer", hold=300)
-        film.press("Fit", "Grey marks", 2500)
-        film.press("Sample", "draws. Thin lines", 3500)
-        film.save(HERE / "workbench.gif")
+
+
+def shoot(lab, name, until=""):
+    widget = lab.page.locator(".kjma").first
+    lab_harness.expect(widget).to_contain_text(until)
+    lab.page.mouse.move(0, 0)
+    lab.page.evaluate("document.activeElement.blur()")
+    lab.page.wait_for_timeout(2000)
+    picture = Image.open(io.BytesIO(widget.screenshot())).convert("RGB")
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE, 2, dither=Image.Dither.NONE).save(
+        HERE / f"{name}.png", optimize=True
+    )
+
+
+def workbench(lab):
+    lab.open_tutorial()
+    shoot(lab, "workbench")
+    press(lab, "Watch", "Many cells")
+    shoot(lab, "cells")
+    press(lab, "One cell", "Pause")
+    moment = lab.page.locator(".kjma input[type=range]:visible")
+    moment.click(position={"x": 0.55 * moment.bounding_box()["width"], "y": 8})
+    shoot(lab, "one-cell")
+    press(lab, "Measure", "Add noise", "Infer", "Sample")
+    shoot(lab, "infer", "draws. Thin lines")
+    press(lab, "Measure")
+    for experiment in "Fork directionality", "Sort-seq", "Repli-seq":
+        choose(lab, experiment)
+        lab.page.get_by_label("Keep the other data too").check()
+        press(lab, "Add noise")
+    shoot(lab, "experiments")
+    press(lab, "Design")
+    choose(lab, "Weak origin")
+    shoot(lab, "origins")
+
+
+def widgets(lab):
+    """Each is the example on its page."""
+    lab.page.set_viewport_size({"width": 1366, "height": 1400})
+    lab.open_cells("import kjma_widgets as kjma\nkjma.Workbench()")
+    for name, until in WIDGETS.items():
+        code = re.search(r"```python\n(.*?)\n```", (HERE.parent / f"widgets/{name}.md").read_text("utf-8"), re.DOTALL)
+        lab.page.locator(".jp-CodeCell .cm-content").first.fill(code[1])
+        lab.run_cell(0)
+        lab_harness.expect(lab.page.locator(".kjma").first).to_contain_text(until)
+        lab.page.wait_for_timeout(2000)
+        if name == "rate-editor":
+            lab.drag((0.44, 0.14), (0.54, 0.18))
+        if name == "challenge":
+            for stroke in GUESS:
+                lab.drag(*stroke)
+            press(lab, "Reveal")
+            until = "The computer saw"
+        shoot(lab, name, until)
+
+
+if __name__ == "__main__":
+    takes = {take.__name__: take for take in (film, workbench, widgets)}
+    for name in sys.argv[1:] or takes:
+        with (  # A kernel keeps its workbench, so each take has a server of its own.
+            tempfile.TemporaryDirectory() as folder,
+            lab_harness.serve(Path(folder)) as server,
+            lab_harness.chromium() as browser,
+        ):
+            takes[name](lab_harness.Lab(browser, server))
