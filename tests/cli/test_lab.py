@@ -1,12 +1,17 @@
 """`kjma lab`. The browser tests start the real server through it."""
 
+import asyncio
+import json
 import re
 from pathlib import Path
 
 import nbformat
 import pytest
+from jupyter_client.session import Session
+from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
 
 from kjma_widgets.cli import lab
+from kjma_widgets.cli.lab_socket import PromptConnection
 
 
 def test_tutorials_are_copied_but_never_over_the_users_work(tmp_path):
@@ -45,3 +50,22 @@ def test_the_workbench_links_to_every_tutorial_and_they_are_copied_alone(tmp_pat
     lab.copy_tutorials(tmp_path)
     links = re.findall(r"\]\(([^)#]+)\)", (tmp_path / "workbench.ipynb").read_text(encoding="utf-8"))
     assert [*links, "workbench.ipynb"] == sorted(path.name for path in tmp_path.iterdir())
+
+
+def test_only_a_widgets_long_callback_shows_the_kernel_as_busy(monkeypatch):
+    sent, session = [], Session()
+    monkeypatch.setattr(
+        ZMQChannelsWebsocketConnection, "handle_outgoing_message", lambda _self, _stream, message: sent.append(message)
+    )
+
+    async def statuses(kind, seconds):
+        connection, request = PromptConnection(), session.msg(kind)
+        for state, wait in ("busy", seconds), ("idle", 0.25):
+            status = session.msg("status", {"execution_state": state}, request)
+            connection.handle_outgoing_message("iopub", session.serialize(status))
+            if wait:
+                await asyncio.sleep(wait)
+        return [json.loads(sent.pop(0)[-1])["execution_state"] for _ in list(sent)]
+
+    assert asyncio.run(statuses("comm_msg", 0)) == ["idle"]
+    assert asyncio.run(statuses("comm_msg", 0.25)) == asyncio.run(statuses("execute_request", 0)) == ["busy", "idle"]

@@ -59,6 +59,7 @@ function followPointer({ find, listen, signal }, report) {
     const at = place(surface, event);
     held = { surface, id: event.pointerId, area: surface.getBoundingClientRect(), from: at[0], at };
     if (paints(surface)) {
+      document.body.toggleAttribute("data-kjma-dragging", true);
       leave();
       mark(surface, at, held.area);
       stroke(surface, at, true, true);
@@ -80,6 +81,7 @@ function followPointer({ find, listen, signal }, report) {
     if (event.pointerId !== held?.id) return;
     const { surface, area, from, at } = held;
     held = null;
+    document.body.toggleAttribute("data-kjma-dragging", false);
     if (paints(surface)) return stroke(surface, at, false, true);
     band(surface, 0, 0);
     const span = [from, Math.min(Math.max(at[0], 0), 1)].sort((a, b) => a - b);
