@@ -12,6 +12,7 @@ from kjma_widgets._exp import exp_in_place
 from kjma_widgets.assays.binning import cut
 from kjma_widgets.inference.linalg import skyline
 from kjma_widgets.inference.priors.basis import TimeBasis, space_basis
+from kjma_widgets.inference.samplers import hmc, metric, metropolis
 from kjma_widgets.theory.lattice import Lattice, cone, cone_adjoint
 
 
@@ -141,6 +142,29 @@ def test_the_gradient_of_fibres_beside_a_profile():
     for direction in rng.standard_normal((3, problem.size)):
         slope = (problem(z + h * direction)[0] - problem(z - h * direction)[0]) / (2 * h)
         assert problem(z)[1] @ direction == pytest.approx(slope, rel=1e-5)
+
+
+@pytest.mark.parametrize("case", ["paper", "fibres", "zones"])
+def test_a_trajectory_keeps_its_energy_and_can_be_retraced(case):
+    problem = CASES[case]()._estimator.problem
+    start, unit = problem.starts()[0], metric.plain(skyline.unit_factor(problem.size))
+    z, (first, gradient), momentum = start.copy(), problem(start), np.zeros(problem.size)
+    value, _ = hmc._leapfrog(problem.target, unit, z, gradient, momentum, 1e-5, 20, np.inf)
+    assert value == pytest.approx(problem(z)[0], rel=1e-12)
+    assert momentum @ momentum / 2 == pytest.approx(first - value, rel=1e-3) and value < first
+    hmc._leapfrog(problem.target, unit, z, gradient, -momentum, 1e-5, 20, np.inf)
+    np.testing.assert_allclose(z, start, atol=1e-12)
+
+
+def test_a_walk_without_slack_only_descends():
+    problem, rng = model()._estimator.problem, np.random.default_rng(0)
+    start, unit = problem.starts()[0], metric.plain(skyline.unit_factor(problem.size))
+    steps, z = 1e-3 * rng.standard_normal((20, problem.size)), start
+    for step in steps:
+        z = min(z, z + step, key=lambda one: problem(one)[0])
+    found, _, accepted = metropolis._walk(problem.target, unit, start, problem(start)[0], steps, np.zeros(20))
+    np.testing.assert_allclose(found, z, atol=1e-12)
+    assert 0 < accepted < 20
 
 
 @pytest.mark.parametrize("case", ["paper", "long circle", "gains"])
