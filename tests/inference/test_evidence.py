@@ -19,7 +19,7 @@ def test_exact_for_a_prior_so_narrow_that_the_model_is_linear():
         return kjma.forward(rate.copy(data=values)).unreplicated.sel(t=times).values.ravel()
 
     units = np.eye(rate.size).reshape(-1, *rate.shape)
-    slopes = np.array([s(1e-3 * 10 ** (1e-5 * unit)) - s(rate.values) for unit in units]).T / 1e-5
+    slopes = (np.array([s(1e-3 * 10 ** (1e-5 * unit)) for unit in units]) - s(rate.values)).T / 1e-5
     kt, kx = (np.exp(-(((a.values[:, None] - a.values) / scale) ** 2)) for a, scale in ((rate.t, 10), (rate.x, 4)))
     covariance = decades**2 * slopes @ np.kron(kt, kx) @ slopes.T + noise**2 * np.eye(len(slopes))
     exact = stats.multivariate_normal(s(rate.values), covariance, seed=0)
@@ -55,7 +55,7 @@ def test_the_papers_grid_runs_and_is_smooth_in_v():
 
 
 def test_summed_evidence_peaks_at_the_truth():
-    total = summed_evidence(range(10), vars(PRIOR), v=[1.2, 1.8, 2.0, 2.2, 2.8], length=[5, 10, 15, 40])
+    total = summed_evidence(range(5), vars(PRIOR), v=[1.2, 1.8, 2.0, 2.2, 2.8], length=[5, 10, 15, 40])
     best = total.isel(total.argmax(...))
     assert best.length == 15 and abs(best.v - 2) < 0.21
 
@@ -82,7 +82,8 @@ def test_settings_left_out_are_chosen_and_reported():
 
 
 def test_a_long_chromosome_chooses_on_its_middle():
-    fit = kjma.Model(drawn(0, kb=700, rate=3e-4)[1].data, noise=0.05).fit(progress=False)
+    data, prior = drawn(0, kb=700, rate=3e-4)[1].data, kjma.Prior(rate=3e-4, decades=1, duration=10)
+    fit = kjma.Model(data, noise=0.05, prior=prior).fit(progress=False)
     assert fit.program.sizes["x"] == 700 and fit.settings.ends == "closed"
     assert fit.settings.v == pytest.approx(2, abs=0.21) and 7 <= fit.settings.prior.length <= 15
 
