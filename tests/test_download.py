@@ -3,8 +3,6 @@
 import functools
 import hashlib
 import socket
-import subprocess
-import sys
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -162,8 +160,3 @@ def test_offline_the_tutorial_carries_on_and_labels_its_data_as_synthetic(monkey
     assert "Müller" not in printed
     assert titles == ["SYNTHETIC yeast-like chromosome"] * 4  # Three figures, and the slider's.
     assert names["tallest"].x.sortby("x").values == pytest.approx([47, 168, 243], abs=2)  # Its strongest origins.
-
-
-def test_importing_the_package_loads_no_network_library():
-    check = "import sys, kjma_widgets; sys.exit(bool({'pooch', 'requests'} & set(sys.modules)))"
-    assert subprocess.run([sys.executable, "-c", check]).returncode == 0

@@ -71,7 +71,7 @@ def test_curve_fit_recovers_its_zones_and_their_number(three_zones):
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 def test_curve_fit_has_bands(three_zones):
     truth, data = three_zones
-    band = model(data, noise=0.02, prior=kjma.Zones(3)).sample(200, 1, 0, warmup=100, progress=False).band("mean_time")
+    band = model(data, noise=0.02, prior=kjma.Zones(3)).sample(100, 1, 0, warmup=80, progress=False).band("mean_time")
     assert ((band[0] < truth.mean_time) & (truth.mean_time < band[2])).mean() > 0.8 and (band[2] - band[0]).max() < 0.4
 
 

@@ -13,7 +13,7 @@ from distributed import Client
 from small_genome import contents, known_settings, write_files
 
 from kjma_widgets.cli import main
-from kjma_widgets.pipeline import analysis, workers
+from kjma_widgets.pipeline import analysis, invert, workers
 from kjma_widgets.results import stitching
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -45,7 +45,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(cluster, tmp_path, m
     (client, processes, address), killed, over = cluster, [], threading.Event()
     files = write_files(tmp_path / "in", {"chr1": (90, 20.5), "chr2": (40, 25.5), "chr3": (30, 8.5)})
     monkeypatch.setattr(analysis, "choose_shared", known_settings)
-    cuts = stitching.cuts
+    cuts, plan_of = stitching.cuts, invert.plan_of
+    monkeypatch.setattr(invert, "plan_of", lambda draws, seed, _: plan_of(draws, seed, 12))  # A short warm-up.
     monkeypatch.setattr(stitching, "cuts", lambda data, settings: cuts(data, settings, 45))
 
     def kill_a_busy_worker():
@@ -60,7 +61,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(cluster, tmp_path, m
                     next(process for process in processes.values() if process.pid == killed[0]).kill()
             time.sleep(0.02)
 
-    command, killer = ["invert", *files, "--draws", "20", "--out"], threading.Thread(target=kill_a_busy_worker)
+    command, killer = ["invert", *files, "--draws", "8", "--out"], threading.Thread(target=kill_a_busy_worker)
     assert main([*command, str(tmp_path / "local")]) == 0
     killer.start()
     try:

@@ -3,6 +3,7 @@
 import findings
 import numpy as np
 import pandas as pd
+import pytest
 from small_genome import track
 
 import kjma_widgets as kjma
@@ -48,6 +49,7 @@ def test_haloferax_shows_its_three_origins_on_a_circle(real_data, tmp_path):
     assert len(track(out, "polarity")) == findings.HALOFERAX_KB  # On the file's bins, though fitted on wider ones.
 
 
+@pytest.mark.usefixtures("no_figures")
 def test_nanopore_directions_are_reproduced(real_data, tmp_path):
     file = real_data / "yeast/theulot2022_nanoforkspeed_rfd_1kb.tsv.gz"
     found = track(inverted(tmp_path, file, "--draws", "0", "--chrom", "6"), "polarity")

@@ -3,8 +3,6 @@
 import base64
 import io
 import re
-import subprocess
-import sys
 from dataclasses import replace
 from itertools import combinations
 
@@ -198,9 +196,3 @@ def test_the_report_holds_the_same_drawing_whatever_the_users_style(pulse, tmp_p
     shown = Image.open(io.BytesIO(base64.b64decode(url.split(",")[1]))).convert("RGB")
     tracks.of_chromosome(fit, summarise(fit)).savefig(png := io.BytesIO(), dpi=120)
     assert np.abs(np.asarray(shown, float) - Image.open(png).convert("RGB")).mean() < 4
-
-
-def test_matplotlib_is_not_loaded_with_the_package():
-    subprocess.run(
-        [sys.executable, "-c", "import sys, kjma_widgets; assert 'matplotlib' not in sys.modules"], check=True
-    )

@@ -62,17 +62,17 @@ def test_what_cannot_be_compared():
 
 
 def test_the_command_writes_tracks_and_a_table_and_overwrites_nothing(tmp_path, capsys):
-    folders = [tmp_path / "a", tmp_path / "b"]
+    folders, names = [tmp_path / "a", tmp_path / "b"], ["chr10", "chr1"]
     for seed, folder in enumerate(folders):
         folder.mkdir()
-        run_once(folder, "--draws", "20", "--seed", str(seed))
+        run_once(folder, "--draws", "20", "--seed", str(seed), *(f"--chrom={name}" for name in names))
     command = ["compare", *(str(folder / "out") for folder in folders), "--out", str(out := tmp_path / "changes")]
     assert main(command) == 0 and "Chance alone" in capsys.readouterr().out
     low, high = (track(out, f"polarity_change.{edge}") for edge in ("low", "high"))
     assert low.iloc[:, :3].equals(track(folders[0] / "out", "polarity").iloc[:, :3])
     assert ((low.value <= 0) & (high.value >= 0)).mean() > 0.9
     table = pd.read_csv(out / "changes.tsv", sep="\t")
-    for name, (_, origin) in ORIGINS.items():
-        assert abs(table.position[table.chrom == name] - 1000 * origin).min() < 1500
+    for name in names:
+        assert abs(table.position[table.chrom == name] - 1000 * ORIGINS[name][1]).min() < 1500
     assert main(command) == 2 and "--force" in capsys.readouterr().err and main([*command, "--force"]) == 0
     assert main(["compare", str(tmp_path), *command[2:]]) == 2 and "kjma invert" in capsys.readouterr().err

@@ -168,10 +168,11 @@ def test_silly_input(call, message):
         call()
 
 
-def test_only_the_first_run_compiles_and_it_says_so(tmp_path):
+def test_only_the_first_run_compiles_and_it_says_so_and_neither_loads_what_it_does_not_need(tmp_path):
     code = (
         "import sys, kjma_widgets as k; k.forward(k.examples.two_zones());"
-        "assert not {'ipywidgets', 'bqplot', 'arviz', 'arviz_stats'} & set(sys.modules)"
+        "assert not {'ipywidgets', 'bqplot', 'arviz', 'arviz_stats', 'matplotlib'} & set(sys.modules);"
+        "assert not {'pooch', 'requests'} & set(sys.modules)"
     )
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (
