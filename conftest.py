@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 pytest_plugins = ["notebook_checks"]
+collect_ignore = [] if os.environ.get("CI") else ["tests/test_installed.py"]  # It needs a package index.
 
 # Files that run before the rest, in this order. While one process checks bounds, another compiles the kernels for all,
 # so that two never compile the same ones. Then come the longest, so that the processes end together.
@@ -19,9 +20,10 @@ FIRST = [
     "test_workbench_browser",
     "test_assays",
     "test_app_browser",
-    "test_evidence",
-    "test_invert_assays",
+    "test_installed",
     "test_real_yeast",
+    "test_invert_assays",
+    "test_evidence",
     "08-the-paper",
     "05-map-and-bands",
     "test_compare",

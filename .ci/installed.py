@@ -29,7 +29,7 @@ sys.path.insert(0, str(ROOT / "tests" / "widgets"))
 
 import lab_harness  # noqa: E402
 
-OWN = shutil.ignore_patterns("cones.*")
+OWN = shutil.ignore_patterns("cones.*", "*.tmp.*")  # The second kind are being written by a test that runs meanwhile.
 UV = sys.executable, "-m", "uv", "--quiet"
 # Root may write anywhere, unless it gives up that right.
 UNPRIVILEGED = ("setpriv", "--bounding-set=-dac_override", "--inh-caps=-all") if os.geteuid() == 0 else ()
