@@ -24,7 +24,7 @@ bench"""
 LESSON = """editor, noisy, inversion = kjma.RateEditor(), kjma.Measurement(), kjma.Inversion(live=True)
 dlink((editor, "program"), (noisy, "program"))
 dlink((noisy, "value"), (inversion, "data"))
-HBox([editor, inversion])"""
+HBox([VBox([editor]), inversion])"""
 IMPORTS = "import threading, numpy as np, xarray as xr, kjma_widgets as kjma\nfrom ipywidgets import *\n"
 POSTERIOR = Path(__file__).parent.parent / "saved" / "v1-posterior.nc"
 RESULT, VIEW = ".kjma-maps .kjma-surface", ".kjma-infer .kjma-view:not(.kjma-hidden)"

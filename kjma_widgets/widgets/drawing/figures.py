@@ -125,6 +125,8 @@ class MapFigure(_Figure):
         palette = "rate" if rate else palette
         self._picture = self._add(Picture(palette, scales=self.scales))
         self._bar = self._colour_bar(palette, log=rate)
+        if rate:  # For as long as the map is empty.
+            self._bar.in_decades(-6, 0)
         self._cursor = self._add(Curves(self.scales, colors=["white"], stroke_width=1.5, visible=False))
         self._field: xr.DataArray | None = None
 

@@ -71,7 +71,7 @@ class EditorPanel(Panel[EditorState]):
             box("kjma-row kjma-tools", *self._tools.values()),
             self._brush,
             self._drawer,
-            box("kjma-row", speed, self._undo, self._redo),
+            box("kjma-row", speed.add_class("kjma-speed"), box("kjma-row", self._undo, self._redo)),
             starts := box("kjma-row", self._presets, random, self._more),
             self._chromosome.box.add_class("kjma-absent"),
             self._notice,
