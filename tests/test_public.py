@@ -4,7 +4,7 @@ import inspect
 import re
 from pathlib import Path
 
-from ipywidgets import Box, Widget
+from ipywidgets import Box, ValueWidget, Widget
 
 import kjma_widgets as kjma
 from kjma_widgets import cli
@@ -33,7 +33,7 @@ def python_names():
             inherited = set(dir(kjma.Assay)) if kjma.Assay in value.__mro__[1:] else set()  # Listed once, for Assay.
             released = RELEASED
             if issubclass(value, Widget):  # What it has from ipywidgets is theirs to promise.
-                inherited, released = set(dir(Box)), {"close"}
+                inherited, released = {*dir(Box), *dir(ValueWidget)}, {"close", "value"}
             for member in {*dir(value), *getattr(value, "__dataclass_fields__", ())} - (inherited - released):
                 if not member.startswith("_"):
                     yield f"{name}.{member}"

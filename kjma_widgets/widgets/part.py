@@ -1,6 +1,7 @@
 """What makes a state and a panel into a public widget."""
 
 from contextlib import suppress
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import ipywidgets as w
@@ -43,7 +44,7 @@ class Part(w.Box, Generic[S]):
     _frames: Frames | None = None  # Only the outermost widget has them.
 
     def __init__(self, state: S, shared: Shared | None = None, /, **traits: Any) -> None:
-        self._state, self._told = state, dict[str, Any]()
+        self._state = state
         for name, value in traits.items():
             if name.startswith("_") or not self.has_trait(name) or self.traits()[name].read_only:
                 raise ValueError(f"{type(self).__name__} takes no {name}=. See help(kjma.{type(self).__name__}).")
@@ -65,7 +66,20 @@ class Part(w.Box, Generic[S]):
                 self.children = stylesheet(), self._panel.box, frames
                 self._shared.scales.x.observe(self._changed, ["min", "max"])
                 self._begin(frames)
+            self._note(list(self._told))
             state.listeners.append(self._changed)
+
+    @cached_property
+    def _told(self) -> dict[str, Any]:
+        """What the observers last heard of each trait. No others need be worked out."""
+        return {}
+
+    def _note(self, names: list[str]) -> None:
+        for name in names:
+            self._told[name] = None
+            if hasattr(self, "_state"):  # A subclass's `@observe` comes before `__init__`.
+                with suppress(ValueError):
+                    self._told[name] = getattr(self, name)
 
     def _show(self, shared: Shared) -> Panel[Any]:
         raise NotImplementedError
@@ -103,10 +117,8 @@ class Part(w.Box, Generic[S]):
         """Call `handler` with each change to these traits, as for any widget."""
         for name, trait in self.traits().items():
             wanted = names is All or name in ([names] if isinstance(names, str) else names)
-            if wanted and isinstance(trait, Exposed) and name not in self._told:  # No others need be worked out.
-                self._told[name] = None
-                with suppress(ValueError):
-                    self._told[name] = getattr(self, name)
+            if wanted and isinstance(trait, Exposed) and name not in self._told:
+                self._note([name])
         super().observe(Handler.of(handler), names, type)
 
     def _tell(self) -> None:

@@ -34,7 +34,10 @@ def design_of(program: Any, name: str = "program") -> Design | None:
     """The design that a program came from; or else one that has this program, and as much of its source as it shows."""
     if program is None or recall(program):
         return recall(program)
-    if not isinstance(program, xr.Dataset) or not set(VARIABLES) <= set(program):
+    if isinstance(program, xr.Dataset) and (lacking := [one for one in VARIABLES if one not in program]):
+        cure = "For point origins, call that first." if "position" in program else "Give all of it."
+        raise ValueError(f"{name} must be what kjma.forward returns, but this has no {lacking[0]}. {cure}")
+    if not isinstance(program, xr.Dataset):
         cure = "For a fit, give fit.program." if hasattr(program, "program") else "For a rate, call that first."
         raise ValueError(f"{name} must be what kjma.forward returns, not a {type(program).__name__}. {cure}")
     program, pace = program.transpose("t", "x", ...).copy(deep=True), None

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 from controls import Shown, until
 from ipywidgets.widgets.widget import _instances
-from traitlets import TraitError
+from traitlets import TraitError, observe
 
 import kjma_widgets as kjma
 from kjma_widgets.widgets.drawing.elements import close_all
@@ -69,6 +69,7 @@ def test_the_workbench_is_made_of_the_public_widgets():
         ("RateEditor", "value", np.ones((3, 3)), "DataArray"),
         ("RateEditor", "v", 0, "above zero"),
         ("ProgramView", "program", kjma.examples.two_zones(), "kjma.forward"),
+        ("ProgramView", "program", TRUTH[["unreplicated"]], "this has no"),
         ("ProgramView", "time", "soon", "time must"),
         ("Measurement", "noise", -1, "noise must"),
         ("Measurement", "seed", 0.5, "whole number"),
@@ -113,6 +114,25 @@ def test_every_change_of_the_editor_is_heard_once_and_gives_forwards_program():
     editor.value.values[:] = editor.program.rate.values[:] = 0  # Neither is the editor's own copy.
     shown.press("Undo")
     xr.testing.assert_identical(editor.program, kjma.forward(rate, v=1.5))
+
+
+def test_those_with_a_value_serve_as_inputs_to_interact():
+    inputs = {"rate": kjma.RateEditor(), "data": kjma.Measurement(TRUTH), "prior": kjma.PriorEditor()}
+    lesson = w.interactive(lambda rate, data, prior: (rate, data, prior), **inputs)
+    inputs["rate"].v = 3
+    assert lesson.result[0].attrs["v"] == 3 and lesson.result[1] is inputs["data"].value and lesson.result[2] == PAPERS
+
+
+def test_a_subclass_can_observe_its_own_traits():
+    class Counting(kjma.RateEditor):
+        @observe("v")
+        def _count(self, change):
+            changes.append((change.old, change.new))
+
+    changes, editor = [], Counting()
+    editor.v = 3
+    editor.close()
+    assert changes == [(2, 3)]
 
 
 def test_two_editors_link_both_ways_until_unlinked():
@@ -249,7 +269,7 @@ def test_a_slow_live_fit_gives_way_to_newer_inputs(monkeypatch):
 
     monkeypatch.setattr(kjma.Model, "fit", fit)
     inversion = kjma.Inversion(kjma.Measurement(TRUTH).value, v=3, live=True)
-    assert began.wait(60)
+    assert began.wait(60) and not Shown(inversion)["Cancel"].disabled and "Press Fit" not in Shown(inversion).text
     inversion.v = 2
     assert until(lambda: inversion.fit).settings.v == 2
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import ipywidgets as w
 import xarray as xr
 
 from ..controls.panel import Panel, Shared
@@ -11,7 +12,7 @@ from .panel import EditorPanel
 from .state import EditorState
 
 
-class RateEditor(Part[EditorState]):
+class RateEditor(Part[EditorState], w.ValueWidget):
     """Paint an initiation rate I(x, t), and place zones, point origins and slow stretches on it.
 
     Parameters

@@ -149,7 +149,7 @@ class InferPanel(Panel[InferState]):
         for start, name in zip(self._starts, ("Fit", "Sample", "Scan"), strict=True):
             start.disabled = state.busy or state.assumed.measured is None
             start.button_style = "primary" if name == state.next_call and not start.disabled else ""
-        if status.busy and not (state.busy or status.fraction):  # A quick live fit would only make these flicker.
+        if status.busy and state.fit and not (state.busy or status.fraction):  # A quick refit would only flicker.
             status = Status()
         self._cancel.disabled = not status.busy
         self._progress.value = status.fraction

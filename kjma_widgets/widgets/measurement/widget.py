@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import ipywidgets as w
 import xarray as xr
 
 from ..changes import changing
@@ -12,7 +13,7 @@ from .panel import MeasurePanel
 from .state import MeasureState
 
 
-class Measurement(Part[MeasureState]):
+class Measurement(Part[MeasureState], w.ValueWidget):
     """A noisy experiment on a program, of any kind, which follows its inputs. It also reads your own files.
 
     Parameters

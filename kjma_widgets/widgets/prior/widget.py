@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import ipywidgets as w
+
 from ...inference.priors.gaussian_process import Prior
 from ..controls.panel import Panel, Shared
 from ..part import Part
@@ -10,7 +12,7 @@ from .panel import PriorPanel, PriorSliders
 from .state import PAPERS, PriorState
 
 
-class PriorEditor(Part[PriorState]):
+class PriorEditor(Part[PriorState], w.ValueWidget):
     """Sliders for a Gaussian-process prior, beside four rates drawn from it.
 
     Parameters

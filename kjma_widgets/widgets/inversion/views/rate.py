@@ -57,7 +57,8 @@ class RateView(View):
         vague = state.vagueness if state.fade_vague else None
         if self.changed("veil", id(vague), found and found.complete and found, state.sampled):
             self._fit_map.veil(veiled(vague))
-        words = "The most probable rate." if found else self.invitation("Press Fit to find the most probable rate.")
+        waiting = "Finding" if state.fitting.status.busy else "Press Fit to find"
+        words = "The most probable rate." if found else self.invitation(f"{waiting} the most probable rate.")
         if vague is not None:
             words += " Grey marks where the data say little, so that the prior decides."
         if found and found.chosen:
