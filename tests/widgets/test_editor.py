@@ -209,6 +209,8 @@ def test_whatever_shortens_the_design_says_what_was_cut_and_can_be_undone():
             assert "cut off" not in shown.text and bench.program.identical(whole)
         shown["Length (kb)"].value = "150"
         assert "cut off" not in shown.text
+        bench.rate = rate.assign_coords(x=rate.x - 1e-12)[:, :30]  # Its start rounds to -0.
+        assert "outside 0 to 30 kb" in shown.text
 
 
 def test_a_slow_zone_or_a_second_program_is_not_cut_in_silence():

@@ -43,4 +43,5 @@ class ExportView(View):
         self._about.value = paragraph(EXPORTS[exports.name]) + (
             paragraph(f"This result is out of date: {stale}.", "kjma-stale") if stale else ""
         )
-        self._caption.value = paragraph("Writing…") if status.busy else said(status) or paragraph(exports.saved)
+        saved = "" if self.state.error else exports.saved  # Beside a refusal, it would seem that both had happened.
+        self._caption.value = paragraph("Writing…") if status.busy else said(status) or paragraph(saved)
