@@ -47,7 +47,7 @@ class PromptConnection(ZMQChannelsWebsocketConnection):
             held.cancel()
         send(stream, outgoing_msg)
 
-    def disconnect(self) -> None:
+    def disconnect(self) -> Any:
         while self._held:
             self._held.popitem()[1].cancel()
-        super().disconnect()
+        return super().disconnect()

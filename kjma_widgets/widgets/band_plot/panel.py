@@ -27,9 +27,9 @@ WORDS = {  # A title, and the label of the axis.
     "initiations": ("Origins firing", "per kb per min"),
     "terminations": ("Forks meeting", "per kb per min"),
     "mean_time": ("Mean time", "time (min)"),
-    "polarity": ("Fork direction", "polarity"),
-    "initiation_profile": ("Origins fired", "per kb"),
-    "termination_profile": ("Forks met", "per kb"),
+    "polarity": ("Polarity", "polarity"),
+    "initiation_profile": ("Initiations", "per kb"),
+    "termination_profile": ("Terminations", "per kb"),
 }
 _RANGES = {"polarity": (-1.05, 1.05), "unreplicated": (0, 1.02)}
 _COLOURS = BLUE, ORANGE  # Of the first time shown, and of a second.
@@ -112,7 +112,9 @@ class BandPanel(Panel[BandState]):
         if name in PROFILES or len(times) == 1:
             self._figure.retitle(title, "" if name in PROFILES else f"at {times[0]:.3g} min")
         else:
-            self._figure.retitle(title, "at", {f"{t:.3g} min": c for t, c in zip(times, _COLOURS, strict=True)})
+            self._figure.retitle(
+                title.split()[-1].capitalize(), "", {f"{t:.3g} min": c for t, c in zip(times, _COLOURS, strict=True)}
+            )
         if self._alone:
             self._caption.value = paragraph(self._words(placed, bands))
 

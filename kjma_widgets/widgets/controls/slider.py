@@ -39,17 +39,17 @@ class Slider(w.Box):
         digits = f"{value:.7g}" if abs(value) >= 100 else f"{value:.3g}" if value < 0.01 else f"{value:.5g}"
         return digits + "%" * self._percent
 
-    def put(self, value: float, span: Span | None = None) -> None:
+    def put(self, value: float, span: Span | None = None, step: float | None = None) -> None:
         """Show a value. The span is stretched if the value lies beyond it."""
         handle, self._span, self.text.value = self.handle, span or self._span, self._shown(value)
         place = math.log10(value := value or 10.0 ** self._span[0]) if self._log else value
         low, high = span or (handle.min, handle.max)
-        wanted = min(low, place), max(high, place), value
-        if wanted[:2] != (handle.min, handle.max) or value not in (handle.value, self._tidy(handle.value)):
+        wanted = min(low, place), max(high, place), step or handle.step, value
+        if wanted[:3] != (handle.min, handle.max, handle.step) or value not in (handle.value, self._tidy(handle.value)):
             # While it updates continuously, a slider sends back what it is told, rounded and late, as if from the user.
             with handle.hold_sync(), handle.hold_trait_notifications():
                 handle.continuous_update = False
-                handle.min, handle.max, handle.value = wanted
+                handle.min, handle.max, handle.step, handle.value = wanted
             handle.continuous_update = True
 
     def _tidy(self, value: float) -> float:

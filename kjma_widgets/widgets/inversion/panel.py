@@ -152,7 +152,7 @@ class InferPanel(Panel[InferState]):
         if status.busy and state.fit and not (state.busy or status.fraction):  # A quick refit would only flicker.
             status = Status()
         self._cancel.disabled = not status.busy
-        self._progress.value = status.fraction
+        self._progress.value = status.fraction if status.busy or not state.live else 0
         words = said(status)
         if state.refusal:
             words = paragraph(state.refusal, "kjma-error")

@@ -30,9 +30,9 @@ class NoiseControl(Panel[MeasureState]):
         kind, handle = self.state.kind, self._slider.handle
         mark(self.box, "kjma-absent", not kind.assay.positional)
         if kind.assay.positional:
-            low, high, handle.step = kind.listed.noise_range
+            low, high, step = kind.listed.noise_range
             handle.description = f"Noise level (SD{', min' * (kind.assay.timed and not kind.assay.synchronous)})"
-            self._slider.put(self.state.noise, (low, high))
+            self._slider.put(self.state.noise, (low, high), step)
 
 
 class ExperimentControls(Panel[MeasureState]):

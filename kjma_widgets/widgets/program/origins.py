@@ -10,7 +10,9 @@ from ..drawing.colours import BLUE, CHOSEN, GREY
 from ..drawing.elements import box, mark, paragraph
 from ..drawing.figures import CurveFigure
 from ..drawing.marks import ceiling
+from ..drawing.pointer import Point
 from ..drawing.table import Table
+from ..provenance import origins_of
 from .state import ProgramState
 
 _COLUMNS = {
@@ -41,13 +43,15 @@ class OriginResults(Panel[ProgramState]):
             state, "Show an example", "A weak origin between two strong ones. This can be undone.", self._load_example
         )
         self._time = CurveFigure(scales.x, "time (min)", "T(x): when this place is copied, on average.")
-        self._time.retitle("Mean time T", "dots are origins")
+        self._time.retitle("Mean time T", "dots are origins", hint="" if state.load_example else "point at one")
         self._polarity = CurveFigure(scales.x, "polarity", "p(x): right-moving minus left-moving forks.")
         self._polarity.retitle("Polarity", "jumps by 2 × efficiency")
         self._polarity.cover(-1.05, 1.05)
         self._zero = self._polarity.curves(colors=[GREY], stroke_width=0.5)
         self._curves = {"mean_time": self._time.curves(colors=[BLUE]), "polarity": self._polarity.curves(colors=[BLUE])}
         self._dots, self._jump = self._time.curves(dots=True, stroke_width=9), self._polarity.curves(stroke_width=4)
+        if state.load_example is None:  # No editor then says which origin is chosen.
+            self._time.sheet.on_point = self._polarity.sheet.on_point = self._choose
         self.box = box(
             "kjma-origin-results",
             box("kjma-grid", self._time.box, self._polarity.box),
@@ -55,6 +59,10 @@ class OriginResults(Panel[ProgramState]):
             self._example,
             self._table,
         )
+
+    def _choose(self, at: Point | None) -> None:
+        if at and self.state.design and (positions := origins_of(self.state.design)):
+            self.state.origin_index = int(np.abs(np.subtract(positions, at[0])).argmin())
 
     def _load_example(self) -> None:
         if self.state.load_example:

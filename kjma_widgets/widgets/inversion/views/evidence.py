@@ -25,7 +25,7 @@ class _Slices:
 
     def __init__(self, name: str, other: str) -> None:
         self._name, self._other, self._x = name, other, linear()
-        self.figure = CurveFigure(self._x, "log evidence − best", _ABOUT)
+        self.figure = CurveFigure(self._x, "log evidence", _ABOUT)
         self.figure.figure.axes[0].label = _AXES[name][1]
         self.figure.retitle(_AXES[name][0])
         self._lines, self._dots = self.figure.curves(), self.figure.curves(dots=True, stroke_width=7)
