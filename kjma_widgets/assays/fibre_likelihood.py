@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array, Indices
+from .._exp import exp_in_place
 from .._jit import kernel, kernel_method
 from .noise.model import Noise, level
 
@@ -27,51 +28,82 @@ class FibreLikelihood(NamedTuple):
     @kernel_method
     def add_term(self, cones: Array, gradient: Array) -> float:
         """Minus the log likelihood. Its gradient in the cones is added to `gradient`."""
-        mean = _mean_cones(self, cones)
-        rise, middle = np.maximum(mean[1:] - mean[:-1], 1e-12), np.maximum((mean[1:] + mean[:-1]) / 2, 1e-12)
-        copied, left = -np.expm1(-middle), np.exp(-middle)
-        hole_ends = rise / self.travel
-        eye_ends = hole_ends * left / copied
-        log_hole, log_copied = np.log(hole_ends), np.log(copied)
-        log_share = np.log(-np.expm1(-rise)) - mean[:-1]  # Every stage of S phase is as likely as any other.
-        total, by_rise, by_middle, by_first = 0.0, np.zeros(len(rise)), np.zeros(len(rise)), np.zeros(len(rise))
-        for j in range(len(self.counts)):
-            into_eyes, into_holes, holes, eyes = self.counts[j]
-            logs = log_share + (into_eyes + into_holes) * log_hole - into_holes * (middle + log_copied)
-            logs -= holes * hole_ends + eyes * eye_ends
-            best = logs.max()
-            weights = np.exp(logs - best)
-            total -= best + math.log(weights.sum())
-            weights /= weights.sum()
-            by_rise -= weights * ((into_eyes + into_holes - holes * hole_ends - eyes * eye_ends) / rise)
-            by_rise -= weights / np.expm1(np.minimum(rise, 500.0))
-            by_middle -= weights * (eyes * eye_ends - into_holes) / copied
-            by_first += weights
-        by_mean = np.zeros(len(mean))
-        by_mean[1:] += by_middle / 2 + by_rise
-        by_mean[:-1] += by_middle / 2 - by_rise + by_first
-        cells = len(cones) - 2 * self.margin
+        mean, shares = _mean_cones(self, cones)
+        total, by_mean = _over_stages(self, mean)
         for k, node in enumerate(self.nodes):
-            for i in range(self.margin, self.margin + cells):
-                gradient[i, node] += by_mean[k + 1] * math.exp(mean[k + 1] - cones[i, node]) / cells
+            for i in range(shares.shape[1]):
+                gradient[self.margin + i, node] += by_mean[k + 1] * shares[k, i]
         return total
 
     def predicted(self, cones: Array) -> Array:
         """Forks per kb at the moments when as much of the genome is copied as of each fibre."""
-        s, (holes, eyes) = np.exp(-_mean_cones(self, cones)), self.counts.T[2:]
+        s, (holes, eyes) = np.exp(-_mean_cones(self, cones)[0]), self.counts.T[2:]
         copied, forks = np.r_[0, 1 - (s[1:] + s[:-1]) / 2, 1], np.r_[0, -2 * np.diff(s) / self.travel, 0]
         return np.interp(eyes / (eyes + holes), copied, forks)
 
 
 @kernel
-def _mean_cones(fibres: FibreLikelihood, cones: Array) -> Array:
-    """−ln of the mean s, at time 0 and at each node."""
-    out = np.zeros(len(fibres.nodes) + 1)
+def _mean_cones(fibres: FibreLikelihood, cones: Array) -> tuple[Array, Array]:
+    """−ln of the mean s, at time 0 and at each node; and each cell's share of that mean, as [node, cell]."""
+    cells = len(cones) - 2 * fibres.margin
+    mean, shares = np.zeros(len(fibres.nodes) + 1), np.empty((len(fibres.nodes), cells))
     for k, node in enumerate(fibres.nodes):
-        own = cones[fibres.margin : len(cones) - fibres.margin, node]
-        least = own.min()
-        out[k + 1] = least - math.log(np.exp(least - own).mean())
-    return out
+        for i in range(cells):
+            shares[k, i] = -cones[fibres.margin + i, node]
+        mean[k + 1] = math.log(cells) - _normalise(shares[k])
+    return mean, shares
+
+
+@kernel
+def _normalise(logs: Array) -> float:
+    """Turn logarithms of weights into shares of their sum, in place. Gives the logarithm of the sum."""
+    best, total = -math.inf, 0.0
+    for i in range(len(logs)):
+        best = max(best, logs[i])
+    exp_in_place(logs, -best, 1.0)
+    for i in range(len(logs)):
+        total += logs[i]
+    for i in range(len(logs)):
+        logs[i] /= total
+    return best + math.log(total)
+
+
+@kernel
+def _over_stages(fibres: FibreLikelihood, mean: Array) -> tuple[float, Array]:
+    """Minus the log likelihood, and its gradient in `mean`. A stage lasts from one node to the next."""
+    stages, counts = len(mean) - 1, fibres.counts
+    # At one stage, a fibre's log likelihood is linear in its counts. The last row is the constant term.
+    slopes, rises, copied = np.empty((5, stages)), np.empty(stages), np.empty(stages)
+    for k in range(stages):
+        rises[k], middle = max(mean[k + 1] - mean[k], 1e-12), max((mean[k + 1] + mean[k]) / 2, 1e-12)
+        copied[k], hole_ends = -math.expm1(-middle), rises[k] / fibres.travel
+        slopes[0, k] = math.log(hole_ends)
+        slopes[1, k] = slopes[0, k] - middle - math.log(copied[k])
+        slopes[2, k] = -hole_ends
+        slopes[3, k] = -hole_ends * math.exp(-middle) / copied[k]
+        slopes[4, k] = math.log(-math.expm1(-rises[k])) - mean[k]  # Every stage of S phase is as likely as any other.
+    total, weights, expected = 0.0, np.empty(stages), np.zeros((5, stages))  # Counts, shared out among the stages.
+    for j in range(len(counts)):
+        for k in range(stages):
+            weights[k] = slopes[4, k]
+        for row in range(4):
+            for k in range(stages):
+                weights[k] += counts[j, row] * slopes[row, k]
+        total -= _normalise(weights)
+        for row in range(5):
+            count = counts[j, row] if row < 4 else 1.0
+            for k in range(stages):
+                expected[row, k] += count * weights[k]
+    by_mean = np.zeros(stages + 1)
+    for k in range(stages):
+        into_eyes, into_holes, caught = expected[0, k], expected[1, k], expected[4, k]
+        holes_ended, eyes_ended = -expected[2, k] * slopes[2, k], -expected[3, k] * slopes[3, k]
+        by_rise = (holes_ended + eyes_ended - into_eyes - into_holes) / rises[k]
+        by_rise -= caught / math.expm1(min(rises[k], 500.0))
+        by_middle = (into_holes - eyes_ended) / copied[k]
+        by_mean[k + 1] += by_middle / 2 + by_rise
+        by_mean[k] += by_middle / 2 - by_rise + caught
+    return total, by_mean
 
 
 class FibreOperator(NamedTuple):
