@@ -17,7 +17,8 @@ def inverted(out, *arguments):
 
 def test_a_mix_of_simulated_experiments_is_fitted_by_naming_its_files(tmp_path):
     assays = [word for name in ("directions", "sort-seq", "fibres") for word in ("--assay", name)]
-    assert main(["simulate", "--out", str(tmp_path / "sim"), "--kb", "120", "--chromosomes", "1", *assays]) == 0
+    genome = "--kb", "120", "--chromosomes", "1", "--v", "1"  # Slow forks reach less far, and are quicker to fit.
+    assert main(["simulate", "--out", str(tmp_path / "sim"), *genome, *assays]) == 0
     out = inverted(tmp_path / "out", *(tmp_path / "sim").iterdir(), "--draws", "20")
     true, found, low, high = (
         track(tmp_path / "sim/truth", "polarity").value,
