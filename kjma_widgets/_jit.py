@@ -8,14 +8,15 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
 from numba.core import event, types
-from numba.extending import overload_method
+from numba.core.typing import templates
+from numba.extending import infer_getattr, lower_builtin
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -90,16 +91,38 @@ _methods: set[str] = set()
 
 def kernel_method(function: F) -> F:
     """A kernel that is a named tuple's method, and that compiled code can call as one."""
-    name = function.__name__
-
-    @wraps(function)
-    def resolve(self: Any, *args: Any) -> Any:
-        return getattr(self.instance_class, name).py_func
-
-    if name not in _methods:
-        _methods.add(name)
-        overload_method(types.BaseNamedTuple, name, jit_options=OPTIONS, strict=False)(resolve)  # type: ignore
+    if function.__name__ not in _methods:
+        _methods.add(function.__name__)
+        _register_method(function.__name__)
     return kernel(function)
+
+
+def _register_method(name: str) -> None:
+    """Compiled code calls the very kernel that Python does. `overload_method` would compile a second, uncached."""
+    method = types.BaseNamedTuple, name
+
+    def kernel_of(owner: Any) -> Any:
+        return types.Dispatcher(getattr(owner.instance_class, name))
+
+    class Call(templates.AbstractTemplate):
+        key = method
+
+        def generic(self: Any, args: Any, keywords: Any) -> Any:
+            return kernel_of(self.this).get_call_type(self.context, (self.this, *args), keywords).as_method()
+
+    @infer_getattr
+    class Attribute(templates.AttributeTemplate):
+        key = types.BaseNamedTuple
+
+        def generic_resolve(self, owner: Any, attribute: str) -> Any:  # type: ignore[override]
+            return types.BoundFunction(Call, owner) if attribute == name else None
+
+    @lower_builtin(method, types.BaseNamedTuple, types.VarArg(types.Any))
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        dispatcher = kernel_of(signature.args[0]).dispatcher
+        compiled = dispatcher.get_compile_result(signature)
+        context.add_linking_libs([compiled.library])
+        return context.call_internal(builder, compiled.fndesc, signature, args)
 
 
 class _Notice(event.Listener):
