@@ -152,7 +152,8 @@ def test_offline_the_tutorial_carries_on_and_labels_its_data_as_synthetic(monkey
         for cell in nbformat.read(Path(__file__).parents[1] / "notebooks/07-real-yeast.ipynb", 4).cells:
             if cell.cell_type == "code":
                 exec(cell.source, names)
-    names["bench"].close()
+    names["inversion"].close()
+    names["files"].close()
     note(names["figure"])
 
     printed = capsys.readouterr().out
