@@ -30,7 +30,6 @@ FIRST = [
     "test_invert_folder",
     "test_docs",
     "test_hyperparameters",
-    "test_older_methods",
     "test_cluster",
     "07-real-yeast",
 ]
