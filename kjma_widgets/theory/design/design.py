@@ -127,7 +127,7 @@ class Design:
         """The rate without its zones."""
         return self.rate if self.beneath is None else self.beneath
 
-    @property
+    @cached_property
     def duration(self) -> float:
         return float(self.rate.t.values[-1])
 
@@ -136,7 +136,7 @@ class Design:
         """Where the chromosome starts and stops, in kb."""
         x = self.rate.x.values
         half = (x[-1] - x[0]) / (len(x) - 1) / 2
-        return round(float(x[0] - half), 9), round(float(x[-1] + half), 9)
+        return round(float(x[0] - half), 9) + 0.0, round(float(x[-1] + half), 9)
 
     @property
     def length(self) -> float:

@@ -23,7 +23,7 @@ def _cut_off(old: Design, new: Design) -> str:
         origins = [origin for design in (old, old.second) if design for origin in design.origins]
         count = sum(not start <= origin.position <= stop for origin in origins)
         among = f", with {count} origin{'s' * (count > 1)}" if count else ""
-        lost.append(f"all outside {start:z,g} to {stop:,g} kb{among}")
+        lost.append(f"all outside {start:,g} to {stop:,g} kb{among}")
     if new.duration < old.duration:
         lost.append(f"all after {new.duration:g} min")
     return f"This cut off {' and '.join(lost)}. Undo brings it back." if lost else ""

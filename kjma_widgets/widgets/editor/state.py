@@ -178,7 +178,7 @@ class EditorState(State):
         if self.origin is not None:
             origins, start, stop = list(self.design.origins), *self.design.extent
             if not start <= settings.get("position", start) <= stop:
-                raise ValueError(f"An origin must lie on the chromosome, from {start:zg} to {stop:g} kb.")
+                raise ValueError(f"An origin must lie on the chromosome, from {start:g} to {stop:g} kb.")
             origins[self.origin_selected] = replace(self.origin, **settings)  # type: ignore[arg-type]
             self._set_origins(origins, gesture or f"origin {self.origin_selected} {[*settings]}")
 
