@@ -52,15 +52,15 @@ def refits(move):
 
 def in_browser():
     import lab_harness
-    from live import PAPER, Hand
+    from live import DRAG_SECONDS, PAPER, Hand
 
     count = """() => {
-      window.pictures = 0;
       const image = document.querySelectorAll(".kjma-live .kjma-plot > .bqplot:first-child")[1].querySelector("image");
-      const seen = () => (pictures += !seen.released && window.seen.moves.length > 0);
-      addEventListener("pointerdown", () => ((pictures = 0), (seen.released = false)), true);
-      addEventListener("pointerup", () => (seen.released = true), true);
-      new MutationObserver(seen).observe(image, { attributeFilter: ["href"] });
+      const canvas = document.querySelector(".kjma-paint");
+      let pictures = 0;
+      addEventListener("pointerdown", () => (pictures = 0), true);
+      addEventListener("pointerup", (event) => event.target === canvas && (window.fits = pictures), true);
+      new MutationObserver(() => pictures++).observe(image, { attributeFilter: ["href"] });
     }"""
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -76,7 +76,7 @@ def in_browser():
         lab.page.evaluate(count)
         for round_trip in 0, 150:
             relay.round_trip = round_trip / 1000
-            runs = [(hand.drag()[1], lab.page.evaluate("pictures") / 2) for _ in range(1 + REPEATS)]
+            runs = [(hand.drag()[1], lab.page.evaluate("fits") / DRAG_SECONDS) for _ in range(1 + REPEATS)]
             canvas, fits = np.median(runs[1:], axis=0)
             print(f"Painting at a {round_trip} ms round trip: {fits:.1f} new fits shown a second, {canvas:.0f} redraws")
         lab.close()

@@ -22,7 +22,7 @@ Event = dict[str, Any]
 
 _SCRIPTS = "export", "enlarge", "inactive", "keyboard", "trail", "pointer", "movie_scene", "movie", "frames"
 _QUICKEST = 0.025  # Seconds between frames. More often would only heat the laptop.
-_WORKING = 0.75  # The share of a frame's time in the browser that is work. The rest is a wait for the screen.
+_IDLE = 0.008  # Of a frame's time in the browser, about so much is a wait for the screen's next refresh.
 _MOST_IN_FLIGHT = 12
 
 
@@ -37,7 +37,7 @@ class Pace:
     @property
     def period(self) -> float:
         """That of the slower side. Medians pass over a compilation, or the building of a figure."""
-        return max(_QUICKEST, median_low(self.kernel or [0]), _WORKING * median_low(self.browser or [0]))
+        return max(_QUICKEST, median_low(self.kernel or [0]), median_low(self.browser or [0]) - _IDLE)
 
     @property
     def window(self) -> int:
