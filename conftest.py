@@ -21,6 +21,7 @@ FIRST = [
     "test_assays",
     "test_app_browser",
     "test_installed",
+    "test_drawing_browser",
     "test_real_yeast",
     "test_invert_assays",
     "test_evidence",

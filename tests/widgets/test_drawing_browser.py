@@ -41,7 +41,7 @@ class Toy:
         outline, self.said = pointer.Outline(self.map.sheet), w.HTML().add_class("said")
         outline.show("raise", 0.1)
         self.map.plot.children += (outline,)
-        self.map.box.layout = {"flex": "none", "width": "300px", "height": "160px"}
+        self.map.box.layout = w.Layout(flex="none", width="300px", height="160px")
         slider = w.IntSlider(description="Size", readout=False)
         slider.observe(lambda change: self.note(f"size{change.new}"), "value")
         buttons = [w.Button(description=word, disabled=True).add_class(f"kjma-{word}") for word in ("undo", "redo")]
@@ -102,16 +102,16 @@ for low, high, length in (0, 0.015, 100), (0, 1.5e-4, 1500), (-0.0075, 0.0075, 1
     figures[0].show_between(xr.DataArray(np.eye(2) * high, {"t": [30, 90], "x": [0, length]}), low, high)
     figures[1].cover(low, high)
     for figure, row in zip(figures, rows):
-        figure.box.layout = {"flex": "none", "width": "170px", "height": "110px"}
+        figure.box.layout = w.Layout(flex="none", width="170px", height="110px")
         row.append(figure.box)
 rate = MapFigure(scales.x, scales.t, "Rate", "", "", rate=True)
 rate.show_log(xr.DataArray(np.eye(2), {"t": [30, 90], "x": [0, 1]}), (-12, 0))
 timed = CurveFigure(scales.x, "share of cells", "", time_bar=True)
 timed.cover_times(125)
 for figure in rate, timed:
-    figure.box.layout = {"flex": "none", "width": "170px", "height": "110px"}
+    figure.box.layout = w.Layout(flex="none", width="170px", height="110px")
 movie = Movie()
-movie.layout = {"flex": "none", "width": "660px", "height": "240px"}
+movie.layout = w.Layout(flex="none", width="660px", height="240px")
 def film(view):
     curves = [np.array([[0, 30], [at, 5], [100, 40]]) for at in (30, 60)]
     traces = [Trace(curve, curve[1:2], np.zeros((0, 2))) for curve in curves]
