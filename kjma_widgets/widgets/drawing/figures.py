@@ -195,7 +195,7 @@ class CurveFigure(_Figure):
         self, x: bq.Scale, label: str, about: str, *, time_bar: bool = False, across: str = _POSITION, right: int = 16
     ) -> None:
         super().__init__(x, linear(), label, 50, 58 if time_bar else right, about, across)
-        self._bar = self._colour_bar("time", "sample time (min)") if time_bar else None
+        self._bar = self._colour_bar("time", "sample (min)") if time_bar else None
 
     def curves(self, **options: Any) -> Curves:
         return self._add(Curves(self.scales, **options))
