@@ -10,7 +10,16 @@ SLIDER = "import ipywidgets\nipywidgets.IntSlider(globals().setdefault('runs', [
 DEAD = {"application/vnd.jupyter.widget-view+json": {"model_id": "0" * 32, "version_major": 2, "version_minor": 0}}
 
 
+class FaultsButTheDead(list):
+    """JupyterLab complains of the saved output's widget, whenever it gives up looking for it."""
+
+    def append(self, fault):
+        if not ("widget model not found" in fault and "renderModel" in fault):
+            super().append(fault)
+
+
 def test_an_earlier_releases_notebook_keeps_its_painting_and_its_widgets(lab, server):
+    lab.faults = FaultsButTheDead()
     page, token = lab.page, f"?token={server['token']}"
     yesterdays = nbformat.v4.new_output("execute_result", DEAD | {"text/plain": "<Workbench>"}, execution_count=1)
     cells = [
@@ -29,7 +38,6 @@ def test_an_earlier_releases_notebook_keeps_its_painting_and_its_widgets(lab, se
         """The maps, once the first cell has been run as the kernel's nth."""
         expect(opening.locator(".jp-InputPrompt")).to_have_text(f"[{run}]:")
         expect(page.locator(".kjma-paint")).to_have_count(1)
-        lab.faults[:] = [fault for fault in lab.faults if "model not found" not in fault]  # Of the saved output.
         lab.wait_for_workbench()
         return lab.images(".kjma-maps")
 
