@@ -37,6 +37,13 @@ def number(name: str, value: Any, *, zero: bool = False, signed: bool = False) -
     return float(value)
 
 
+def level(value: Any) -> float:
+    """The probability within a credible band."""
+    if (checked := number("level", value)) >= 1:
+        raise ValueError(f"level must lie between 0 and 1, as 0.9 does for a 90% band, not {value!r}.")
+    return checked
+
+
 def count(name: str, value: Any, least: int = 1) -> int:
     if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < least:
         raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")

@@ -134,8 +134,7 @@ class Posterior(Result):
         xarray.DataArray
             The lower edge, the median and the upper edge, on a leading dim ``quantile``.
         """
-        if _checks.number("level", level) >= 1:
-            raise ValueError(f"level must lie between 0 and 1, as 0.9 does for a 90% band, not {level!r}.")
+        _checks.level(level)
         names, times = self._request(name, t)
         allowed, moved = uncertainty.Uncertainty.of(self.fit.data, self.fit.settings), self._moved(names)
 

@@ -97,8 +97,7 @@ class Part(w.Box, Generic[S]):
                 later(DRAW, self._frames.request)
 
     def _cover(self) -> None:
-        if axes := self._state.axes:
-            self._shared.scales.cover(*axes)
+        self._shared.scales.cover(*self._state.axes)
 
     def _draw(self) -> None:
         if self.comm is not None:

@@ -62,9 +62,9 @@ class State(HasTraits):
             part.pressed()
 
     @property
-    def axes(self) -> tuple[tuple[float, float], float] | None:
-        """The kb and the minutes that figures should cover, if there is anything to show."""
-        return None
+    def axes(self) -> tuple[tuple[float, float], float]:
+        """The kb and the minutes that figures should cover. With nothing to show, they are the paper's."""
+        return (0, 100), 50
 
     @property
     def error(self) -> str:

@@ -136,7 +136,7 @@ class Design:
         """Where the chromosome starts and stops, in kb."""
         x = self.rate.x.values
         half = (x[-1] - x[0]) / (len(x) - 1) / 2
-        return round(float(x[0] - half), 9) + 0.0, round(float(x[-1] + half), 9)
+        return round(float(x[0] - half), 9) + 0.0, round(float(x[-1] + half), 9)  # Never -0, in messages.
 
     @property
     def length(self) -> float:

@@ -45,9 +45,7 @@ class BandState(State):
         self.name = _checks.choice("name", name, tuple(VARIABLES))
 
     def set_level(self, level: float) -> None:
-        if _checks.number("level", level) >= 1:
-            raise ValueError(f"level must lie between 0 and 1, as 0.9 does for a 90% band, not {level!r}.")
-        self.level = float(level)
+        self.level = _checks.level(level)
 
     @property
     def time(self) -> float:
@@ -68,7 +66,7 @@ class BandState(State):
     @property
     def axes(self) -> tuple[tuple[float, float], float]:
         known = [program for program in self.programs if program is not None]
-        return (edges(known[0].x.values), min(float(one.t[-1]) for one in known)) if known else ((0, 100), 50)
+        return (edges(known[0].x.values), min(float(one.t[-1]) for one in known)) if known else super().axes
 
     @property
     def bands(self) -> Bands | None:

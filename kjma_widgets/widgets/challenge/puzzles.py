@@ -8,6 +8,7 @@ import numpy as np
 from ... import _checks
 from ...assays import registry
 from ...assays.base import Data
+from ...plotting import style
 from ...theory.design.design import BLANK, Design
 from ...theory.rates import as_rate
 
@@ -28,7 +29,7 @@ class Puzzle:
 
     def misfit(self, design: Design) -> float:
         """The RMS distance of a design's curves from the data."""
-        return float(np.sqrt(np.mean((self.predicted(design) - self.data.parts[0].measured.values) ** 2)))
+        return style.misfit(self.data.parts[0], self.predicted(design))
 
 
 def puzzle(seed: int, level: str) -> Puzzle:

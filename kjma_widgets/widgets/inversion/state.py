@@ -128,8 +128,8 @@ class InferState(State):
 
     @property
     def axes(self) -> tuple[tuple[float, float], float]:
-        made = self.assumed.measured
-        return (made and made.extent) or (0, 100), 50
+        made, (extent, minutes) = self.assumed.measured, super().axes
+        return (made and made.extent) or extent, minutes
 
     @property
     def shows_calls(self) -> bool:

@@ -119,7 +119,7 @@ class MeasureState(State):
     def axes(self) -> tuple[tuple[float, float], float]:
         if self.own and self.own.extent:
             return self.own.extent, 60
-        return (self.design.extent, self.design.duration) if self.design else ((0, 100), 50)
+        return (self.design.extent, self.design.duration) if self.design else super().axes
 
     @property
     def kind(self) -> Kind:

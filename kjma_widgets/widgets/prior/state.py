@@ -34,7 +34,3 @@ class PriorState(State):
 
     def adjust(self, name: str, value: float) -> None:
         self.value = replace(self.value, **{name: value})
-
-    @property
-    def axes(self) -> tuple[tuple[float, float], float]:
-        return (0, 100), 50

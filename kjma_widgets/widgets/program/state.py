@@ -39,7 +39,7 @@ class ProgramState(State):
 
     @property
     def axes(self) -> tuple[tuple[float, float], float]:
-        return (self.design.extent, self.design.duration) if self.design else ((0, 100), 50)
+        return (self.design.extent, self.design.duration) if self.design else super().axes
 
     @property
     def time(self) -> float:
