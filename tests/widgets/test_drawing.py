@@ -6,6 +6,7 @@ import io
 import itertools
 import threading
 
+import comm
 import numpy as np
 import pytest
 from PIL import Image
@@ -36,6 +37,15 @@ def counted():
     )
     yield frames, calls
     close_all(frames)
+
+
+def test_a_message_that_crosses_a_closing_is_dropped_without_complaint(counted, caplog):
+    frames, _ = counted
+    names = frames.model_id, "never-ours"
+    close_all(frames)
+    for name in names:
+        comm.get_comm_manager().comm_msg(None, None, {"content": {"comm_id": name, "data": {}}})
+    assert caplog.messages == ["No such comm: never-ours"]
 
 
 def test_frames_wait_for_a_view_and_for_room_and_the_last_request_is_never_lost(counted):

@@ -69,6 +69,7 @@ def lab(tab, tmp_path):
     yield tab
     tab.page.screenshot(path=tmp_path / "last.png")
     faults = tab.faults + tab.page.locator(".kjma-error").all_text_contents()
+    tab.faults.clear()  # Or one test's fault would stop this tidying, and fail all the tests after it.
     tab.page.set_viewport_size(WIDE)
     for index in 2, 1:
         run_cell(tab, "", index)

@@ -1,5 +1,7 @@
 """Small helpers for building and freeing trees of widgets. Layout lives in style.css."""
 
+import logging
+from collections import deque
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -44,10 +46,16 @@ def mark(widget: w.DOMWidget, css_class: str, on: bool) -> None:
     (widget.add_class if on else widget.remove_class)(css_class)
 
 
+# The page may have written to a widget just as it closed, and the kernel would complain of that to the user.
+_closed: deque[tuple[str]] = deque(maxlen=10_000)  # Several workbenches' worth.
+logging.getLogger("Comm").addFilter(lambda said: not (said.msg == "No such comm: %s" and said.args in _closed))
+
+
 def close_all(root: Any) -> None:
     """Close a widget and all that it refers to, parents first. ipywidgets keeps each one alive until it is closed."""
     if isinstance(root, w.Widget) and root.comm is not None:
         parts = [getattr(root, key) for key in root.keys]
+        _closed.append((root.model_id,))
         root.close()
         close_all(parts)
     elif isinstance(root, list | tuple | dict):
