@@ -18,6 +18,7 @@ from .assays.registry import AssayKind
 from .assays.repli_seq import RepliSeq
 from .assays.replication_times import ReplicationTimes
 from .assays.time_course import TimeCourse, observe
+from .assays.timing_score import TimingScore
 from .flags import Flag, InferenceWarning
 from .inference.priors.gaussian_process import AdditivePrior, Prior
 from .inference.priors.point_origins import Origins
@@ -76,6 +77,7 @@ __all__ = [
     "ReplicationTimes",
     "Settings",
     "TimeCourse",
+    "TimingScore",
     "Workbench",
     "Zones",
     "__version__",

@@ -14,8 +14,13 @@ from numpy.typing import NDArray
 Array = NDArray[Any]  # Of float64. NumPy's stubs lose that in too many operations to insist on it.
 Indices = NDArray[np.int64]
 
-ENDS = ("closed", "periodic", "open")
+ENDS = ("closed", "periodic", "open", "open-right")
 COMMAND_LINE = ContextVar("command_line", default=False)  # Whether the user came through the command.
+
+
+def open_sides(ends: str) -> tuple[bool, bool]:
+    """Whether forks can enter from the left, and from the right."""
+    return ends == "open", ends in ("open", "open-right")
 
 
 def option(keyword: str, value: Any = None) -> str:

@@ -8,7 +8,8 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -81,9 +82,18 @@ def kernel(function: F) -> F:
     folder, before = _cache_folder(function.__module__), config.CACHE_DIR
     config.CACHE_DIR = folder or before
     try:
-        return cast(F, numba.njit(cache=folder is not None, **OPTIONS)(function))
+        compiled: Any = numba.njit(cache=folder is not None, **OPTIONS)(function)
     finally:
         config.CACHE_DIR = before
+    if save := getattr(getattr(compiled, "_cache", None), "save_overload", None):
+        compiled._cache.save_overload = partial(_unless_full, save)
+    return cast(F, compiled)
+
+
+def _unless_full(save: Callable[..., None], *arguments: Any) -> None:
+    """Numba lets a full disk or quota stop the call, though the kernel is ready and only its copy is lost."""
+    with suppress(OSError):
+        save(*arguments)
 
 
 _methods: set[str] = set()

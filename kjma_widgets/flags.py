@@ -1,5 +1,6 @@
 """Warnings and quality-control flags. They are data, and become sentences only here."""
 
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -30,6 +31,30 @@ MESSAGES = STRETCHES | {
     "design_cut_short": _LEFT + "Give the design a longer Duration in the workbench, or a higher rate.",
     "correlation_cut_short": "Copying has not finished by {last:g} min: {most:.0%} is unreplicated at {x:g} kb. Later "
     "times count as {last:g}, which distorts the correlation. Give the rate later times.",
+    # The data, as they are read.
+    "sample_order": "The sample at {second:g} min has less DNA replicated ({less:.0%}) than that at {first:g} min "
+    "({more:.0%}). Are samples swapped, or wrongly scaled? Check their names, or state the minutes with <times>.",
+    "sample_contrast": "Early and late places differ less at {minute:g} min than both before and after. Is that sample "
+    "swapped with another, or did its culture lose step? Check the names, or state the minutes with <times>.",
+    "outliers": "{count:,} bin(s) of the {name} hold outliers far beyond all other values, and were taken as missing: "
+    "{places}.",
+    "copy_number": "There are {how} copies of this stretch than replication can give, as in a duplication, a deletion "
+    "or a repeat. It was taken as missing, so what is inferred there comes from its neighbours and the prior.",
+    "few_samples": "Only {count} of the {samples} samples of the {name} have data here, so this chromosome is far less "
+    "certain than the others. Check that the files are whole.",
+    "flipped_directions": "The fork directions of {name} seem to have the other sign: forks should move outward at the "
+    "ends of a chromosome, and away from sharp origins. If so, all the results are upside down. Give <flip=True> to "
+    "turn the sign, or leave it out if it is given.",
+    "opposite_signs": "The fork directions of {name} run against what {other} shows (r = {r:.2f}): forks should "
+    "move from early places to late ones. Give <flip=True> to turn their sign, or leave it out if it is given.",
+    "flipped_score": "The score of {name} seems to be upside down: it should peak at origins, and fall towards the "
+    "ends of a chromosome. Give <flip=True> if it is lower where DNA is copied earlier, or leave it out if given.",
+    "early_high": "The times of {name} seem to be upside down: they should be lowest at origins, and rise towards the "
+    "ends of a chromosome. If these values are higher where DNA is copied earlier, give <assay=timing-score>.",
+    "upside_down": "The timing of {name} seems to be upside down: it should be earliest at sharp origins, and later "
+    "towards the ends of a chromosome. Check which sample is the control, or the order of the fractions.",
+    "not_minutes": "The slopes of these times would mean forks of about {v:.2g} kb/min, where most do 1 to 3. Are they "
+    "minutes? If they are a score on some other scale, give <assay=timing-score>.",
     # Before the work starts.
     "implausible_speed": "No known fork moves at v = {v:g} kb/min: most do 1 to 3, and those of bacteria up to about "
     "60. Check that v is in kb/min. As it is, this may take about {time}.",
@@ -38,9 +63,11 @@ MESSAGES = STRETCHES | {
     "long_fit": "The fit may take about {time}. Wider bins would be quicker, as would a shorter stretch of the genome "
     "or a prior with a longer length or duration.",
     # Hyperparameters.
-    "grid_edge": "The best {name}, {value:g}, lies at the edge of the range searched ({low:g} to {high:g}). Give "
-    "{name} yourself, or look further with kjma.scan.",
-    "clock_edge": "The best {name} lies at the edge of the range searched. Give {name} and v yourself.",
+    "grid_edge": "The best {name}, {value:g}, lies at the edge of the range searched ({low:g} to {high:g}). "
+    "Give <{name}> yourself, or look further with kjma.scan.",
+    "noise_edge": "The best {name}, {value:g}, lies at the edge of the range searched ({low:g} to {high:g}). Check "
+    "that the data are what they were taken for.",
+    "clock_edge": "The best {name} lies at the edge of the range searched. Give <{name}> and <v> yourself.",
     "smoothed": "The tracks look smoothed, so {bins} bins count as one measurement. Origins come out broader than they "
     "are, and the bands are rough. Use unsmoothed data if you have them.",
     "disagreement": "The experiments disagree by more than their noise. They are weighted so that none loses much more "
@@ -51,10 +78,9 @@ MESSAGES = STRETCHES | {
     "scan_flat": "{count} of the scan's {fits} fits have a posterior too flat for the evidence to be exact.",
     # The MAP estimate.
     "cancelled": "The fit did not converge: it was cancelled.",
-    "not_converged": "The fit did not converge: {reason}. Raise max_steps, check that the noise is not set too low, or "
-    "narrow the prior's decades.",
+    "not_converged": "The fit did not converge: {reason}. Give a smaller <decades>, which narrows the prior.",
     "poor_fit": "The best fit misses the data by {ratio:.2g} times the noise. Check that the data are what they were "
-    "taken for, such as unreplicated fractions, then the noise, v and the prior.",
+    "taken for, such as unreplicated fractions, and any hyperparameter that you gave.",
     # Sampling.
     "stopped": "Sampling was stopped after {draws} of {asked} draws a chain, and they have not been checked. "
     "posterior.diagnostics() shows whether they are enough.",
@@ -68,7 +94,7 @@ MESSAGES = STRETCHES | {
     f"{LEAST_ESS} are wanted, so the edges of the bands are rough. "
     "Try {argument}={value}.",
     "divergences": "{share:.1%} of the trajectories diverged, so part of the posterior may have been missed. Try a "
-    "longer warmup, or a prior with fewer decades.",
+    "longer <warmup>, or a prior with fewer <decades>.",
     # The posterior-predictive check: a statistic of the residuals is too high or too low.
     "scatter_high": "The data scatter more about the fit than the noise allows. Raise the noise, or check v and the "
     "prior.",
@@ -80,13 +106,28 @@ MESSAGES = STRETCHES | {
     "between_times_high": "The samples of a bin miss the fit in the same way. Try Noise(sd, shared=...).",
     "between_times_low": "The samples of a bin are less alike than the noise says. Lower its shared part.",
     # A genome.
-    "unmixed": "The chains disagree in {share:.0%} of bins, so bands may be too narrow. Ask for more draws.",
-    "unchecked": "There are too few draws to check the bands. Ask for more draws.",
+    "unmixed": "The chains disagree in {share:.0%} of bins, so bands may be too narrow. Ask for more <draws>.",
+    "unchecked": "There are too few draws to check the bands. Ask for more <draws>.",
     "extrapolated": "Most of the fibres are from {first:.0f} to {last:.0f} min. Beyond that the rate is extrapolated.",
     "failed": "{chrom} failed: {reason}",
     "unfinished": "The run has not finished: some chromosomes are missing. Run it again to resume.",
     "other": "{text}",  # From a saved file that kept only the sentence.
 }
+
+# The hyperparameters that `invert` takes as keywords, and the command as flags.
+SETTABLE = (
+    "v",
+    "s_phase",
+    "doubling",
+    "start",
+    "spread",
+    "blur",
+    "rate",
+    "decades",
+    "length",
+    "duration",
+    "interaction",
+)
 
 _quiet = ContextVar("quiet", default=False)
 
@@ -125,9 +166,32 @@ class Flag:
     def __str__(self) -> str:
         stretch = "" if self.start is None else f"{self.start:,.0f} to {self.end:,.0f} kb"
         place = ", ".join(filter(None, (self.chrom, stretch)))
-        if "{chrom}" in (message := MESSAGES[self.kind]):
+        kind = "noise_edge" if self.kind == "grid_edge" and self.values["name"] not in SETTABLE else self.kind
+        message = re.sub(
+            r"<([^<>=]+)(?:=([^<>]+))?>", lambda found: _setting(found[1], found[2], self.values), MESSAGES[kind]
+        )
+        if "{chrom}" in message:
             return message.format(chrom=place, **self.values)
         return f"{place}: " * bool(place) + message.format_map(self.values)
+
+
+def _setting(name: str, value: str | None, values: Mapping[str, Any]) -> str:
+    """What a message writes as <name> or <name=value>, as a keyword and as a flag. A result is read by either door."""
+    name = name.format_map(values)
+    flag = "--" + name.replace("_", "-")
+    if value is None:
+        return f"{name} ({flag})"
+    return f"{name}=True ({flag})" if value == "True" else f'{name}="{value}" ({flag} {value})'
+
+
+def overlaps(flag: Flag, start: float, end: float) -> bool:
+    """Whether it marks a stretch that touches this one, in kb."""
+    return flag.start is not None and flag.end is not None and flag.start <= end and start <= flag.end
+
+
+def distinct(flags: Iterable[Flag]) -> tuple[Flag, ...]:
+    """Each once."""
+    return tuple(dict.fromkeys(flags))
 
 
 def sentences(flags: Iterable[Flag]) -> tuple[str, ...]:

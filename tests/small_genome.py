@@ -85,7 +85,8 @@ def run_once(folder, *options, drawn=False):
 
 
 def track(folder, name):
-    return pd.read_csv(folder / f"{name}.bedgraph", sep="\t", names=["chrom", "start", "end", "value"], quoting=3)
+    titled = (path := folder / f"{name}.bedgraph").read_bytes().startswith(b"track ")
+    return pd.read_csv(path, sep="\t", names=["chrom", "start", "end", "value"], quoting=3, skiprows=int(titled))
 
 
 def contents(folder):

@@ -62,13 +62,16 @@ def by_command(case, folder, sampled=True):
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
         assert main(["simulate", *flags, "--kb=70", "--chromosomes=1", "--cells=300", f"--out={folder}/in"]) == 0
         files = sorted(map(str, folder.glob("in/simulated_*")))
+        files += [
+            f"--chrom-sizes={path}" for path in folder.glob("in/truth/chrom.sizes")
+        ]  # Until then, all were closed.
         assert main(["invert", *files, f"--draws={20 * sampled}", "--jobs=1", f"--out={folder}/out"]) == 0
     (saved,) = folder.glob("out/*.nc")
     if not sampled:
         return of_fit(kjma.load(saved))
     found = of_fit(kjma.load(saved).fit)
     for path in sorted(folder.glob("out/*.bedgraph")):
-        found[f"track {path.stem}"] = numbers(np.loadtxt(path, usecols=3))
+        found[f"track {path.stem}"] = numbers(np.loadtxt(path, usecols=3, comments="track"))
     for path in folder.glob("out/*.tsv"):
         table = pd.read_csv(path, sep="\t").select_dtypes("number")
         found |= {f"table {name}": numbers(table[name]) for name in table}

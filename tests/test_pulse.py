@@ -49,7 +49,8 @@ def test_it_helps_another_assay():
 
 def test_its_bands_hold_the_truth_and_assume_only_what_it_says(posterior):
     low, _, high = posterior.band("mean_time")
-    assert ((low < TRUTH.mean_time) & (TRUTH.mean_time < high)).mean() > 0.8 and (high - low).mean() < 1.5
+    held = [((low < time) & (time < high)).mean() for time in (TRUTH.mean_time + shift for shift in (0, -1, 1))]
+    assert held[0] > 0.7 and max(held[1:]) < 0.3 and (high - low).mean() < 1.5  # Neighbouring bins miss together.
     assert posterior.fit.settings.leeway == {}
     assert posterior.fit.assumed == ("The label is taken to be there for exactly 8 min.",)
 

@@ -154,7 +154,7 @@ def test_the_command_that_simulate_prints_fits_it(command, beside):
     printed = command("simulate", "--assay", "pulse", *beside, *SMALL, "--out", "sim")
     command(*shlex.split(printed.splitlines()[-1])[1:], "--draws", 0, "--v", 2, "--jobs", 1)
     fit = kjma.load("sim-fit")["chr1"]
-    truth = pd.read_csv("sim/truth/mean_time.bedgraph", sep="\t", header=None)[3]
+    truth = pd.read_csv("sim/truth/mean_time.bedgraph", sep="\t", header=None, skiprows=1)[3]
     assert type(fit.data.parts[-1]) is Pulse and len(fit.data.parts) == 1 + bool(beside)
     assert np.corrcoef(fit.program.mean_time, truth)[0, 1] > 0.98
 
@@ -192,5 +192,7 @@ def test_the_command_finds_installed_assays_and_passes_over_a_broken_one(tmp_pat
     for key, whole in ("rfd_halves", 1), ("percentages", 100):
         halves = pd.read_csv(f"sim/simulated_{key}.tsv", sep="\t")[[f"{key}_1", f"{key}_2"]]
         assert halves.sum(axis=1).mean() == pytest.approx(whole, rel=0.03)
-    truth, found = (pd.read_csv(f"{f}/mean_time.bedgraph", sep="\t", header=None)[3] for f in ("sim/truth", "fit"))
+    truth, found = (
+        pd.read_csv(f"{f}/mean_time.bedgraph", sep="\t", header=None, skiprows=1)[3] for f in ("sim/truth", "fit")
+    )
     assert np.corrcoef(found, truth)[0, 1] > 0.9

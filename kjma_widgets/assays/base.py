@@ -1,5 +1,6 @@
 """`Assay`: all that the package asks of an experiment. docs/new-assay.md shows how to write one."""
 
+import copy
 import inspect
 from typing import Any, ClassVar, Self
 
@@ -8,10 +9,12 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from ..flags import Flag, overlaps
+from ..formats.bins import LENGTH, OPEN_END, WEIGHT
 from ..formats.chromosomes import listed
 from ..formats.experiment import Experiment
 from ..theory.rates import X_ATTRS
-from . import registry, scales, synthetic
+from . import measured, registry, scales, synthetic
 from .noise.estimation import apparent_noise, white_noise
 from .noise.model import Noise
 from .operator import Operator, Setup
@@ -27,6 +30,7 @@ class Data:
     culture: bool
     circular: bool = False
     notes: tuple[str, ...]
+    flags: tuple[Flag, ...] = ()
 
     @property
     def x(self) -> Array:
@@ -42,6 +46,14 @@ class Data:
     def bin_width(self) -> float:
         """In kb."""
         return float(self.x[1] - self.x[0])
+
+    def between(self, start: float, end: float) -> Self:
+        """The bins whose centres lie between two places in kb. A fit lets forks enter where they were cut."""
+        raise NotImplementedError
+
+    def rebinned(self, width: float) -> Self:
+        """The means over bins of this many kb, which must be a whole number of the present bins."""
+        raise NotImplementedError
 
 
 class Assay(Data):
@@ -91,6 +103,8 @@ class Assay(Data):
     relative_noise, least_noise, drift_bins, tails
         The `Noise` of real data: whether it multiplies the signal, its least SD, the bins over which it drifts, as
         with GC content, and the degrees of freedom of its Student t.
+    flags : tuple of Flag
+        What `read` found amiss in the data. Fits of them carry these warnings.
     program_end : float or None
         The last minute of the program that `observe` saw.
     """
@@ -120,6 +134,8 @@ class Assay(Data):
         self, values: Any, x: Any, *, times: Any = None, culture: bool = False, circular: bool = False, notes: Any = ()
     ) -> None:
         name, dim, long_name, units = self._labels
+        if isinstance(values, xr.DataArray) and "x" in values.dims:  # Its shape alone may fit either way round.
+            values = values.transpose(..., "x")
         x, values = _checks.axis("x", x, 2), np.atleast_2d(_checks.floats(name, values))
         _checks.even_step("x", x, "Keep every bin, with NaN where there is no measurement.")
         if self.synchronous != (times is not None):
@@ -155,8 +171,12 @@ class Assay(Data):
         raise NotImplementedError(f"{type(self).__name__} must define operator(self, setup).")
 
     def signal(self, values: Array) -> Array:
-        """From values as they are held to what the operator gives. It must be its own inverse."""
+        """From values as they are held to what the operator gives."""
         return values
+
+    def from_signal(self, signal: Array) -> Array:
+        """The other way. Here `signal` is taken to be its own inverse."""
+        return self.signal(signal)
 
     def last_sample(self, start: float) -> float:
         """The minutes from the `start` of S phase to the last sample in it, if the assay is synchronous."""
@@ -176,7 +196,7 @@ class Assay(Data):
         operator: Operator = self.operator(Setup(v, until=float(t[-1]), **known))
         field = s(operator.times) < 0.5 if operator.sharp else 1 - s(operator.times)
         field = -np.gradient(1.0 * field, x, axis=1) if operator.slope else 1 - field
-        return self.signal((operator.offset + operator.extra)[:, None] + operator.weights @ field)
+        return self.from_signal((operator.offset + operator.extra)[:, None] + operator.weights @ field)
 
     @classmethod
     def observe(cls, program: Any, noise: Any, seed: int | None = None, **keywords: Any) -> Self:
@@ -193,7 +213,7 @@ class Assay(Data):
         if (exact := blank.expected(program, **settings)) is None:
             raise ValueError(f"Give {blank.clock}, in minutes.")
         values, x = synthetic.recorded(blank.signal(exact), program, noise, seed, resolution)
-        data = cls(blank.signal(values), x=x, circular=synthetic.is_circle(program), **keywords)
+        data = cls(blank.from_signal(values), x=x, circular=synthetic.is_circle(program), **keywords)
         data.program_end = end
         return data
 
@@ -283,6 +303,41 @@ class Assay(Data):
         """The constant initiation rate, per kb per minute, that suits the data; or None if they do not show it."""
         return None
 
+    # On other bins.
+
+    def between(self, start: float, end: float) -> Self:
+        """The bins whose centres lie between two places in kb. A fit lets forks enter where they were cut."""
+        start, end = _checks.number("start", start, signed=True), _checks.number("end", end, signed=True)
+        if not self.positional:
+            return self
+        low, high = self.x[0] - self.bin_width / 2, self.x[-1] + self.bin_width / 2
+        if np.count_nonzero((start <= self.x) & (self.x < end)) < 2:
+            raise ValueError(
+                f"Fewer than two bins of the {self.name} lie between {start:,g} and {end:,g} kb. Choose a wider "
+                f"stretch, within {low:,g} to {high:,g} kb."
+            )
+        other = copy.copy(self)
+        other.measured = measured.between(self.measured, max(start, low), min(end, high))
+        other.circular = self.circular and len(other.x) == len(self.x)
+        other.flags = tuple(flag for flag in self.flags if flag.start is None or overlaps(flag, start, end))
+        return other
+
+    def rebinned(self, width: float) -> Self:
+        """The means over bins of this many kb, which must be a whole number of the present bins."""
+        count = _checks.number("width", width) / self.bin_width
+        if not self.positional:
+            return self
+        if abs(count - round(count)) > 1e-3 or not 1 <= round(count) < len(self.x):
+            raise ValueError(
+                f"Bins of {width:g} kb cannot be made from {len(self.x):,} of {self.bin_width:g} kb. Give a multiple "
+                "of that width, which leaves two bins or more."
+            )
+        other = copy.copy(self)
+        other.measured = measured.merged(self.measured, round(count))
+        if len(self.x) % round(count):  # The last bin is short.
+            other.measured.attrs.setdefault(LENGTH, round(1000 * (self.x[-1] + self.bin_width / 2)))
+        return other
+
     # What it is.
 
     @property
@@ -335,11 +390,16 @@ class Assay(Data):
         observed = saved.observed.transpose(..., "x")
         options |= {"x": observed.x.values} | ({"times": observed.time.values} if cls.synchronous else {})
         try:
-            return cls(observed.values, **options)
+            data = cls(observed.values, **options)
         except ValueError:  # One part of several may have no data on a chromosome, which a constructor refuses.
             data = cls(np.ones(observed.shape), **options)
             data.measured.values = observed.values
-            return data
+        data.measured.attrs |= {
+            name: int(observed.attrs[name]) for name in (LENGTH, OPEN_END) if name in observed.attrs
+        }
+        if WEIGHT in observed.coords:
+            data.measured.coords[WEIGHT] = data.measured.dims, observed.coords[WEIGHT].values
+        return data
 
     def _mean(self) -> Array:
         return scales.mean(self.measured.values, axis=0)

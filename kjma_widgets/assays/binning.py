@@ -9,8 +9,7 @@ import xarray as xr
 
 from .._checks import Array
 from ..formats.bins import LENGTH, edges
-from ..theory.rates import X_ATTRS
-from . import scales
+from . import measured
 from .base import Assay, Data
 from .joint import joined, positional
 
@@ -21,12 +20,15 @@ _COUNTS = [first * 10**power for power in range(7) for first in (1, 2, 4, 5)]
 _POOLED = 20_000  # Bins from which the first guesses for a genome are made.
 
 
+def _with(part: A, values: xr.DataArray) -> A:
+    other = copy.copy(part)
+    other.measured = values
+    return other
+
+
 def with_values(part: A, values: Array, x: Array) -> A:
     """The same experiment, with other values [sample, x] on other bins."""
-    other, old = copy.copy(part), part.measured
-    coords = {old.dims[0]: old[old.dims[0]], "x": ("x", x, X_ATTRS)}
-    other.measured = xr.DataArray(values, coords, old.dims, old.name, dict(old.attrs))
-    return other
+    return _with(part, measured.replaced(part.measured, values, x))
 
 
 def covered(data: Data) -> np.ndarray:
@@ -43,11 +45,7 @@ def between(part: A, low: float, high: float) -> A:
     """On the same bins, continued as far as need be, whose centres lie between two places in kb."""
     if not part.positional:
         return part
-    first, end = (int(np.ceil((edge - part.x[0]) / part.bin_width - 1e-6)) for edge in (low, high))
-    bins = np.arange(first, max(end, first + 2))
-    own = bins.clip(0, len(part.x) - 1)
-    values = np.where(own == bins, part.measured.values[:, own], np.nan)
-    other = with_values(part, values, part.x[own] + (bins - own) * part.bin_width)
+    other = _with(part, measured.between(part.measured, low, high))
     other.circular = False
     return other
 
@@ -60,10 +58,7 @@ def cut(data: Data, bins: slice) -> Data:
 
 def merged(part: A, count: int) -> A:
     """The means of this many bins at a time."""
-    values = np.pad(part.measured.values, [(0, 0), (0, -len(part.x) % count)], constant_values=np.nan)
-    means = scales.mean(values.reshape(len(values), -1, count), axis=-1)
-    x = part.x[0] + part.bin_width * (count * np.arange(means.shape[1]) + (count - 1) / 2)
-    return with_values(part, means, x)
+    return _with(part, measured.merged(part.measured, count))
 
 
 def _mergeable(part: Assay) -> bool:
@@ -102,11 +97,10 @@ def _end_to_end(parts: Sequence[Assay]) -> Assay:
     first = parts[0]
     if not first.positional:
         return first
-    values = np.hstack([part.measured.values for part in parts])
-    values = values[:, np.isfinite(values).any(axis=0)][:, :_POOLED]
-    if values.shape[1] < 2:
+    whole = measured.end_to_end([part.measured for part in parts], _POOLED)
+    if whole.sizes["x"] < 2:
         raise ValueError(f"The {first.name} has no data on the chromosomes to be fitted. Leave its files out.")
-    return with_values(first, values, first.bin_width * (np.arange(values.shape[1]) + 0.5))
+    return _with(first, whole)
 
 
 def pooled(chromosomes: Sequence[Data]) -> Data:
@@ -115,7 +109,7 @@ def pooled(chromosomes: Sequence[Data]) -> Data:
 
 
 def chromosome_lengths(data: Mapping[str, Data]) -> dict[str, int]:
-    """The length in bp of each chromosome whose last bin was short in the files."""
+    """The length in bp of each chromosome for which that is known."""
     lengths = {}
     for name, one in data.items():
         parts = [part for part in positional(one) if not part.empty]

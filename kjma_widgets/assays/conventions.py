@@ -12,6 +12,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..flags import Flag
 from ..formats import names
 from ..formats.bins import edges
 from ..formats.experiment import Experiment, check_magnitudes
@@ -19,7 +20,7 @@ from ..formats.request import ASSAY
 from ..formats.tables.headings import names_an_error
 from ..formats.tables.writing import tsv
 from ..formats.track import Track
-from . import registry
+from . import orientation, registry
 from .base import Assay
 from .registry import AssayKind
 
@@ -47,6 +48,10 @@ class Conventions:
     per_file: bool = False  # Whether each file is an experiment of its own.
     with_errors: bool = False  # Whether a column of errors may stand beside its values.
     circle_sign: str = ""  # What `shows_circles` sees, if it can see anything.
+    takes_flip: bool = False  # Whether its sign is a convention, which ``flip=`` turns.
+    upside_down: str = ""  # The kind of `Flag` for values that seem to have the wrong sign, if they can.
+    per_skewness: float = orientation.PER_SKEWNESS  # How far the shape of its profile can be trusted to show that.
+    sure: float = orientation.SURE  # The SDs of evidence from which to warn of it.
     symbol: str = "value"  # For `kjma inspect`.
 
     suffix: ClassVar[str] = ".tsv"
@@ -65,6 +70,14 @@ class Conventions:
     def recognised_together(self, tracks: list[Track]) -> list[Track]:
         """Those of all the tracks that show it only as a set."""
         return []
+
+    def last_resort(self, track: Track) -> bool:
+        """Whether a track that shows no other assay shows this one."""
+        return False
+
+    def handed_over(self, tracks: list[Track]) -> str:
+        """The key of another kind, if these samples of this one have been worked up into that."""
+        return ""
 
     def resemblance(self, tracks: list[Track]) -> Resemblance | None:
         """Whether tracks that show no assay are much like this one."""
@@ -93,6 +106,10 @@ class Conventions:
     def read(self, experiment: Any) -> dict[str, Assay]:
         """Each chromosome's data, from what `on_bins` gave."""
         return self.assay.from_files(experiment, **self.kind.options)
+
+    def screen(self, data: Mapping[str, Assay]) -> list[Flag]:
+        """The mistakes that only this kind can show. Values that cannot be right become gaps."""
+        return []
 
     def shows_circles(self, data: Mapping[str, Assay]) -> bool:
         """Whether the values have the `circle_sign`."""

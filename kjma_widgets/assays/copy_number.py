@@ -6,14 +6,17 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
+from scipy import ndimage
 
 from .. import _checks
 from .._checks import Array
+from ..flags import Flag
 from ..formats import names, read_counts
 from ..formats.chromosomes import listed
 from ..formats.experiment import Experiment, Unclear
 from ..formats.request import CONTROL
-from . import conventions, scales, synthetic
+from ..formats.track import Track
+from . import conventions, scales, screening, synthetic
 from .base import Assay
 from .conventions import Conventions
 from .noise.model import Noise
@@ -22,6 +25,7 @@ from .registry import AssayKind
 
 _EARLIEST = 0.15  # The mean time of the earliest places, as a share of the latest places'.
 _FREE_GAIN = 0.2  # The SD of the log gain of real data, where it can be inferred.
+_WIDEST = 3  # The ratio of high to low copy numbers in sorted cells that no noise or bias explains.
 _END = 0.02  # The share of a chromosome over which the level of an end is taken.
 
 
@@ -139,9 +143,11 @@ class CopyNumber(Assay):
         if controls:
             _from_counts(experiment, len(samples))
         else:
-            _from_ratios(experiment)
+            _from_ratios(experiment, options.get("cells") == "growing")
         if zeros := experiment.mask(lambda values: values <= 0):
             experiment.notes.append(f"A copy number of 0 or less was taken as missing, in {zeros:,} place(s).")
+        if options.get("cells") == "sorted":
+            _check_range(experiment)
         return super().from_files(experiment, **options)
 
     def describe(self) -> str:
@@ -202,11 +208,19 @@ def _from_counts(experiment: Experiment, samples: int) -> None:
     experiment.notes.append("The ratios were scaled by the two totals of reads over the genome.")
 
 
-def _from_ratios(experiment: Experiment) -> None:
+def _from_ratios(experiment: Experiment, growing: bool) -> None:
     for k, track in enumerate(experiment.tracks):
         if read_counts.are_counts([track]):
-            raise Unclear(f"{track.name} holds read counts, but has no control. Name it with {CONTROL}.")
-        if re.search(r"\blog ?2", names.spaced(f"{track.column} {names.label(track)}")):
+            if not growing:  # Marker frequency varies far more slowly than the biases of sequencing do.
+                raise read_counts.no_control(track)
+            depth = np.median(experiment.pooled(k)) or 1
+            for one in experiment.chromosomes.values():
+                one.values[k] /= depth
+            experiment.notes.append(
+                f"{track.name} holds read counts without a control, so they were divided by their median, {depth:.4g}, "
+                f"and keep their biases. If there is a control, name it with {CONTROL}."
+            )
+        elif re.search(r"\blog ?2", names.spaced(f"{track.column} {names.label(track)}")):
             for one in experiment.chromosomes.values():
                 one.values[k] = 2 ** one.values[k].clip(-100, 100)
             experiment.notes.append(f"{track.name} is named as a log2 ratio, so the copy number is 2 to its power.")
@@ -218,6 +232,17 @@ def _from_ratios(experiment: Experiment) -> None:
                 f"{track.name} seems to hold logarithms or scores, not copy numbers. Give plain ratios, or head a "
                 "column of log2 ratios log2_ratio."
             )
+
+
+def _check_range(experiment: Experiment) -> None:
+    for k, track in enumerate(experiment.tracks):
+        if len(values := experiment.pooled(k)) >= 50:
+            low, high = np.quantile(ndimage.median_filter(values, 5), [0.1, 0.9])
+            if high > _WIDEST * low:
+                raise Unclear(
+                    f"{track.name} cannot be sort-seq, whose copy number at most doubles: much of it lies below "
+                    f"{low:.3g}, and much above {high:.3g}. {conventions.how_to_state()}"
+                )
 
 
 def _closes(part: Assay) -> bool:
@@ -232,7 +257,17 @@ def _closes(part: Assay) -> bool:
     return bool(higher - lower < (high - low) / 8 + 3 * scatter and lower > middle + (high - low) / 10 + 3 * scatter)
 
 
-class _Conventions(Conventions):
+class _Sorted(Conventions):
+    def screen(self, data: Mapping[str, Assay]) -> list[Flag]:
+        """No place has over twice the copies of another."""
+        low, high = np.nanquantile(np.hstack([part.measured.values for part in data.values()]), [0.1, 0.9], axis=1)
+        return screening.copy_number_changes(data, high / 2, 2 * low)
+
+
+class _Growing(Conventions):
+    def last_resort(self, track: Track) -> bool:
+        return bool(re.search(r"\b(exponential|log ?phase)\b", names.spaced(names.label(track))))
+
     def shows_circles(self, data: Mapping[str, Assay]) -> bool:
         """Whether marker frequency closes on the main chromosomes. Their plasmids are then circles too."""
         longest = max(len(part.x) for part in data.values())
@@ -240,23 +275,24 @@ class _Conventions(Conventions):
 
 
 conventions.declare(
-    Conventions(
+    _Sorted(
         CopyNumber,
         "sort-seq",
         heading="ratio",
         stream=5,
         method_pattern=r"sort ?seq",
         cells="sorted",
+        upside_down="upside_down",
         values=("copies", "counts"),
         per_file=True,
     ),
-    _Conventions(
+    _Growing(
         CopyNumber,
         "marker-frequency",
         heading="ratio",
         stream=6,
         method_pattern=r"(?<![a-z])mfa(seq)?(?![a-z])|marker ?freq",
-        cells="growing",
+        cells="growing",  # Its sign cannot be checked: on a circle, the terminus is as sharp as the origin.
         values=("copies", "counts"),
         per_file=True,
         circle_sign="marker frequency is high, and alike, at both ends of the longest",

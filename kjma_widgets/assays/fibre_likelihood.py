@@ -23,7 +23,8 @@ class FibreLikelihood(NamedTuple):
     counts: Array  # As in `FibreOperator`, tempered.
     nodes: Indices  # The lattice's times that are used, which are evenly spaced.
     travel: float  # kb that two forks cover from one to the next.
-    margin: int  # Cells at each end that do not count.
+    before: int  # Cells beyond the left end, which do not count.
+    after: int  # And beyond the right.
 
     @kernel_method
     def add_term(self, cones: Array, gradient: Array) -> float:
@@ -32,7 +33,7 @@ class FibreLikelihood(NamedTuple):
         total, by_mean = _over_stages(self, mean)
         for k, node in enumerate(self.nodes):
             for i in range(shares.shape[1]):
-                gradient[self.margin + i, node] += by_mean[k + 1] * shares[k, i]
+                gradient[self.before + i, node] += by_mean[k + 1] * shares[k, i]
         return total
 
     def predicted(self, cones: Array) -> Array:
@@ -45,11 +46,11 @@ class FibreLikelihood(NamedTuple):
 @kernel
 def _mean_cones(fibres: FibreLikelihood, cones: Array) -> tuple[Array, Array]:
     """−ln of the mean s, at time 0 and at each node; and each cell's share of that mean, as [node, cell]."""
-    cells = len(cones) - 2 * fibres.margin
+    cells = len(cones) - fibres.before - fibres.after
     mean, shares = np.zeros(len(fibres.nodes) + 1), np.empty((len(fibres.nodes), cells))
     for k, node in enumerate(fibres.nodes):
         for i in range(cells):
-            shares[k, i] = -cones[fibres.margin + i, node]
+            shares[k, i] = -cones[fibres.before + i, node]
         mean[k + 1] = math.log(cells) - _normalise(shares[k])
     return mean, shares
 
@@ -113,6 +114,6 @@ class FibreOperator(NamedTuple):
     counts: Array  # [fibre, (forks met on entering an eye, on entering a hole, kb of holes, kb of eyes)]
     v: float
 
-    def likelihood(self, noise: Noise, nodes: Indices, margin: int) -> FibreLikelihood:
+    def likelihood(self, noise: Noise, nodes: Indices, before: int, after: int) -> FibreLikelihood:
         """On a lattice that has the `times` at these nodes."""
-        return FibreLikelihood(self.counts / level(noise) ** 2, nodes, float(2 * self.v * self.times[0]), margin)
+        return FibreLikelihood(self.counts / level(noise) ** 2, nodes, float(2 * self.v * self.times[0]), before, after)

@@ -3,12 +3,15 @@
 import copy
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 
+from .. import _checks
 from .._checks import Array
-from ..formats.bins import CHROMOSOME
+from ..flags import distinct
+from ..formats.bins import CHROMOSOME, OPEN_END
 from ..formats.source import printable
 from .base import Assay, Data
 
@@ -56,6 +59,7 @@ class Joint(Data):
         self.culture = any(part.culture for part in self.parts)
         self.circular = any(part.circular for part in self.parts)
         self.notes = tuple(dict.fromkeys(note for part in self.parts for note in part.notes))
+        self.flags = distinct(flag for part in self.parts for flag in part.flags)
         placed = [part for part in positional(self) if not part.empty] or positional(self)
         finest = min(placed, key=lambda part: round(part.bin_width, 9))
         low = min(part.x[0] - part.bin_width / 2 for part in placed)
@@ -70,6 +74,15 @@ class Joint(Data):
     @property
     def parts(self) -> tuple[Assay, ...]:
         return self._parts
+
+    def between(self, start: float, end: float) -> Self:
+        """The bins whose centres lie between two places in kb. A fit lets forks enter where they were cut."""
+        return type(self)(part.between(start, end) for part in self.parts)
+
+    def rebinned(self, width: float) -> Self:
+        """The means over bins of this many kb. A part whose bins are wider keeps them."""
+        width = _checks.number("width", width)
+        return type(self)(part if part.bin_width > width else part.rebinned(width) for part in self.parts)
 
     def __repr__(self) -> str:
         *names, last = (part.name for part in self.parts)
@@ -127,6 +140,7 @@ def on_chromosome(data: Data, name: str) -> Data:
     else:
         (part,) = other.parts
         part.measured = part.measured.assign_attrs({CHROMOSOME: printable(name)})
+    other.flags = tuple(replace(flag, chrom=name) if flag.chrom else flag for flag in data.flags)
     return other
 
 
@@ -141,7 +155,13 @@ def all_synchronous(data: Data) -> bool:
 
 
 def default_ends(data: Data) -> str:
-    """Data that start far from position 0 are a window on a chromosome, which forks can enter."""
+    """Forks can enter data that start far from position 0, and those that may stop short of their chromosome's end."""
     if data.circular:
         return "periodic"
-    return "open" if not positional(data) or data.x[0] > 1.5 * data.bin_width else "closed"
+    if not positional(data) or data.x[0] > 1.5 * data.bin_width:
+        return "open"
+    return (
+        "open-right"
+        if all(part.measured.attrs.get(OPEN_END) for part in positional(data) if not part.empty)
+        else "closed"
+    )

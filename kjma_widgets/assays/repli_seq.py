@@ -5,17 +5,18 @@ from collections import Counter
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from .. import _checks
 from .._checks import Array
-from ..formats import names, read_counts
+from ..formats import limits, names, read_counts
 from ..formats.chromosomes import listed
-from ..formats.experiment import Experiment, Unclear, central_range
-from ..formats.request import ASSAY, CONTROL, SELECT
+from ..formats.experiment import Experiment, Unclear, central_range, conditions
+from ..formats.request import ASSAY, CONTROL
 from ..formats.times import IF_A_COURSE, is_timed, series
 from ..formats.track import Track
-from . import conventions, scales, synthetic
+from . import conventions, scales, score_names, synthetic
 from .base import Assay
 from .binning import with_values
 from .conventions import Conventions, Resemblance
@@ -100,6 +101,8 @@ class RepliSeq(Assay):
     ) -> Self:
         """A synthetic experiment on what `forward` or `simulate` returns. See `observe` for the other arguments."""
         program, fractions = synthetic.program_of(program, whole=True), _checks.count("fractions", fractions, 2)
+        if fractions > limits.MAX_SAMPLES:
+            raise ValueError(f"fractions must be {limits.MAX_SAMPLES:,} at most, not {fractions:,}.")
         s, _, x = synthetic.unreplicated(program)
         cuts = _cuts(fractions, _checks.number("s_phase", s_phase), _checks.number("blur", blur, zero=True))
         later = np.array([np.ones(len(x)), *(s(times).mean(axis=0) for times in cuts), np.zeros(len(x))])
@@ -115,16 +118,19 @@ class RepliSeq(Assay):
 
     @classmethod
     def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
-        """From the fractions, which are put in order and on one scale; or from one track of log2(early / late)."""
+        """From the fractions, which are put in order and on one scale."""
         fractions = list(map(names.fraction, experiment.tracks))
         controls = _controls(experiment, fractions)
         samples = [k for k in range(len(fractions)) if k not in controls]
         if len(samples) < 2:
-            experiment.keep(samples or controls)
-            _from_log_ratio(experiment)
-        else:
-            experiment.keep(_in_order(experiment, samples, fractions) + controls)
-            _from_fractions(experiment, len(samples))
+            name = experiment.tracks[(samples or controls)[0]].name
+            raise Unclear(
+                f"{name} is one fraction of Repli-seq, which says nothing of timing. Give the others too; if they are "
+                f"not named like S1 and S2, add {ASSAY} as repli-seq. If it is a ratio or a score that was made from "
+                f"them, give that as {score_names.KEY}."
+            )
+        experiment.keep(_in_order(experiment, samples, fractions) + controls)
+        _from_fractions(experiment, len(samples))
         return super().from_files(experiment, **options)
 
     def operator(self, setup: Setup) -> Operator:
@@ -191,23 +197,6 @@ def _in_order(experiment: Experiment, samples: list[int], fractions: list[str]) 
     return sorted(samples, key=lambda k: _RANKS.get(fractions[k]) or int(fractions[k][1:]))
 
 
-def _from_log_ratio(experiment: Experiment) -> None:
-    track, (low, high) = experiment.tracks[0], central_range(experiment.pooled(0))
-    if names.fraction(track) or not -12 < low < 0 < high < 12:
-        raise Unclear(
-            f"{track.name} is one fraction of Repli-seq, which says nothing of timing. Give the others too, or one "
-            f"track of log2(early / late). If they are given, but not named like S1 and S2, add {ASSAY} as repli-seq."
-        )
-    turned = re.search(r"\b(l (over |vs )?e|late (over |vs )?early)\b", names.spaced(f"{track.column} {track.file}"))
-    for one in experiment.chromosomes.values():
-        early = 2 / (1 + 2 ** (one.values[0].clip(-50, 50) * (1 if turned else -1)))
-        one.values = np.array([early, 2 - early])
-    experiment.notes.append(
-        f"{track.name} was taken as log2({'late / early' if turned else 'early / late'}). With r = early / late, the "
-        "two fractions are 2r / (1 + r) and 2 / (1 + r)."
-    )
-
-
 def _means(experiment: Experiment) -> Array:
     """[fraction, 1], unmoved by a spike in one fraction."""
     means = []
@@ -238,11 +227,25 @@ def _mask_totals(experiment: Experiment) -> None:
         )
 
 
+def _outer(experiment: Experiment) -> Array:
+    """The first and last fractions, where both have values."""
+    ends = np.concatenate([one.values[[0, -1]] for one in experiment.nuclear], axis=1)
+    return ends[:, ~np.isnan(ends).any(axis=0)]
+
+
+def _check_difference(experiment: Experiment) -> None:
+    """Whatever the names say, the first and last fractions cannot rise and fall together as replicates do."""
+    ends = _outer(experiment)
+    if ends.shape[1] >= 50 and pd.DataFrame(ends.T).corr("spearman").to_numpy()[0, 1] > 0.8:
+        raise Unclear(
+            f"{experiment.name} cannot hold the fractions of Repli-seq, since the first and the last rise and fall "
+            f"together. Are they replicates? {conventions.how_to_state()}"
+        )
+
+
 def _check_contrast(experiment: Experiment) -> None:
     """S1 and S2, or early and late, may also be replicates or the samples of a time course."""
-    ends = np.concatenate([one.values[[0, -1]] for one in experiment.nuclear], axis=1)
-    ends = ends[:, ~np.isnan(ends).any(axis=0)]
-    if ends.shape[1] > 1:
+    if (ends := _outer(experiment)).shape[1] > 1:
         low, high = central_range(ends)
         if (high > 2.2 * low).all() and np.corrcoef(ends)[0, 1] < 0.5:
             return
@@ -260,11 +263,14 @@ def _from_fractions(experiment: Experiment, count: int) -> None:
     if controls:
         for track in tracks:
             if all(track.control != (control.serves or "") for control in controls):
-                raise ValueError(f"{track.name} has no control, as other fractions do. Name one for all, or for none.")
+                place = f"{track.listed_at}: " * bool(track.listed_at)
+                raise ValueError(
+                    f"{place}{track.name} has no control, as other fractions do. Name one for all, or for none."
+                )
         read_counts.divide(experiment, count)
     _mask_totals(experiment)
-    if not experiment.stated and not (conventions.by_name(tracks[0]) and all(map(names.fraction, tracks))):
-        _check_contrast(experiment)
+    named = conventions.by_name(tracks[0]) and all(map(names.fraction, tracks))
+    (_check_difference if experiment.stated or named or _are_shares(tracks) else _check_contrast)(experiment)
     means, zeros = _means(experiment), 0
     floors = np.array([[values[values > 0].min() / 2] for values in map(experiment.pooled, range(count))])
     for one in experiment.chromosomes.values():
@@ -277,6 +283,22 @@ def _from_fractions(experiment: Experiment, count: int) -> None:
         )
 
 
+def _are_shares(tracks: list[Track]) -> bool:
+    """Whether the samples of a table add up to the same in each bin, as fractions do that are scaled to 100%."""
+    columns = [next(iter(track.rows.values())).value for track in tracks]
+    if len(tracks) < 4 or len({len(column) for column in columns}) > 1 or any((own < 0).any() for own in columns):
+        return False
+    totals = np.atleast_1d(np.sum(columns, axis=0))
+    kept = totals > 0
+    if kept.sum() < 20:
+        return False
+    level = np.median(totals[kept])
+    return bool(
+        np.mean(np.abs(totals[kept] / level - 1) < 0.02) > 0.9
+        and max(column[kept].std() for column in columns) > 0.02 * level
+    )
+
+
 class _Conventions(Conventions):
     takes_fractions = True
 
@@ -287,7 +309,16 @@ class _Conventions(Conventions):
             if names.fraction(track) and not track.appointed and not is_timed(track):
                 families.setdefault(names.stem(track), []).append(track)
         enough = [own for own in families.values() if len(set(map(names.fraction, own)) - {"g1", "g2", "s0"}) > 1]
-        return [track for family in enough for track in family]
+        files: dict[str, list[Track]] = {}
+        for track in tracks:
+            if not (track.appointed or is_timed(track)):
+                files.setdefault(track.source, []).append(track)
+        return [track for family in (*enough, *filter(_are_shares, files.values())) for track in family]
+
+    def handed_over(self, tracks: list[Track]) -> str:
+        """Most Repli-seq is published as one track, such as log₂(early / late)."""
+        worked_up = (score_names.is_signed(track) or score_names.is_named_as_one(track) for track in tracks)
+        return score_names.KEY if not any(map(names.fraction, tracks)) and all(worked_up) else ""
 
     def resemblance(self, tracks: list[Track]) -> Resemblance | None:
         own = [names.fraction(track) for track in tracks if track.serves is None]
@@ -314,9 +345,10 @@ class _Conventions(Conventions):
         for track in (experiment.tracks[0] for experiment in experiments):
             other = first.setdefault(track.source, track)
             if series(names.stem(other)) != series(names.stem(track)):
+                own = [one for each in experiments for one in each.tracks if one.source == track.source]
                 raise Unclear(
                     f"{other.name} and {track.name} are not labelled as replicates, and may be different strains "
-                    f"or conditions. Name the fractions of one with {SELECT}, as in 'wt*'."
+                    f"or conditions. {conditions(own, lambda one: series(names.stem(one)))}"
                 )
 
     def headings(self, samples: int) -> list[str]:
@@ -329,7 +361,8 @@ conventions.declare(
         "repli-seq",
         heading="S",
         stream=9,
-        method_pattern=r"repli ?seq|\blog ?2? (e ?l|l ?e|early late|late early)\b",
+        method_pattern=r"repli ?seq",
+        upside_down="upside_down",
         values=("copies", "counts"),
     )
 )

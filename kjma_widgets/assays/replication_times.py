@@ -1,5 +1,6 @@
 """The mean or median time at which each place is copied."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Self
 
@@ -8,11 +9,13 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from ..flags import Flag
 from ..formats import bins
 from ..formats.experiment import Experiment, Unclear
+from ..formats.request import ASSAY
 from ..formats.tables.headings import minutes_in_unit, names_a_replication_time
 from ..formats.track import Track
-from . import conventions, scales, synthetic
+from . import conventions, orientation, scales, score_names, synthetic
 from .base import Assay
 from .conventions import Conventions, Resemblance
 from .operator import Operator, Setup, integral
@@ -21,6 +24,8 @@ from .registry import AssayKind
 _FREE_START = 0.2  # The SD of the moment from which real times count, as a share of S phase.
 _HUGE = 10  # Times the median error.
 _FEW_MINUTES = 2.5  # Times that stay below this are more likely shares of S phase, copy numbers or log ratios.
+_LOG_RATIO = 10  # And so are times about zero that stay below this.
+_SPEEDS = 0.1, 10  # kb/min. Times whose slopes mean a speed beyond these are in some other unit, or of bacteria.
 _MEAN = r"\bmean ?(replication )?time\b|\bmean t ?rep\b|\bt ?rep mean\b"
 _MEDIAN = rf"^(?!.*({_MEAN})).*(\bmedian ?(replication )?time\b|\btrep\b|^t rep\b)"  # Not in "mean Trep".
 
@@ -163,9 +168,11 @@ class ReplicationTimes(Assay):
 def _to_minutes(experiment: Experiment, k: int) -> None:
     track = experiment.tracks[k]
     unit, high = minutes_in_unit(track.column), np.percentile(experiment.pooled(k), 98)
-    if unit is None and high < _FEW_MINUTES and not experiment.stated:
-        cure = conventions.how_to_state()
+    cure = f"If it is a score, give {ASSAY} as {score_names.KEY}. If they are minutes, head their column time_min."
+    if unit is None and (high < _FEW_MINUTES or (score_names.is_signed(track) and high < _LOG_RATIO)):
         raise Unclear(f"{track.name} should hold minutes, but nearly all its values are below {high:.3g}. {cure}")
+    if unit is None and score_names.is_named_as_one(track) and not conventions.by_name(track).endswith("-time"):
+        raise Unclear(f"{track.name} should hold minutes, but is named like a score, which is high where early. {cure}")
     if track.errors:
         _mask_errors(experiment, k)
     for one in experiment.chromosomes.values():
@@ -201,6 +208,14 @@ def _mask_zeros(experiment: Experiment, k: int) -> None:
 
 
 class _Conventions(Conventions):
+    def screen(self, data: Mapping[str, Assay]) -> list[Flag]:
+        """Minutes have slopes of at most 1 / v, and typically not much less."""
+        part = max(data.values(), key=lambda part: np.isfinite(part.measured.values).sum())
+        if np.isfinite(times := part.guess_timing()).sum() < 100:
+            return []
+        v = scales.speed(times, part.bin_width)
+        return [Flag("not_minutes", {"v": v})] * (not _SPEEDS[0] < v < _SPEEDS[1])
+
     def resemblance(self, tracks: list[Track]) -> Resemblance | None:
         headed = all(names_a_replication_time(track.column) for track in tracks)
         return Resemblance("replication times, which may be means or medians") if headed else None
@@ -216,6 +231,8 @@ conventions.declare(
             quantity_pattern=pattern,
             per_file=True,
             with_errors=True,
+            upside_down="early_high",
+            per_skewness=2.0 if statistic == "median" else orientation.PER_SKEWNESS,  # It has corners where forks meet.
         )
         for statistic, stream, pattern in (("median", 7, _MEDIAN), ("mean", 8, _MEAN))
     )

@@ -39,8 +39,13 @@ def _steepness(values: Array, width: float) -> float:
     return max(float(np.nanstd(values)), 0.01) / (len(values) * width / 4)
 
 
+def speed(timing: Array, width: float) -> float:
+    """The kb that a fork covers in one unit of a timing profile. Since p = v dT/dx."""
+    return TYPICAL_POLARITY / _steepness(timing, width)
+
+
 def reach(timing: Array, width: float, end: float) -> float:
-    """The kb that a fork covers by the time `end`, given a timing profile in the same unit. Since p = v dT/dx."""
+    """The kb that a fork covers by the time `end`, given a timing profile in the same unit."""
     return min(end * TYPICAL_POLARITY / _steepness(timing, width), _FARTHEST)
 
 

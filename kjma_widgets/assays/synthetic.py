@@ -49,7 +49,12 @@ def unreplicated(program: xr.Dataset) -> tuple[Callable[[Array], Array], Array, 
     """s as a function from times to [time, x], and the program's t and x."""
     field, t, x = unpack("program.unreplicated", program.unreplicated)
     curve = PchipInterpolator(t, np.where(field < 1e-100, 0, field))  # Tinier values overflow its slopes.
-    return (lambda times: curve(np.clip(times, 0, t[-1]))), t, x
+
+    def at(times: Array) -> Array:
+        _checks.memory(f"A grid of {len(times):,} times × {len(x):,} bins", 12 * len(times) * len(x), "Take fewer.")
+        return curve(np.clip(times, 0, t[-1]))
+
+    return at, t, x
 
 
 def binned(values: Array, x: Array, resolution: float | None) -> tuple[Array, Array]:

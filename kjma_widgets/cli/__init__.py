@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from .._checks import COMMAND_LINE
 from .._version import __version__
 from ..formats.access import as_path
 from . import compare, inspect, invert, simulate
+from .terminal import NEAREST
 
 _COMMANDS = {
     "inspect": (inspect, "Say how the files are understood."),
@@ -40,6 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0 on success, 1 if a chromosome failed, 2 on bad input, 130 if interrupted."""
     if argv is None:  # The process is ours. Numba and Matplotlib make many objects, which each collection goes over.
         gc.set_threshold(50_000)
+    for stream in sys.stdout, sys.stderr:  # A console in a legacy code page lacks such signs as − and ≈.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=NEAREST)
     parser = _parser()
     args, others = parser.parse_known_args(argv)
     door = COMMAND_LINE.set(True)

@@ -6,6 +6,7 @@ from typing import Any
 from ..assays import conventions
 from ..formats.request import UNITS
 from ..formats.values import KINDS
+from ..io.reading import KEYWORDS
 
 
 def minutes(text: str) -> list[float]:
@@ -25,6 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--control", metavar="NAME", help="the file, column or sample by which read counts are divided")
     add("--select", action="append", metavar="NAME", help="use this column, sample or worksheet; may be repeated")
     add("--unit", choices=list(UNITS), help="the unit of a table's positions (default: from its header or the data)")
+    add("--flip", action="store_true", help="the fork directions, or else the timing score, have the other sign")
+    add("--chrom-sizes", metavar="FILE", help="the chromosomes' lengths, as UCSC's two columns or a .fai")
+    add("--bin-size", type=int, metavar="BP", help="rebin to this many base pairs")
     shape = parser.add_mutually_exclusive_group().add_argument
     shape("--circular", action="store_const", const=True, help="the chromosomes are circles")
     shape("--linear", action="store_const", const=False, dest="circular", help="they are not, whatever the data show")
@@ -32,4 +36,4 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def keywords(args: argparse.Namespace) -> dict[str, Any]:
     """For `read`."""
-    return {name: getattr(args, name) for name in ("assay", "times", "values", "control", "select", "unit", "circular")}
+    return {name: getattr(args, name) for name in KEYWORDS}

@@ -12,6 +12,7 @@ from ..assays import conventions
 from ..assays.base import Assay
 from ..formats.atomic import write_text
 from ..formats.bedgraph import write_bedgraph
+from ..formats.bins import edges
 from ..formats.chromosomes import listed
 from ..formats.tables.writing import tsv
 from ..io.detect import circles
@@ -26,7 +27,7 @@ _TRACKS = {
     f"{TRUTH}/initiations.bedgraph": "initiation_profile",
     f"{TRUTH}/terminations.bedgraph": "termination_profile",
 }
-_ORIGINS, _SETTINGS = f"{TRUTH}/origins.tsv", f"{TRUTH}/settings.json"
+_ORIGINS, _SETTINGS, _SIZES = f"{TRUTH}/origins.tsv", f"{TRUTH}/settings.json", f"{TRUTH}/chrom.sizes"
 _KB, _CHROMOSOMES, _V, _FRACTIONS = 300, 2, 2.0, 6
 
 
@@ -36,7 +37,7 @@ def _files() -> dict[str, str]:
 
 
 def _all_files() -> list[str]:
-    return [*_files().values(), *_TRACKS, _ORIGINS, _SETTINGS]
+    return [*_files().values(), *_TRACKS, _ORIGINS, _SETTINGS, _SIZES]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -130,9 +131,10 @@ def _settings(args: argparse.Namespace, population: Population) -> str:
 
 
 def _command(out: Path, population: Population, data: dict[str, dict[str, Assay]]) -> str:
-    """No file says whether a chromosome is a circle."""
-    circle = next(iter(population.chromosomes.values())).ends == "periodic"
-    shape = " --circular" if circle else " --linear" if circles.shown_by(list(data.values())) else ""
+    """No file says whether a chromosome is a circle, or where it ends."""
+    ends = next(iter(population.chromosomes.values())).ends
+    shape = " --circular" if ends == "periodic" else " --linear" if circles.shown_by(list(data.values())) else ""
+    shape += f" --chrom-sizes {shlex.quote(str(out / _SIZES))}" * (ends == "closed")
     return f"kjma invert {shlex.quote(str(out / _PREFIX))}*{shape} --out {shlex.quote(f'{out.resolve().name}-fit')}"
 
 
@@ -142,6 +144,7 @@ def run(args: argparse.Namespace) -> int:
     texts = {_files()[key]: conventions.offered()[key].text(own) for key, own in data.items()}
     experiments = list(texts)
     texts |= {_ORIGINS: tsv(population.origins()), _SETTINGS: _settings(args, population)}
+    texts[_SIZES] = "".join(f"{name}\t{edges(own.program.x.values)[-1]}\n" for name, own in population.cells.items())
 
     try:
         (args.out / TRUTH).mkdir(parents=True, exist_ok=True)
@@ -150,7 +153,8 @@ def run(args: argparse.Namespace) -> int:
     for name in _all_files() if args.force else ():
         (args.out / name).unlink(missing_ok=True)  # Or the files of two genomes could be fitted together.
     for name, variable in _TRACKS.items():
-        write_bedgraph(args.out / name, {own: cells.program[variable] for own, cells in population.cells.items()})
+        profiles = {own: cells.program[variable] for own, cells in population.cells.items()}
+        write_bedgraph(args.out / name, profiles, title=f"true {Path(name).stem}")
     for name, text in texts.items():
         write_text(args.out / name, text)
     print(f"Wrote {', '.join(experiments)} in {args.out}, and what is true of them in {args.out / TRUTH}.")

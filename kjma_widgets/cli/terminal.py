@@ -1,19 +1,31 @@
 """Writing to a terminal or a log, neither of which may stop the work."""
 
+import codecs
 import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from ..io.storage.names import printable
 
+NEAREST = "kjma-nearest"  # The name of a way to encode what an encoding lacks.
+_PLAIN = {"−": "-", "–": "-", "×": "x", "…": "...", "±": "+/-"}
+
+
+def _nearest(error: Any) -> tuple[str, int]:
+    lacking = error.object[error.start : error.end]
+    return "".join(_PLAIN.get(sign) or sign.encode("ascii", "backslashreplace").decode() for sign in lacking), error.end
+
+
+codecs.register_error(NEAREST, _nearest)
+
 
 def say(lines: Iterable[str]) -> None:
-    encoding = sys.stdout.encoding or "utf-8"  # A cluster's log may be in one that lacks some letters.
     try:
         for line in lines:
-            print(printable(line).encode(encoding, "replace").decode(encoding), flush=True)
+            print(printable(line), flush=True)
     except BrokenPipeError:  # A reader such as `head` has had enough, but the results are still wanted.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 

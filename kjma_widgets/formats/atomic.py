@@ -9,6 +9,14 @@ from pathlib import Path
 from .access import as_path, names_a_folder
 
 
+class WriteError(OSError, ValueError):
+    """A file could not be written, and whatever stood under its name is as it was."""
+
+    def __init__(self, path: object, cause: OSError, cure: str) -> None:
+        super().__init__(f"Cannot write {path}: {os.strerror(cause.errno) if cause.errno else cause}. {cure}")
+        self.errno = cause.errno
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield an empty temporary file beside `path`, which takes its place if the block succeeds.
@@ -25,14 +33,22 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             target.parent.mkdir(parents=True, exist_ok=True)
         temporary.touch(exist_ok=False)
     except OSError as error:
-        raise ValueError(f"Cannot write {target}: {error.strerror}. Choose a folder that you may write to.") from None
+        raise WriteError(target, error, "Choose a folder that you may write to.") from None
     try:
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())  # Or a power cut could leave the new name on an empty file.
         temporary.replace(target)
+    except OSError as error:
+        raise WriteError(target, error, "Make room on that disk, or choose another folder.") from None
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def write_bytes(path: str | os.PathLike[str], content: bytes | memoryview) -> None:
+    """For what a compiled library has made in memory. HDF5, for one, ends the process if a disk fills under it."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

@@ -15,7 +15,7 @@ import xarray as xr
 
 from .._checks import Array
 from . import cells, limits
-from .atomic import replacing
+from .atomic import write_bytes
 from .native import failing_with
 from .profiles import intervals
 from .source import Source
@@ -73,9 +73,9 @@ def parse(source: Source) -> list[Track]:
     limits.check_size(source.name, size)
     with failing_with(damaged):
         file = pybigtools.open(io.BytesIO(content))
-        names = list(file.chroms())
-    rows, count, infinite = {}, 0, 0
-    for name in names:
+        sizes = dict(file.chroms())
+    rows, lengths, count, infinite = {}, {}, 0, 0
+    for name, length in sizes.items():
         with failing_with(damaged):
             records = np.fromiter(islice(file.records(name), limits.MAX_LINES + 1 - count), _RECORD)
         lines = np.arange(count, count := count + len(records)) + 1
@@ -83,10 +83,11 @@ def parse(source: Source) -> list[Track]:
         if len(records):
             infinite += int(np.isinf(records["value"]).sum())
             own = Rows.checked(records["start"], records["end"], _as_written(records["value"]), lines, origin)
-            rows[cells.chromosome(origin, name, lines[0])] = own
+            name = cells.chromosome(origin, name, lines[0])
+            rows[name], lengths[name] = own, length
     if not rows:
         raise ValueError(f"{source.name} is empty: it holds no values. Leave it out.")
-    return [Track(source.name, NAME, rows, infinite_note(source.name, infinite))]
+    return [Track(source.name, NAME, rows, infinite_note(source.name, infinite), lengths=lengths)]
 
 
 def _as_written(single: np.ndarray) -> Array:
@@ -103,7 +104,7 @@ def _as_written(single: np.ndarray) -> Array:
 def write_bigwig(
     path: str | os.PathLike[str], tracks: Mapping[str, xr.DataArray], *, lengths: Mapping[str, int] | None = None
 ) -> None:
-    """Write a profile of each chromosome, with the arguments of `write_bedgraph`.
+    """Write a profile of each chromosome, as `write_bedgraph` does. The format has no title.
 
     A chromosome that is not in `lengths` ends with its last bin.
     """
@@ -115,10 +116,13 @@ def write_bigwig(
     rows = ((name, *row) for name, (_, own) in profiles.items() for row in own)
     if (first := next(rows, None)) is None:
         raise ValueError(f"Cannot write {path}: a bigWig file needs at least one finite value. Use bedGraph.")
-    with replacing(path) as temporary, tempfile.TemporaryDirectory(prefix="kjma-") as folder:
-        named = Path(folder, "track.bw")  # pybigtools tells the format from the extension.
-        pybigtools.open(str(named), "w").write(sizes, chain([first], rows))
-        if not _is_whole(content := named.read_bytes()) or not content.startswith(_SIGNATURES):
-            # pybigtools prints its errors instead of raising them.
-            raise ValueError(f"Cannot write {path}. Is the disk that holds {tempfile.gettempdir()} full?")
-        temporary.write_bytes(content)
+    # pybigtools prints some of its errors instead of raising them.
+    full = f"Cannot write {path}. Is the disk that holds {tempfile.gettempdir()} full?"
+    with tempfile.TemporaryDirectory(prefix="kjma-") as folder:
+        named = Path(folder, "track.bw")  # It tells the format from the extension.
+        with failing_with(full):
+            pybigtools.open(str(named), "w").write(sizes, chain([first], rows))
+            content = named.read_bytes()
+    if not _is_whole(content) or not content.startswith(_SIGNATURES):
+        raise ValueError(full)
+    write_bytes(path, content)

@@ -144,16 +144,17 @@ class Numbers:
 
 
 class Labels:
-    """Numbers the distinct labels of a column in the order in which they appear, whatever their case."""
+    """Numbers the distinct labels of a column in the order in which they appear. Those of one `key` are the same."""
 
-    def __init__(self, clean: Callable[[str, int], str]) -> None:
+    def __init__(self, clean: Callable[[str, int], str], key: Callable[[str], str] = str.casefold) -> None:
+        self._key = key
         self._clean = clean  # From a cell and its line to the label.
         self._codes: dict[str, int] = {}
         self.names: list[str] = []
 
     def _code(self, cell: str, line: int) -> int:
         label = self._clean(cell, line)
-        if (code := self._codes.setdefault(label.casefold(), len(self.names))) == len(self.names):
+        if (code := self._codes.setdefault(self._key(label), len(self.names))) == len(self.names):
             self.names.append(label)
         return code
 
@@ -181,7 +182,7 @@ def chromosome(origin: str, cell: str, line: int) -> str:
 
 
 def chromosome_labels(origin: str) -> Labels:
-    return Labels(partial(chromosome, origin))
+    return Labels(partial(chromosome, origin), key=str)  # `chromosomes.match` decides which spellings are one.
 
 
 def check_last(name: str, line: int, cells: Sequence[str]) -> list[str]:

@@ -13,7 +13,7 @@ def compare(tracks: list[Track], each: str = "time") -> list[str]:
     """Refuse a file that stops early, and note the chromosomes that a file lacks."""
     everywhere = dict.fromkeys(name for track in tracks for name in track.rows)
     notes = []
-    for track in tracks:
+    for track in (track for track in tracks if not track.tallied):
         name, rows = max(track.rows.items(), key=lambda item: item[1].line.max())
         others = [other for other in tracks if other is not track and name in other.rows]
         lacking = [name for name in everywhere if name not in track.rows]

@@ -9,9 +9,10 @@ import numpy as np
 
 from .._checks import Array
 from . import bins, coverage, names
-from .chromosomes import is_mitochondrial, listed
-from .request import SELECT
+from .chromosomes import is_extrachromosomal, listed
+from .request import how_to_select
 from .source import quoted
+from .strays import Strays
 from .times import sample_times
 from .track import Track, join_chromosomes
 
@@ -35,6 +36,20 @@ def check_magnitudes(tracks: list[Track]) -> None:
             raise ValueError(f"{rows.where(j)}: {rows.value[j]:g} is no measurement. Write NA for a missing value.")
 
 
+def conditions(tracks: list[Track], key: Callable[[Track], str]) -> str:
+    """The sentences that list a table's conditions, which differ in `key`, and ask for one."""
+    groups: dict[str, list[str]] = {}
+    for track in tracks:
+        # The first of its names that tells it from the others is the one to select it by.
+        telling = (
+            name for name in track.names if any(name not in one.names for one in tracks if key(one) != key(track))
+        )
+        groups.setdefault(key(track), []).append(next(telling, "") or names.label(track))
+    labels = [list(dict.fromkeys(own)) for own in groups.values()]
+    there = listed([listed([quoted(label) for label in own], 3) for own in labels], 12, "; ")
+    return f"There are {there}. {how_to_select(labels[0], [label for own in labels[1:] for label in own])}"
+
+
 def _check_replicates(tracks: list[Track], minutes: list[float]) -> None:
     """One table often holds two strains, or a mean beside its error."""
     first: dict[tuple[str, float], Track] = {}
@@ -43,8 +58,8 @@ def _check_replicates(tracks: list[Track], minutes: list[float]) -> None:
         if track.minute is None and other.series != track.series:
             raise ValueError(
                 f"{other.name} and {track.name} are both at {minute:g} min, but are not labelled as replicates. "
-                f"Name the samples of one experiment with {SELECT}, as in 'wt*'. If they are replicates, say so "
-                "by giving every sample's minute with times= (--times)."
+                f"{conditions([one for one in tracks if one.file == track.file], lambda one: one.series)} If they are "
+                "replicates, say so by giving every sample's minute with times= (--times)."
             )
 
 
@@ -137,8 +152,8 @@ class Experiment:
 
     @property
     def nuclear(self) -> list[bins.Binned]:
-        """Mitochondrial DNA keeps no time with S phase, so it has no say in any scale."""
-        nuclear = [one for name, one in self.chromosomes.items() if not is_mitochondrial(name)]
+        """Organelles and plasmids keep no time with S phase, so they have no say in any scale."""
+        nuclear = [one for name, one in self.chromosomes.items() if not is_extrachromosomal(name)]
         return nuclear or list(self.chromosomes.values())
 
     def pooled(self, k: int) -> Array:
@@ -148,11 +163,11 @@ class Experiment:
     def roles(self) -> tuple[list[int], list[int]]:
         """Which are samples, checked to be replicates, and which are controls."""
         samples = [k for k, track in enumerate(self.tracks) if track.serves is None]
-        if len({self.tracks[k].series or self.tracks[k].when for k in samples}) > 1:
-            options = listed([quoted(self.labels[k]) for k in samples], 8)
+        own = [self.tracks[k] for k in samples]
+        if len({track.series or track.when for track in own}) > 1:
             raise Unclear(
-                f"{self.tracks[samples[0]].file} holds {options}, which are not labelled as replicates and may be "
-                f"different strains or conditions. Name one with {SELECT}."
+                f"{own[0].file} holds samples that are not labelled as replicates, and may be different strains or "
+                f"conditions. {conditions(own, lambda track: track.series or track.when)}"
             )
         return samples, [k for k in range(len(self.tracks)) if k not in samples]
 
@@ -192,14 +207,23 @@ class Experiment:
         if self.times:
             self.keep(self._by_time())
             options["times"] = self.times
-        notes, data = tuple(dict.fromkeys(self.notes)), {}
+        strays = Strays({name: len(one.x) for name, one in self.chromosomes.items()}, self.tracks[0].wanted)
+        data: dict[str, Any] = {}
         for name in list(self.chromosomes):
-            one = self.chromosomes.pop(name)
-            try:
-                made: Any = assay(one.values, x=one.x, culture=True, notes=(*notes, *one.notes), **options)
-            except ValueError as error:
-                raise ValueError(f"{self.name}, on {name}: {error}") from None
-            if one.length:
-                made.measured.attrs[bins.LENGTH] = one.length
-            data[name] = made
+            with strays.excusing(name):
+                data[name] = self._built(name, assay, options)
+        for made in data.values():
+            made.notes = tuple(dict.fromkeys([*self.notes, *strays.notes, *made.notes]))
         return data
+
+    def _built(self, name: str, assay: Callable[..., Any], options: dict[str, Any]) -> Any:
+        one = self.chromosomes.pop(name)
+        try:
+            made = assay(one.values, x=one.x, culture=True, notes=one.notes, **options)
+        except ValueError as error:
+            raise ValueError(f"{self.name}, on {name}: {error}") from None
+        known = {bins.LENGTH: one.length, bins.OPEN_END: int(one.open_end)}
+        made.measured.attrs |= {key: value for key, value in known.items() if value}
+        if one.weights is not None:
+            made.measured.coords[bins.WEIGHT] = made.measured.dims, one.weights
+        return made

@@ -5,7 +5,7 @@ import re
 from .tables.headings import words
 from .track import Track
 
-_EXTENSIONS = re.compile(r"(\.(gz|bw|bigwig|wig|bed|bdg|bg|bedgraph|[ct]sv|txt|xlsx?))+$", re.IGNORECASE)
+_EXTENSIONS = re.compile(r"(\.(gz|bw|bigwig|wig|bed|bdg|bg|bedgraph|[ct]sv|txt|xlsx?|mat|depth))+$", re.IGNORECASE)
 # As in ENCODE's wgEncodeUwRepliSeqHelas3G1bPctSignalRep1.
 _RUN_TOGETHER = re.compile(r"(?<=[a-z0-9])(G1b?|S[1-4]|G2)(?=Pct|Aln|Raw)")
 # Each is matched against a text's words, parted by spaces.
@@ -13,6 +13,14 @@ _FRACTION = re.compile(r"\b(s[0-9]{1,2}|g1b?|g2|early|mid|middle|late|e|l)\b(?: 
 _SORTED = re.compile(r"\b(s( ?phase)?)\b")
 _GROWING = re.compile(r"\b(exp|expo|exponential|growing|async|asynchronous|log ?phase)\b")
 _RESTING = re.compile(r"\b(g[12]|control|ctrl|input|non ?rep(licating)?|stat|stationary)\b")
+# Okazaki fragments on the Watson strand, the forward one, come from forks that move left.
+_SIDES = {
+    "left": (r"(?<![a-z])(left(ward)?s?( ?moving)?( ?forks?)?|watson)(?![a-z])", r"\b(forward|fwd?|plus|top|w|f)\b"),
+    "right": (
+        r"(?<![a-z])(right(ward)?s?( ?moving)?( ?forks?)?|crick)(?![a-z])",
+        r"\b(reverse|rev|minus|bottom|c|r)\b",
+    ),
+}
 _PARTICULAR = re.compile(r"\b((gsm|srr|err|encff)[0-9]\w*|chr(om(osome)?)? ?([0-9]+|[ivx]+|[ym]))\b")
 
 
@@ -44,6 +52,25 @@ def cells(track: Track) -> str:
     """Whether its cells are called "sorted" for S phase or "growing"; or nothing."""
     sorted_, growing = _SORTED.search(_own(track)), _GROWING.search(_own(track))
     return "" if bool(sorted_) == bool(growing) else "sorted" if sorted_ else "growing"
+
+
+def side(track: Track, plainly: bool = False) -> str:
+    """Whether it counts forks that move "left" or "right", or their strand; or nothing.
+
+    Words such as plus and minus may mean other things, and do not say so `plainly`.
+    """
+    for text in _own(track), spaced(track.file) * bool(track.label):
+        for k in range(1 if plainly else 2):
+            if len(found := [name for name, patterns in _SIDES.items() if re.search(patterns[k], text)]) == 1:
+                return found[0]
+    return ""
+
+
+def without_side(text: str) -> str:
+    """What the names of the two directions' tracks share."""
+    for pattern in (pattern for patterns in _SIDES.values() for pattern in patterns):
+        text = re.sub(pattern, " ", text)
+    return " ".join(text.split())
 
 
 def whole_name(track: Track) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._checks import Array
 from .chromosomes import listed
-from .experiment import Experiment
+from .experiment import Experiment, Unclear
 from .request import CONTROL
 from .track import Track
 
@@ -20,6 +20,13 @@ def longest(track: Track) -> Array:
 def are_counts(tracks: list[Track]) -> bool:
     """Whether all hold whole numbers from zero up, and some above any copy number."""
     return all(len(v) > 0 and v.min() >= 0 and v.max() > 2 and not (v % 1).any() for v in map(longest, tracks))
+
+
+def no_control(track: Track) -> Unclear:
+    """The error for counts that need one."""
+    if track.listed_at:
+        return Unclear(f"{track.listed_at}: this row names no control for the counts of {track.name}. Fill one in.")
+    return Unclear(f"{track.name} holds read counts, but has no control. Name it with {CONTROL}.")
 
 
 def check_signs(tracks: list[Track], cure: str) -> None:

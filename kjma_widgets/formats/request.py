@@ -4,14 +4,19 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from itertools import takewhile
 
 from .cells import tidy
+from .source import printable
 
 UNITS = {"bp": 1, "kb": 1000, "Mb": 1_000_000}
 
 ASSAY = "assay= (--assay on the command line)"
 SELECT = "select= (--select on the command line)"
 CONTROL = "control= (--control on the command line)"
+FLIP = "flip= (--flip on the command line)"
+BIN_SIZE = "bin_size= (--bin-size on the command line)"
+CHROM_SIZES = "chrom_sizes= (--chrom-sizes on the command line)"
 
 
 def options_named(error: object) -> set[str]:
@@ -22,7 +27,20 @@ def options_named(error: object) -> set[str]:
     >>> options_named(ValueError(f"unit=kb.csv holds several experiments. Name one with {SELECT}."))
     {'select'}
     """
-    return set(re.findall(r"\b(\w+)= \(--\1\b", str(error)))
+    return {name for name, flag in re.findall(r"\b(\w+)= \(--([\w-]+)", str(error)) if flag == name.replace("_", "-")}
+
+
+def _shared_start(texts: Sequence[str]) -> str:
+    return "".join(same[0] for same in takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False)))
+
+
+def how_to_select(labels: Sequence[str], others: Sequence[str] = ()) -> str:
+    """The sentence that asks for one of several conditions, with what would pick these labels and no `others`."""
+    start, end = _shared_start(labels), _shared_start([label[::-1] for label in labels])[::-1]
+    able = [one for one in (labels[0], f"{start}*", f"*{end}") if all(matches(one, label) for label in labels)]
+    patterns = [pattern for pattern in able if not any(matches(pattern, other) for other in others)][:1] or labels
+    example = " ".join(f'--select "{printable(pattern)}"' for pattern in patterns)
+    return f"Name one with {SELECT}, as in {example}."
 
 
 def matches(pattern: str, name: str) -> bool:
@@ -38,6 +56,7 @@ class Request:
     controls: tuple[str, ...] = ()
     unit: str | None = None
     values: str | None = None
+    times: bool = False  # Whether the user gives them, one for each column.
     with_errors: bool = False  # Whether the stated assay is one whose values may have a column of errors beside them.
     offered: dict[str, None] = field(default_factory=dict)  # Every name that could have been picked, in order.
 

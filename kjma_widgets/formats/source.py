@@ -24,8 +24,9 @@ _MARKS = {
 }
 _INVISIBLE = "\ufeff\u200b\x1a"  # Joined files carry byte-order marks inside, and DOS ends a file with ^Z.
 _EMPTY = re.compile(r'[\s,;"]*$')
-# A spreadsheet's missing value is no comment.
-_COMMENT = re.compile(r'\s*"?#(?!(N/A|NA|DIV/0!|VALUE!|NUM!)([\t,;"]|\s*$))')
+# A spreadsheet's missing value is no comment. Nor is a row of the chromosome #2.
+_COMMENT = re.compile(r'\s*"?#(?!(N/A|NA|DIV/0!|VALUE!|NUM!)([\t,;"]|\s*$)|[0-9]+"?([\s,;]+"?[0-9.]+"?){2})')
+_COMMENTED_ROW = re.compile(r'\s*"?#\s*[^\s,;]+([\s,;]+"?[0-9]+"?){2}[\s,;]')
 _FOR_BROWSERS = re.compile(r'\s*"?(track\s.*=|browser\s|(track|browser)( |\s*$))', re.IGNORECASE)
 _TRACK_NAME = re.compile(r"""\bname=(?:"([^"]*)"|'([^']*)'|(\S+))""")
 _OPEN_QUOTE = re.compile(r'(^|[\t,;])"[^"]*$')
@@ -39,6 +40,8 @@ class Source:
     name: str
     content: bytes
     track_names: dict[int, str] = field(default_factory=dict)  # By line, from the track lines passed so far.
+    commented_rows: set[int] = field(default_factory=set)  # The lines of comments, so far, that look like data.
+    longest_line: int = limits.MAX_LINE_LENGTH
     unfinished: bool = False  # Whether the text, once read to its end, lacked a last line break.
 
     @property
@@ -76,8 +79,8 @@ class Source:
         first = 1
         while text := stream.read(CHUNK):
             for _ in range(_LINES_IN_A_CELL):
-                text += (rest := stream.readline(limits.MAX_LINE_LENGTH))
-                if len(rest) == limits.MAX_LINE_LENGTH:
+                text += (rest := stream.readline(self.longest_line))
+                if len(rest) == self.longest_line:
                     line = first + text.count("\n", 0, -1)
                     raise self.error(line, f"the line runs past {len(rest):,} characters. Is the file damaged?")
                 if text.count('"') % 2 == 0:
@@ -102,6 +105,8 @@ class Source:
                 if name := _TRACK_NAME.search(line):
                     self.track_names[first + k] = "".join(name.groups(""))
             elif is_comment(line):
+                if _COMMENTED_ROW.match(line):
+                    self.commented_rows.add(first + k)
                 if comments:
                     yield first + k, line
             else:
@@ -121,6 +126,12 @@ class Source:
                 break
             above.append((number, line))
         return None
+
+    def comment_notes(self) -> list[str]:
+        """Once all has been read."""
+        lines = self.commented_rows
+        note = f"{len(lines):,} line(s) of {self.name} look like data, but begin with #, and were taken as comments"
+        return [f"{note}. The first is line {min(lines)}."] if lines else []
 
     def error(self, line: int, problem: str) -> ValueError:
         return ValueError(f"{self.name}, line {line}: {problem}")

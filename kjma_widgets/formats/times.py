@@ -29,6 +29,11 @@ _DOUBTFUL = re.compile(
     """,
     re.VERBOSE,
 )
+# As in 0.5 h, 1h30min and 90 s. In a file's name these are as often the length of a treatment, so only labels count.
+_OTHER_UNITS = re.compile(
+    rf"(?<![a-z0-9.,])(?<![0-9][_-])[tx]?"
+    rf"(?:{_NUMBER}[ _]?h(?:ou)?r?s?(?:[ _]?([0-9]+)[ _]?min)?|{_NUMBER}[ _]?(?:s|secs?))(?![a-z0-9])"
+)
 _REPLICATE = re.compile(r"(?<![a-z0-9])(rep(licate)?[ _.-]?[a-z0-9]{1,2}|r[0-9]|[a-f0-9])(?![a-z0-9])")
 # Labels inside a file say less than its name must. Each is put into the spelling of a file's name.
 _SHORTHAND = [
@@ -48,8 +53,17 @@ class Time(NamedTuple):
     has_unit: bool
 
 
+def _in_minutes(match: re.Match[str]) -> str:
+    hours, minutes, seconds = (float(re.sub("[,p]", ".", number or "0")) for number in match.groups())
+    return f"{60 * hours + minutes + seconds / 60:.6g}min"
+
+
 def _spelled_out(label: str) -> str:
     text = label.lower()
+    if len(_OTHER_UNITS.findall(text)) == 1 and not _found(
+        _OTHER_UNITS.sub(" ", text)
+    ):  # Else it may be a treatment's.
+        text = _OTHER_UNITS.sub(_in_minutes, text)
     for pattern, spelled in _SHORTHAND:
         text = pattern.sub(spelled, text)
     return text
@@ -96,6 +110,8 @@ def of_label(label: str) -> Time | None:
 def _of_track(track: Track) -> Time:
     if track.minute is not None:
         return Time(track.minute, True)
+    if track.listed_at and not is_timed(track):
+        raise ValueError(f"{track.listed_at}: this row has no time, and nor has {track.name}. Fill in its minutes.")
     named = _time(track.file.lower())
     if in_label(track.when):
         time = of_label(track.when)

@@ -72,6 +72,13 @@ class Track:
     errors: dict[str, Rows] = field(default_factory=dict)  # Of replication times, from a column beside them.
     minute: float | None = None  # As a sample sheet states it.
     replicated: float | None = None  # The fraction of the whole genome, as a sample sheet states it.
+    listed_at: str = ""  # Its row in a sample sheet.
+    flip: bool = False  # Whether the user says that its values have the other sign.
+    tallied: bool = False  # Whether each row is one molecule, so that rows overlap and are counted.
+    omits_zeros: bool = False  # Whether a place without a row has the value 0, as in a coverage track.
+    lengths: dict[str, int] = field(default_factory=dict)  # Of the chromosomes in bp, where they are known.
+    bin_size: int | None = None  # In bp, as the user asks.
+    wanted: frozenset[str] = frozenset()  # The chromosomes that the user has named, if any.
 
 
 def join_chromosomes(tracks: list[Track], keys: Sequence[object], alike: str) -> dict[int, Track]:
@@ -85,7 +92,8 @@ def join_chromosomes(tracks: list[Track], keys: Sequence[object], alike: str) ->
         for j, earlier in joined.items():
             if keys[j] == keys[k] and earlier.rows.keys().isdisjoint(track.rows):
                 whole = replace(earlier, rows=earlier.rows | track.rows, errors=earlier.errors | track.errors)
-                joined[j] = replace(whole, notes=[*earlier.notes, *track.notes, note])
+                lengths = earlier.lengths | track.lengths
+                joined[j] = replace(whole, lengths=lengths, notes=[*earlier.notes, *track.notes, note])
                 break
         else:
             joined[k] = track

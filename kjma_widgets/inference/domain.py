@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
+from .._checks import Array, open_sides
 from ..theory.fields import Fields
 
 
 @dataclass(frozen=True)
 class Domain:
-    """Each of the data's bins is `split` cells. With open ends, `margin` more cells lie beyond each end."""
+    """Each of the data's bins is `split` cells. Beyond each open end lie `margin` more cells."""
 
     x: Array  # The data's bin centres.
     t: Array  # The times of the programs reported.
@@ -25,14 +25,19 @@ class Domain:
         return float(self.x[-1] - self.x[0]) / (len(self.x) - 1) / self.split
 
     @property
+    def before(self) -> int:
+        """The cells to the left of the data."""
+        return self.margin * open_sides(self.ends)[0]
+
+    @property
     def cells(self) -> int:
         """Their number, with the margins."""
-        return len(self.x) * self.split + 2 * self.margin
+        return len(self.x) * self.split + self.before + self.margin
 
     @property
     def centres(self) -> Array:
         """Of the cells, in kb."""
-        return self.x[0] + (np.arange(self.cells) - self.margin - (self.split - 1) / 2) * self.dx
+        return self.x[0] + (np.arange(self.cells) - self.before - (self.split - 1) / 2) * self.dx
 
     def fields(self, rate: Array, v: float) -> Fields:
         """The program of a rate [t, cell]."""

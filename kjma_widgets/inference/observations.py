@@ -8,6 +8,7 @@ from scipy import sparse
 
 from .._checks import Array, Indices
 from ..assays.base import Assay
+from ..assays.measured import noise_factors
 from ..assays.noise.model import Noise
 from ..assays.noise.whitening import Whitening, whitening
 from ..assays.operator import Operator, Setup
@@ -26,6 +27,7 @@ class Block:
     signal: Array  # [sample, x]
     seen: np.ndarray
     noise: Noise
+    factors: Array | None = None  # [sample, x]: on the noise of each point.
 
     @classmethod
     def of(cls, part: Assay, setup: Setup, noise: Noise) -> Self:
@@ -42,7 +44,7 @@ class Block:
             raise ValueError(
                 "Relative noise needs copy numbers or other signals above zero, and there are none. Check the data."
             )
-        return cls(operator, part.x, signal, seen, noise)
+        return cls(operator, part.x, signal, seen, noise, noise_factors(part.measured))
 
     @property
     def gains(self) -> int:
@@ -54,6 +56,15 @@ class Block:
         """The prior SDs of the logarithms of its gains, and then of its extra terms."""
         extras = len(self.signal) * bool(self.operator.extra_sd)
         return np.repeat([self.operator.gain_sd, self.operator.extra_sd], [self.gains, extras])
+
+    def whitening(self) -> Whitening:
+        """Of its rows."""
+        found = whitening(self.noise, self.seen, self.x)
+        if self.factors is None:
+            return found
+        factors = self.factors.T[self.seen.T]
+        within = sparse.csr_array(found.within @ sparse.diags_array(1 / factors))
+        return Whitening(within, found.along, found.log_det - float(np.log(factors).sum()))
 
     def on_grid(self, values: Array) -> Array:
         """From its rows to [sample, x]."""
@@ -132,6 +143,6 @@ def assemble(blocks: list[Block], centres: Array, further: Array) -> Observation
         first += len(block.free)
     offset, signal, gains, relative, tails = np.hstack(rows)
     times, sharp = map(np.array, zip(*keys, strict=True))
-    mixing = _together([whitening(block.noise, block.seen, block.x) for block in blocks])
+    mixing = _together([block.whitening() for block in blocks])
     matrix = sparse.vstack(matrices, format="csr")
     return Observations(times, sharp, matrix, offset, signal, gains.astype(np.int64), free, relative > 0, tails, mixing)

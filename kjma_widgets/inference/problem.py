@@ -25,6 +25,7 @@ from .optimise import CANCELLED, MOST_STEPS, Minimum, minimise
 from .priors.base import correlation_length, rate_model
 from .priors.basis import functions_per_cell
 from .settings import Settings, each, packed, setups
+from .units import check_units
 
 _LEAST_ROWS = 20  # Time steps up to the last sample; twice as many for an experiment that sees all of S phase.
 _ROWS_PER_DURATION = 4
@@ -83,8 +84,10 @@ def domain_for(data: Data, settings: Settings) -> Domain:
     split = max(1, math.ceil(width / widest - 1e-9))
     dx = width / split
     rows = last * settings.v / dx + 2
-    margin = split * math.ceil(rows / split) if settings.ends == "open" else 0
-    cells = len(data.x) * split + 2 * margin
+    check_units(data, settings.v, last)
+    opened = sum(_checks.open_sides(settings.ends))
+    margin = split * math.ceil(rows / split) if opened else 0
+    cells = len(data.x) * split + opened * margin
     in_time = 2 * settings.until / duration + 9
     in_space = cells * functions_per_cell(correlation_length(prior) / dx) + 9
     reported = max(_REPORTED_STEPS * 2, rows)
@@ -130,7 +133,9 @@ class Problem(Energy):
         lattice = Lattice.at(observations.times, domain.cells, domain.dx, settings.v, settings.ends == "periodic")
         model = rate_model(settings.prior)(settings.prior, domain, lattice, observations.times[-1])
         nodes = np.searchsorted(observations.times, times)  # Of two at one time, the plain one comes first.
-        super().__init__(model, lattice, Likelihood(observations), pooled and pooled(nodes, domain.margin))
+        super().__init__(
+            model, lattice, Likelihood(observations), pooled and pooled(nodes, domain.before, domain.margin)
+        )
 
     def _earliness(self) -> Array:
         """How early each cell is copied, at a glance."""
@@ -225,7 +230,7 @@ class Problem(Energy):
         grids, found = self.on_grids(self.predicted(z)[0]), []
         for k, part in enumerate(self.data.parts):
             if part.positional:
-                found.append(part.signal(grids[k]) if k in grids else part.measured.values.copy())
+                found.append(part.from_signal(grids[k]) if k in grids else part.measured.values.copy())
             else:
                 found.append(self.pooled.predicted(cone(self.lattice, self.rate(z))))
         return found

@@ -10,17 +10,25 @@ from .._checks import Array
 from ..assays import conventions
 from ..assays.base import Assay, Data
 from ..assays.binning import chromosome_lengths
+from ..flags import sentences
 from ..formats.bins import LENGTH, edges
 from ..formats.experiment import Experiment, Unclear
 from ..formats.tables.replicates import HEADER
 from .detect import unknown
 from .detect.survey import Survey
+from .reading import flags_of
+from .storage.names import as_text
 
 _EXTENT = ("chromosome", "from (kb)", "to (kb)", "bins", "bin (kb)", "missing")
 
 
 def describe(data: Mapping[str, Data]) -> str:
-    """What was assumed, each thing once, and then a line per chromosome. There is no final line break."""
+    """What was assumed, each thing once, a line per chromosome, and the warnings. There is no final line break."""
+    warnings = [f"Warning: {sentence}" for sentence in sentences(flags_of(data))]
+    return "\n\n".join([_describe_all(data), *warnings])
+
+
+def _describe_all(data: Mapping[str, Data]) -> str:
     count = len(next(iter(data.values())).parts)
     experiments = [{name: one.parts[k] for name, one in data.items()} for k in range(count)]
     if count == 1:
@@ -102,7 +110,8 @@ def _describe_values(words: str, found: Experiment) -> str:
 
 
 def _write_rows(stream: TextIO, name: str, bounds: list[int], labels: list[str], values: Array) -> None:
-    for label, sample in zip(labels, values, strict=True):
+    name = as_text(name)
+    for label, sample in zip(map(as_text, labels), values, strict=True):
         seen = np.flatnonzero(~np.isnan(sample))
         stream.writelines(
             f"{name}\t{bounds[i]}\t{bounds[i + 1]}\t{label}\t{value:.10g}\n"

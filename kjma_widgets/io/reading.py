@@ -1,20 +1,25 @@
 """From files to the data of each chromosome."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
 from ..assays import conventions
-from ..formats import chromosomes
+from ..assays.base import Data
+from ..flags import Flag, distinct, warn
+from ..formats import access, chromosomes, fill_values, lengths, limits, source, strays
 from ..formats.request import UNITS, Request
 from ..formats.values import KINDS
 from .detect import samples
 from .detect.survey import Survey
 
 PathLike = str | os.PathLike[str]
+
+KEYWORDS = ("assay", "times", "values", "control", "select", "unit", "circular", "flip", "chrom_sizes", "bin_size")
 
 
 def read(
@@ -27,11 +32,14 @@ def read(
     select: str | Iterable[str] | None = None,
     unit: str | None = None,
     circular: bool | None = None,
+    flip: bool = False,
+    chrom_sizes: PathLike | None = None,
+    bin_size: int | None = None,
 ) -> dict[str, Any]:
     """Read replication experiments from wig, bedGraph, BED or bigWig files, or tables in CSV, TSV or Excel.
 
-    The files may hold a time course, fork directionality, sort-seq, marker frequency, replication times, Repli-seq,
-    combed fibres, or any mix of these on one genome. There may be one file per sample or one for all, gzipped or not.
+    The files may hold a time course, fork directionality, sort-seq, marker frequency, replication times, Repli-seq, a
+    timing score, combed fibres, or any mix of these on one genome. There may be one file per sample or one for all.
     What the files leave unsaid is inferred where that is safe, and listed in the ``notes`` of each result.
 
     Parameters
@@ -39,9 +47,9 @@ def read(
     paths : str, Path, or a list of them
         The files, a pattern such as ``"data/*.wig"``, or a sample sheet that lists them.
     assay : str, optional
-        The kind of experiment: "time-course", "directions", "sort-seq", "marker-frequency", "median-time", "mean-time"
-        or "repli-seq"; or the key of another `AssayKind`. By default it comes from the headings and file names. In a
-        mix, it is for the files that show none.
+        The kind of experiment: "time-course", "directions", "sort-seq", "marker-frequency", "median-time", "mean-time",
+        "repli-seq" or "timing-score"; or the key of another `AssayKind`. By default it comes from the headings and file
+        names. In a mix, it is for the files that show none.
     times : array, optional
         The minute of each sample, in the order of `paths` and of each file's columns, without the control. By default
         it comes from the sample's label or the file's name, as in ``wt_25min.wig`` or ``t25``.
@@ -56,13 +64,26 @@ def read(
         The unit of a table's positions, where its header names none.
     circular : bool, optional
         Whether the chromosomes are circles. By default they are only if marker frequency shows it.
+    flip : bool
+        The fork directions have the other sign; or, without any, the timing score is lower where DNA is copied earlier.
+    chrom_sizes : str or Path, optional
+        The chromosomes' lengths, as UCSC's two columns or a ``.fai``. By default they come from a bigWig's header or a
+        short last bin. Where a length is not known, a fit lets forks enter from beyond the last bin.
+    bin_size : int, optional
+        Rebin to this many bp. By default only single bases and uneven windows are rebinned.
 
     Returns
     -------
     dict
         For each chromosome, as the files spell and order them, a `TimeCourse`, `ForkDirections`, `CopyNumber`,
-        `ReplicationTimes` or `RepliSeq`, on bin centres in kb and with NaN in gaps; or for a mix, a `Joint` with the
-        same parts on every chromosome. Combed fibres alone are one `Fibres`, under the name ``"fibres"``.
+        `ReplicationTimes`, `RepliSeq` or `TimingScore`, on bin centres in kb and with NaN in gaps; or for a mix, a
+        `Joint` with the same parts on every chromosome. Combed fibres alone are one `Fibres`, under the name
+        ``"fibres"``. Any spelling of a name finds its chromosome, and ``data["chrVI:150-250kb"]`` is a slice of it.
+
+    Warns
+    -----
+    InferenceWarning
+        Of what seems to be a mistake, such as swapped samples or a wrong sign. The data's ``flags`` keep these.
 
     Raises
     ------
@@ -82,9 +103,15 @@ def read(
     >>> data["chrI"].unreplicated.values.tolist()
     [[1.0, 0.75, 1.0], [0.5, 0.0, nan]]
     """
-    return survey(
-        paths, assay=assay, times=times, values=values, control=control, select=select, unit=unit, circular=circular
-    ).data()
+    given = {"assay": assay, "times": times, "values": values, "control": control, "select": select, "unit": unit}
+    data = survey(paths, **given, circular=circular, flip=flip, chrom_sizes=chrom_sizes, bin_size=bin_size).data()
+    warn(flags_of(data))
+    return data
+
+
+def flags_of(genome: Mapping[str, Data]) -> tuple[Flag, ...]:
+    """What `read` found amiss, each thing once."""
+    return distinct(flag for data in genome.values() for flag in data.flags)
 
 
 def survey(
@@ -97,8 +124,19 @@ def survey(
     select: Any = None,
     unit: Any = None,
     circular: Any = None,
+    flip: Any = False,
+    chrom_sizes: Any = None,
+    bin_size: Any = None,
+    wanted: Sequence[str] = (),
 ) -> Survey:
-    """What `read` finds, even where it must still ask what the values are."""
+    """What `read` finds, even where it must still ask what the values are.
+
+    A fault on a chromosome that is not among any that are `wanted` only leaves that one out.
+    """
+    if not isinstance(flip, bool | np.bool_):
+        raise ValueError(f"flip must be True or False, not {flip!r}.")
+    bin_size = None if bin_size is None else checked_bin_size(bin_size)
+    sizes = None if chrom_sizes is None else source.load(path := access.as_path(chrom_sizes, "chrom_sizes"), path.name)
     request = Request(
         select=_names(select),
         unit=None if unit is None else _checks.choice("unit", unit, tuple(UNITS)),
@@ -116,9 +154,22 @@ def survey(
             raise ValueError(f"control= (--control) is for read counts, not {KINDS[values].words}. Leave one out.")
         control = os.fspath(control)
     found = samples.gather(samples.expand(paths), request, control, timed=times is not None)
-    found.tracks, spelling = chromosomes.match(found.tracks)
-    found.notes += spelling
-    return Survey.of(found, assay, times, None if circular is None else bool(circular))
+    tracks, spelling = chromosomes.match(found.tracks)
+    tracks, known = lengths.shared(tracks, sizes)
+    names = list(dict.fromkeys(name for track in tracks for name in track.rows))
+    asked = frozenset(filter(None, (chromosomes.spelled(name, names) for name in wanted)))
+    tracks, left_out = strays.without_high_copy([replace(track, bin_size=bin_size, wanted=asked) for track in tracks])
+    found.tracks = list(map(fill_values.masked, tracks))
+    found.notes += spelling + known + left_out
+    return Survey.of(found, assay, times, None if circular is None else bool(circular), bool(flip))
+
+
+def checked_bin_size(bin_size: Any) -> int:
+    """In bp."""
+    name = _checks.option("bin_size").rstrip("=")
+    if (size := _checks.number(name, bin_size)) % 1 or size > limits.MAX_POSITION:
+        raise ValueError(f"{name} must be a whole number of base pairs, such as 5000, not {bin_size!r}.")
+    return int(size)
 
 
 def _names(select: Any) -> tuple[str, ...]:

@@ -12,29 +12,50 @@ from ..assays.base import Data
 from ..assays.binning import chromosome_lengths
 from ..assays.joint import positional
 from ..constants import WARMUP
+from ..inference.hyperparameters.grids import default_prior
+from ..io.reading import flags_of
 from ..io.storage.record import request
 from ..results.genome import Chromosome, Genome, Shared
 from ..results.posterior import fit_of, with_fit
-from .preparation import for_fitting, notes_of, select
+from .preparation import for_fitting, in_region, notes_of, select
 from .sampling import Plan
 from .scheduling import fit_all, reason
 from .shared import choose_shared, own_settings
 from .workers import Workers
 
 _MORE_DRAWS = 4  # For data without positions, which have few parameters, so that draws are cheap.
+_OF_THE_PRIOR = ("rate", "decades", "length", "duration", "interaction")
+
+
+def _for_model(data: Data, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Those that are given, with the prior's own put into the prior. One that the data have no use for is refused."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    uses = {name for part in data.parts for name in part.uses}
+    if "s_phase" in given and "s_phase" not in uses:  # These data have no slices of S phase, but they do see its end.
+        given["until"] = given.pop("s_phase")
+    prior = given.get("prior") or default_prior(data)
+    own = {name: given.pop(name) for name in _OF_THE_PRIOR if name in given}
+    useless = (given.keys() & {"doubling", "blur", "start", "spread"}) - uses | own.keys() - vars(prior).keys()
+    for name in sorted(useless):
+        raise ValueError(f"{_checks.option(name)} has no meaning for {data!r}. Leave it out.")
+    return given | ({"prior": replace(prior, **own)} if own else {})
 
 
 class Analysis:
     """Making one picks the chromosomes and their bins. Then `choose`, `begin` and `fit`.
 
-    The keywords are hyperparameters that the user fixes, as `Model` takes them.
+    The keywords are hyperparameters that the user fixes, as `invert` takes them.
     """
 
-    def __init__(self, genome: Mapping[str, Data], chroms: Sequence[str] = (), **keywords: Any) -> None:
-        self.keywords = {name: value for name, value in keywords.items() if value is not None}
-        self.given, notes = select(genome, chroms)
+    def __init__(
+        self, genome: Mapping[str, Data], chroms: Sequence[str] = (), region: str | None = None, **keywords: Any
+    ) -> None:
+        genome, cutting = (genome, []) if region is None else in_region(genome, region)
+        self.given, notes = select(genome, chroms if region is None else list(genome))
         self.data = for_fitting(self.given)
-        self.notes = notes + [note for note in notes_of(self.data) if note not in notes]
+        self.keywords = _for_model(next(iter(self.data.values())), keywords)
+        self.flags = flags_of(self.given)
+        self.notes = notes + cutting + [note for note in notes_of(self.data) if note not in notes]
         self.lengths = chromosome_lengths(self.given)
         self.positional = any(positional(data) for data in self.data.values())
 
@@ -48,7 +69,8 @@ class Analysis:
     def choose(self, jobs: int, task: Task) -> Shared:
         """The hyperparameters that all chromosomes share."""
         with one_thread():
-            return choose_shared(self.data, self.keywords, jobs, task)
+            shared = choose_shared(self.data, self.keywords, jobs, task)
+        return replace(shared, flags=self.flags + shared.flags)
 
     def begin(self, shared: Shared, plan: Plan) -> Genome:
         """A result with no chromosome in it yet."""

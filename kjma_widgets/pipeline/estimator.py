@@ -29,16 +29,16 @@ from .sampling import Plan, Sampling
 
 
 class Estimator:
-    """Until it is `settled`, its `problem` holds first guesses. The keywords are those of `Model`."""
+    """Until it is `settled`, its `problem` holds first guesses. Its fits carry the `flags`. See `Model`."""
 
-    def __init__(self, data: Data, **keywords: Any) -> None:
+    def __init__(self, data: Data, flags: tuple[Flag, ...] = (), **keywords: Any) -> None:
         fixed = Fixed.of(data, **keywords)
         self.data = data if any(fixed.noise) else coarsened(data, fitting_width(data))
         self.space = search_space(self.data, fixed)
         with one_thread():
             self.problem = Problem(self.data, self.space.guess)  # Built now, so that bad input fails now.
         self.settled = not self.space.chosen
-        self.flags: tuple[Flag, ...] = ()
+        self.flags: tuple[Flag, ...] = flags
         self.minimum: Minimum | None = None  # Of the last fit.
 
     def settle(self, task: Task, share: float = 1.0, scanned: Iterable[str] = ()) -> float:
@@ -47,7 +47,7 @@ class Estimator:
             return 0.0
         part = task.part("choosing settings", 0, share)
         choice = choose(windows(self.data, self.space.guess, 1), self.space, self.data, part)
-        self.problem, self.flags, self.settled = Problem(self.data, choice.settings), choice.flags, True
+        self.problem, self.flags, self.settled = Problem(self.data, choice.settings), self.flags + choice.flags, True
         return share
 
     def _unfitted(self) -> Minimum:

@@ -15,7 +15,7 @@ from ..constants import DRAWS, WARMUP
 from ..flags import warn
 from ..formats.access import as_path
 from ..inference.priors.base import rate_model
-from ..io.reading import read
+from ..io.reading import KEYWORDS, checked_bin_size, survey
 from ..io.storage.folder import REPORT
 from ..io.storage.lock import locked
 from ..results import description
@@ -28,7 +28,6 @@ from .workers import Workers, workers
 log = logging.getLogger("kjma_widgets.invert")
 
 SEEDS = 2**31  # Each chromosome's own seed is made from the user's, and must fit in 63 bits.
-_READING = ("assay", "times", "values", "control", "select", "unit", "circular")
 
 
 def invert(
@@ -38,11 +37,20 @@ def invert(
     draws: int = DRAWS,
     seed: int = 0,
     *,
+    region: str | None = None,
     v: float | None = None,
     prior: Any = None,
     ends: str | None = None,
     s_phase: float | None = None,
     doubling: float | None = None,
+    start: float | None = None,
+    spread: float | None = None,
+    blur: float | None = None,
+    rate: float | None = None,
+    decades: float | None = None,
+    length: float | None = None,
+    duration: float | None = None,
+    interaction: float | None = None,
     warmup: int = WARMUP,
     bigwig: bool = False,
     force: bool = False,
@@ -64,13 +72,20 @@ def invert(
         A folder for the tracks, the origin calls, the report and each chromosome's saved result. A run that is stopped
         resumes from it. Without one all is kept in memory, and an interrupted run returns what it has.
     chroms : str or list of str, optional
-        The chromosomes to fit, in any spelling. By default, all but mitochondria and those with hardly any data.
+        The chromosomes to fit, in any spelling. By default, all but organelles, plasmids and those with hardly any
+        data.
     draws : int
         In each of two chains, for the bands. 0 gives the MAP estimate alone.
     seed : int
         The same seed gives the same draws, whatever `jobs` is.
-    v, prior, ends, s_phase, doubling : optional
+    region : str, optional
+        Fit only this, such as ``"chrVI:150-250kb"``, with forks entering from outside.
+    v, prior, ends, doubling, start, spread, blur : optional
         Hyperparameters to fix, as in `Model`. The prior must be a `Prior` or an `AdditivePrior`.
+    s_phase : float, optional
+        The length of S phase in minutes, as in `Model`. For data that do not use one, it is `Model`'s ``until``.
+    rate, decades, length, duration, interaction : float, optional
+        Those of the prior, as in `AdditivePrior`, one at a time.
     warmup : int
         Draws that each chain spends on tuning first.
     bigwig : bool
@@ -85,6 +100,7 @@ def invert(
         As in `Model.fit`, for the choice of the hyperparameters and then for the fits.
     **reading
         With files, the keywords of `read`, such as ``assay`` and ``times``. ``linear=True`` is ``circular=False``.
+        ``bin_size`` also serves data that have been read.
 
     Warns
     -----
@@ -109,10 +125,19 @@ def invert(
         raise ValueError("bigwig=True is for the files in a folder. Name one with out=.")
     if prior is not None and not rate_model(prior).stationary:
         raise ValueError(f"{prior!r} is for one chromosome. Give it to kjma.Model.")
-    numbers = {"v": v, "s_phase": s_phase, "doubling": doubling}
-    fixed = {name: _checks.number(_name(name), value) for name, value in numbers.items() if value is not None}
-    analysis = Analysis(_genome(data, reading), _chromosomes(chroms), prior=prior, ends=ends, **fixed)
-    _say(analysis.notes)
+    numbers = {"v": v, "s_phase": s_phase, "doubling": doubling, "start": start, "spread": spread, "blur": blur}
+    numbers |= {"rate": rate, "decades": decades, "length": length, "duration": duration, "interaction": interaction}
+    fixed = {
+        name: _checks.number(_name(name), value, zero=name in ("spread", "blur", "length"), signed=name == "start")
+        for name, value in numbers.items()
+        if value is not None
+    }
+    if region is not None and chroms is not None:
+        raise ValueError(f"{_name('region')} names its own chromosome. Leave out {_name('chroms')}.")
+    names = _chromosomes(chroms)
+    wanted = names if region is None else [str(region), str(region).rpartition(":")[0].strip()]
+    analysis = Analysis(_genome(data, reading, wanted), names, region, prior=prior, ends=ends, **fixed)
+    _say([*analysis.notes, *description.warning_lines(analysis.flags)])
     with workers(jobs, scheduler) as pool:
         if folder is None:
             genome = _in_memory(analysis, plan, jobs, pool, progress)
@@ -138,7 +163,7 @@ def plan_of(draws: Any, seed: Any, warmup: Any) -> Plan:
     """What the arguments of `invert` ask of the sampler, checked."""
     if _checks.count(_name("seed"), seed, 0) >= SEEDS:
         raise ValueError(f"{_name('seed')} must be below {SEEDS}, not {seed}.")
-    return Plan(_checks.count(_name("draws"), draws, 0), int(seed), _checks.count("warmup", warmup, 0))
+    return Plan(_checks.count(_name("draws"), draws, 0), int(seed), _checks.count(_name("warmup"), warmup, 0))
 
 
 def _chromosomes(chroms: Any) -> Sequence[str]:
@@ -154,23 +179,26 @@ def _chromosomes(chroms: Any) -> Sequence[str]:
     return names
 
 
-def _genome(data: Any, reading: dict[str, Any]) -> Mapping[str, Data]:
+def _genome(data: Any, reading: dict[str, Any], wanted: Sequence[str]) -> Mapping[str, Data]:
     """Each chromosome's data, from any of the forms that `invert` takes."""
     if reading.pop("linear", False):
         if reading.get("circular"):
             raise ValueError("linear=True and circular=True contradict each other. Leave one out.")
         reading["circular"] = False
-    for name in sorted(reading.keys() - set(_READING)):
+    for name in sorted(reading.keys() - set(KEYWORDS)):
         raise ValueError(f"invert has no keyword {name!r}. See help(kjma.invert).")
     if isinstance(data, Data) or (isinstance(data, list | tuple) and any(isinstance(part, Data) for part in data)):
         data = {"chr1" if positional(one := as_data(data)) else "fibres": one}
     if not isinstance(data, Mapping):
-        return read(data, **reading)
-    if given := [name for name, value in reading.items() if value is not None]:
+        return survey(data, **reading, wanted=wanted).data()
+    bin_size = reading.pop("bin_size", None)
+    if given := [name for name, value in reading.items() if value is not None and (name != "flip" or value)]:
         raise ValueError(f"{given[0]}= says how to read files, and these data have been read. Give it to kjma.read.")
     if not data or not all(isinstance(name, str) and name for name in data):
         raise ValueError("data must hold at least one chromosome, each under its name, as kjma.read returns them.")
     genome = {name: as_data(one) for name, one in data.items()}
+    if bin_size is not None:
+        genome = {name: one.rebinned(checked_bin_size(bin_size) / 1000) for name, one in genome.items()}
     (first, model), *_ = genome.items()
     for name, one in genome.items():
         if _design(one) != _design(model):
@@ -197,7 +225,7 @@ def _design(data: Data) -> list[Any]:
 def _in_memory(analysis: Analysis, plan: Plan, jobs: int, pool: Workers, progress: Progress) -> Genome:
     with Task("Choosing settings", progress) as task:
         genome = analysis.begin(analysis.choose(jobs, task), plan)
-    _say(description.hyperparameters(genome.shared))
+    _say(description.hyperparameters(genome.shared, said=analysis.flags))
     with suppress(KeyboardInterrupt), Task("Fitting", progress) as task:
         analysis.fit(genome, plan, pool, task)
     _say(description.outcome(genome))
@@ -214,7 +242,7 @@ def _in_folder(
     saved = len(genome.chromosomes)
     if resumed:
         _say([f"Resuming, with the settings already chosen and {saved} of {len(genome.names)} chromosomes."])
-    _say(description.hyperparameters(genome.shared))
+    _say(description.hyperparameters(genome.shared, said=analysis.flags))
     try:
         with Task("Fitting", progress) as task:
             analysis.fit(genome, plan, pool, task, outputs.add)

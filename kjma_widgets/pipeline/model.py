@@ -38,9 +38,10 @@ class Model:
         σ_d, the SD of independent Gaussian noise, or a `Noise`. For several experiments, a list of those.
     prior : Prior, AdditivePrior, Origins or Zones, optional
         By default `AdditivePrior`; but `Prior` for a synthetic time course, and for fibres.
-    ends : {"closed", "periodic", "open"}, optional
-        By default closed; but periodic if the data are circular, and open if they start more than a bin from 0. With
-        open ends, the rate is also inferred in a margin from which forks can enter.
+    ends : {"closed", "periodic", "open", "open-right"}, optional
+        By default closed; but periodic if the data are circular, open if they start more than a bin from 0, and open
+        on the right if they were cut there, or read from files that do not give the chromosome's length. Beyond an
+        open end, the rate is also inferred in a margin from which forks can enter.
     start, spread : float, optional
         The mean and SD, in the data's minutes, of the time at which cells enter S phase. They are chosen for a real
         culture (see `TimeCourse`), and are otherwise 0.
@@ -93,7 +94,7 @@ class Model:
         data = without_empty(as_data(data)) if noise is None and gain is None else as_data(data)
         clock = {"start": start, "spread": spread, "until": until, "s_phase": s_phase, "doubling": doubling}
         self._estimator = Estimator(
-            data, v=v, noise=noise, prior=prior, ends=ends, gain=gain, blur=blur, leeway=leeway, **clock
+            data, data.flags, v=v, noise=noise, prior=prior, ends=ends, gain=gain, blur=blur, leeway=leeway, **clock
         )
         self.data: Any = self._estimator.data
         self.chosen = self._estimator.space.chosen

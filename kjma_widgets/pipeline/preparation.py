@@ -7,7 +7,9 @@ from ..assays.base import Data
 from ..assays.binning import coarsened, covered, fitting_width, pooled
 from ..assays.joint import on_chromosome, positional
 from ..constants import FEWEST_BINS
-from ..formats.chromosomes import is_mitochondrial, listed, spelled
+from ..formats.bins import edges
+from ..formats.chromosomes import is_extrachromosomal, listed, spelled
+from ..formats.regions import parse_region
 from ..io.storage.names import track_names
 
 
@@ -26,8 +28,8 @@ def _worth_fitting(genome: Mapping[str, Data]) -> tuple[set[str], list[str]]:
     left_out: dict[str, list[str]] = {}
     kept = set()
     for name, data in genome.items():
-        if is_mitochondrial(name):
-            left_out.setdefault("mitochondria do not replicate with S phase", []).append(name)
+        if is_extrachromosomal(name):
+            left_out.setdefault("organelles and plasmids do not replicate with S phase", []).append(name)
         elif positional(data) and covered(data).sum() < FEWEST_BINS:
             left_out.setdefault(f"there are data in fewer than {FEWEST_BINS} bins", []).append(name)
         else:
@@ -48,9 +50,25 @@ def select(genome: Mapping[str, Data], asked: Sequence[str]) -> tuple[dict[str, 
     kept, notes = _named(genome, asked) if asked else _worth_fitting(genome)
     forms = track_names(kept)
     if renamed := [f"{name!r} as {forms[name]}" for name in genome if forms.get(name, name) != name]:
-        notes.append(f"Tracks cannot hold spaces in a name. Wrote {listed(renamed)}.")
+        notes.append(f"Tracks cannot hold a name with spaces or a leading #. Wrote {listed(renamed)}.")
     chosen = {forms[name]: on_chromosome(data, forms[name]) for name, data in genome.items() if name in kept}
     return chosen, notes_of(genome) + notes
+
+
+def in_region(genome: Mapping[str, Data], text: str) -> tuple[dict[str, Data], list[str]]:
+    """The one chromosome that a region names, cut to it, and a note."""
+    region = parse_region(text, list(genome))
+    if not (name := spelled(region.chrom, list(genome))) or not positional(genome[name]):
+        raise ValueError(
+            f"{option('region', text)}: the data hold no such chromosome. They hold {listed([*genome], 30)}."
+        )
+    if region.end is None:
+        return {name: genome[name]}, []
+    start, end = region.within(*edges(genome[name].x)[[0, -1]].tolist())
+    data = genome[name].between(start / 1000, end / 1000)
+    if covered(data).sum() < FEWEST_BINS:
+        raise ValueError(f"{option('region', text)} holds data in fewer than {FEWEST_BINS} bins. Choose a wider one.")
+    return {name: data}, [f"Only {name}:{start:,}-{end:,} is fitted, and forks may enter where it was cut."]
 
 
 def notes_of(genome: Mapping[str, Data]) -> list[str]:

@@ -11,14 +11,14 @@ import pandas as pd
 
 from .._version import __version__
 from ..constants import MAX_R_HAT
-from ..flags import STRETCHES, sentences
+from ..flags import STRETCHES, Flag, sentences
 from ..formats.chromosomes import listed
 from ..io.storage.names import file_names, printable
 from ..results.description import hyperparameter_rows
 from ..results.fit import Fit
 from ..results.genome import Genome, mixed
 from ..results.summary import Summary
-from ..results.tables import origin_names
+from ..results.tables import origin_flags, origin_names
 
 # These keep a draft assembly's or a human genome's report small enough to open.
 MOST_FIGURES = 50
@@ -32,14 +32,17 @@ def _estimate(call: pd.Series, name: str, digits: int) -> tuple[str, str]:
     return f"{value:.{digits}f}", "" if pd.isna(low) else f"{low:.{digits}f}–{high:.{digits}f}"
 
 
-def _details(name: str, summary: Summary, figure: str) -> dict[str, Any]:
-    flags, calls = summary.stretches, summary.origins.assign(label=origin_names(name, summary))
+def _details(name: str, summary: Summary, figure: str, further: Sequence[Flag]) -> dict[str, Any]:
+    flags, calls = (
+        summary.stretches,
+        summary.origins.assign(label=origin_names(name, summary), kinds=origin_flags(summary, further)),
+    )
     origins = [
         {
             "name": call.label,
             "position": f"{call.position:,.1f}",
             "estimates": [_estimate(call, *how) for how in (("efficiency", 2), ("competence", 2), ("firing_time", 1))],
-            "flags": ", ".join(flags.kind[(flags.start <= call.position) & (call.position <= flags.end)].unique()),
+            "flags": call.kinds.replace(",", ", "),
         }
         for _, call in calls.nlargest(_MOST_ORIGINS, "efficiency").sort_values("position").iterrows()
     ]
@@ -54,7 +57,7 @@ def _details(name: str, summary: Summary, figure: str) -> dict[str, Any]:
     return {"figure": figure, "origins": origins, "flags": flagged}
 
 
-def _row(name: str, summary: Summary, figure: str | None) -> dict[str, Any]:
+def _row(name: str, summary: Summary, figure: str | None, further: Sequence[Flag]) -> dict[str, Any]:
     x, flags = summary.profiles.x.values, summary.stretches
     # Stretches of different kinds overlap, and a bin is flagged if more have begun before it than have ended.
     begun, ended = (flags[edge].sort_values().searchsorted(x) for edge in ("start", "end"))
@@ -65,7 +68,7 @@ def _row(name: str, summary: Summary, figure: str | None) -> dict[str, Any]:
         "flagged": (begun > ended).mean(),
         "mixed": mixed([summary]),
         "warnings": sentences(summary.flags),
-        "details": figure and _details(name, summary, figure),
+        "details": figure and _details(name, summary, figure, further),
     }
 
 
@@ -110,7 +113,9 @@ def render(genome: Genome, figures: Mapping[str, str], further: Sequence[str]) -
     if not genome.positional:
         lines = [*common["problems"], *common["warnings"], *sentences(genome.chromosome_flags())]
         return _template("fibres.html").render(common, lines=lines, figure=next(iter(figures.values()), None))
-    rows = {name: _row(name, one.summary, figures.get(name)) for name, one in genome.fitted.items()}
+    rows = {
+        name: _row(name, one.summary, figures.get(name), genome.data_flags(name)) for name, one in genome.fitted.items()
+    }
     files = file_names(genome.names)
     return _template("report.html").render(
         common,

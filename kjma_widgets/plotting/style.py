@@ -24,7 +24,7 @@ def as_map(part: Assay) -> bool:
 
 def early_is_low(part: Assay) -> bool:
     """Whether early places have the lower values: as minutes do, and whatever falls as the signal rises."""
-    low, high = part.signal(np.array([0.0, 1.0]))
+    low, high = part.signal(np.tile([0.0, 1.0], (len(part.measured), 1)))[0]
     return bool(high < low) or (part.timed and not part.synchronous)
 
 

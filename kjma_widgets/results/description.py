@@ -1,13 +1,13 @@
 """A genome's analysis in words. The terminal, notes.txt and the report all say it from here."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..assays.noise.model import Noise
 from ..constants import MAX_R_HAT, PUBLISHED_SPEED
-from ..flags import sentences
+from ..flags import Flag, sentences
 from ..inference.settings import each, own_name, plain_name, scannable, value_of
 from .genome import Genome, Shared
 
@@ -74,8 +74,13 @@ def hyperparameter_rows(shared: Shared) -> list[tuple[str, str]]:
     return rows + [row for k, noise in enumerate(each(settings.noise)) for row in _noise_rows(shared, k, noise)]
 
 
-def hyperparameters(shared: Shared) -> list[str]:
-    """The same as lines of text, with what was assumed and what to beware of."""
+def warning_lines(flags: Iterable[Flag]) -> list[str]:
+    """As the terminal and the notes have them."""
+    return [f"Warning: {warning}" for warning in sentences(flags)]
+
+
+def hyperparameters(shared: Shared, said: Sequence[Flag] = ()) -> list[str]:
+    """The same as lines of text, with what was assumed, and what to beware of unless it has been `said`."""
     rows, stops = hyperparameter_rows(shared), any(assay.synchronous for assay in shared.experiments)
     width = max(len(label) for label, _ in rows)
     return [
@@ -83,7 +88,7 @@ def hyperparameters(shared: Shared) -> list[str]:
         *(f"  {label:{width}}  {value}" for label, value in rows),
         "Times count from the start of S phase." + " Any part of it after the last sample is extrapolated." * stops,
         *(f"Assumed: {line}" for line in shared.assumed),
-        *(f"Warning: {warning}" for warning in sentences(shared.flags)),
+        *warning_lines(flag for flag in shared.flags if flag not in said),
     ]
 
 

@@ -38,7 +38,7 @@ class Component:
     def evaluate(self, coefficients: Array, names: Sequence[str], bins: slice) -> list[Array]:
         """The variables on some bins. Only cells within a fork's reach of those are worked out."""
         domain, v = self.domain, self.settings.v
-        low, high = (domain.margin + domain.split * edge for edge in (bins.start, bins.stop))
+        low, high = (domain.before + domain.split * edge for edge in (bins.start, bins.stop))
         reach = math.ceil(v * domain.t[-1] / domain.dx) + 2 if domain.ends != "periodic" else domain.cells
         first = max(low - reach, 0)
         fields = self.expansion.fields(coefficients, domain, v, slice(first, high + reach))

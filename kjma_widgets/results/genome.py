@@ -13,7 +13,7 @@ from .._checks import Array
 from ..assays.base import Assay
 from ..constants import LEAST_MIXED, MAX_R_HAT
 from ..flags import Flag, sentences
-from ..formats.chromosomes import listed, spelled
+from ..formats.chromosomes import NoChromosome, listed, spelled
 from ..inference.settings import Settings
 from . import base, tables
 from .fit import Fit
@@ -107,6 +107,10 @@ class Genome:
     def chromosome_flags(self) -> list[Flag]:
         return [replace(flag, chrom=name) for name, one in self.fitted.items() for flag in one.summary.flags]
 
+    def data_flags(self, name: str) -> list[Flag]:
+        """What was found amiss on one chromosome before it was fitted."""
+        return [flag for flag in self.shared.flags if flag.chrom == name]
+
     def spelling(self, name: Any) -> str:
         """A fitted chromosome's own name, from any spelling."""
         own = spelled(name, list(self.names)) if isinstance(name, str) else ""
@@ -114,12 +118,6 @@ class Genome:
             return own
         why = f"{own} was not fitted." if own else f"There is no chromosome {name!r}."
         raise NoChromosome(f"{why} The result holds {listed([*self.fitted], 30) or 'none'}.")
-
-
-class NoChromosome(KeyError, ValueError):
-    """As a mapping's user expects, and as the user of any other call does."""
-
-    __str__ = ValueError.__str__
 
 
 class GenomeResult(Mapping[str, Any]):
@@ -228,5 +226,8 @@ class GenomeResult(Mapping[str, Any]):
 
 def origin_table(genome: Genome) -> pd.DataFrame:
     """Chromosomes go in the order of ``sort -k1,1``, which UCSC's tools ask for."""
-    parts = [tables.origins(name, one.summary, one.x, one.length) for name, one in sorted(genome.chromosomes.items())]
+    parts = [
+        tables.origins(name, one.summary, one.x, one.length, genome.data_flags(name))
+        for name, one in sorted(genome.chromosomes.items())
+    ]
     return pd.concat(parts or [pd.DataFrame(columns=tables.ORIGINS)], ignore_index=True)

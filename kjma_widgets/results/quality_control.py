@@ -8,6 +8,7 @@ from .._checks import Array
 from ..assays.base import Assay
 from ..assays.binning import covered
 from ..assays.joint import all_synchronous
+from ..assays.measured import noise_factors
 from ..constants import END_BINS, END_INITIATIONS, FEWEST_BINS, MAX_R_HAT, MISFIT_BINS, MISFIT_RATIO
 from ..flags import Flag
 from ..inference.problem import time_observed
@@ -25,7 +26,8 @@ def _busy_ends(initiations: Array) -> np.ndarray:
 
 def _misfits(part: Assay, predicted: Array, x: Array) -> np.ndarray:
     """On the bins x, which may not be the experiment's own."""
-    misses = np.abs(part.measured.values - predicted)
+    factors = noise_factors(part.measured)
+    misses = np.abs(part.measured.values - predicted) / (1 if factors is None else factors)
     if not (seen := np.isfinite(misses)).any():
         return np.zeros(len(x), bool)
     squares, counts = (

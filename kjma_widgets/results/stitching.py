@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import open_sides
 from ..assays import binning
 from ..assays.base import Data
 from ..flags import Flag
@@ -46,7 +47,8 @@ def cuts(data: Data, settings: Settings, core: int | None = None) -> list[Cut]:
         first, end = max(low - overlap, 0), min(high + overlap, bins)
         # The far side of an end window must be the chromosome's own. Its other side is then closed too, so it overlaps
         # further, and origins in that stretch stand in for the forks that cannot enter.
-        closed = settings.ends == "closed" and (low == 0 or high == bins)
+        left, right = open_sides(settings.ends)
+        closed = (low == 0 and not left) or (high == bins and not right)
         first, end = (max(first - overlap // 2, 0), min(end + overlap // 2, bins)) if closed else (first, end)
         window = Window(binning.cut(data, slice(first, end)), "closed" if closed else "open", data)
         found.append(Cut(window, first, slice(low, high)))

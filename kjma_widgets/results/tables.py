@@ -1,10 +1,13 @@
 """A chromosome's summary as tables in base pairs, 0-based and half-open, on the bins of the input."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from .._checks import Array
+from ..flags import STRETCHES, Flag, overlaps
 from ..formats.bins import edges
 from .origin_calls import COLUMNS
 from .summary import Summary
@@ -17,7 +20,7 @@ TRACKS = {
     "terminations": "termination_profile",
 }
 PLACE = ["chrom", "start", "end"]
-ORIGINS = [*PLACE, "name", *COLUMNS[3:], "region_start", "region_end"]
+ORIGINS = [*PLACE, "name", *COLUMNS[3:], "region_start", "region_end", "qc_flags"]
 
 
 def profile(summary: Summary, variable: str, x: Array) -> xr.DataArray:
@@ -39,7 +42,15 @@ def origin_names(chrom: str, summary: Summary) -> list[str]:
     return [f"{chrom}_{number + 1}" for number in range(len(summary.origins))]
 
 
-def origins(chrom: str, summary: Summary, x: Array, length: int | None) -> pd.DataFrame:
+def origin_flags(summary: Summary, flags: Sequence[Flag]) -> list[str]:
+    """The kinds of the stretches that each origin lies in, given any further `flags` of its chromosome."""
+    marks = [*flags, *(flag for flag in summary.flags if flag.kind in STRETCHES)]
+    return [
+        ",".join(dict.fromkeys(flag.kind for flag in marks if overlaps(flag, x, x))) for x in summary.origins.position
+    ]
+
+
+def origins(chrom: str, summary: Summary, x: Array, length: int | None, flags: Sequence[Flag] = ()) -> pd.DataFrame:
     """Each is a bin wide about its centre, or narrower where the chromosome ends."""
     calls, bounds = summary.origins, edges(x, length)
     centre, low, high = (np.rint(1000 * calls[key].to_numpy()).astype(int) for key in COLUMNS[:3])
@@ -47,4 +58,4 @@ def origins(chrom: str, summary: Summary, x: Array, length: int | None) -> pd.Da
     half = np.minimum(centre - bounds[0], bounds[-1] - centre).clip(1, max(np.diff(bounds).max() // 2, 1))
     place = {"chrom": chrom, "start": centre - half, "end": centre + half, "name": origin_names(chrom, summary)}
     region = {"region_start": low.clip(bounds[0]), "region_end": high.clip(None, bounds[-1])}
-    return calls.assign(**place, **region)[ORIGINS].sort_values("start")
+    return calls.assign(**place, **region, qc_flags=origin_flags(summary, flags))[ORIGINS].sort_values("start")

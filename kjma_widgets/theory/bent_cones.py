@@ -9,7 +9,7 @@ import numpy as np
 
 from .._checks import Array
 from .._jit import kernel
-from .cones import CLOSED, PERIODIC, time_integrals
+from .cones import CLOSED, OPEN_RIGHT, PERIODIC, time_integrals
 
 
 @kernel
@@ -19,7 +19,7 @@ def _cross(cell: int, by: int, crowding: float, speed: Array, dx: float, ends: i
     if 0 <= beyond < len(speed) or ends == PERIODIC:
         beyond %= len(speed)
         return beyond, dx, crowding * speed[beyond] / speed[cell]
-    return cell, np.inf, 0.0 if ends == CLOSED else crowding
+    return cell, np.inf, 0.0 if ends == CLOSED or (ends == OPEN_RIGHT and by < 0) else crowding
 
 
 @kernel

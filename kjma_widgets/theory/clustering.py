@@ -141,7 +141,7 @@ def clustering_test(
         I(x, t), if it is known. Then even one cell can be tested, but a wrong rate can also make the p-value small.
     v : float or array, optional
         Fork speed in kb/min: one number, or one per bin. By default the simulation's, or 2 for a table.
-    ends : {"closed", "periodic", "open"}, optional
+    ends : {"closed", "periodic", "open", "open-right"}, optional
         By default the simulation's, or "closed" for a table. A table does not say how long a circle is, so forks are
         followed across the join only if `rate`, or `v` as a DataArray over x, gives the bins.
     seed : int, optional

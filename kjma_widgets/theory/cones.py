@@ -13,7 +13,7 @@ import numpy as np
 from .._checks import Array
 from .._jit import kernel
 
-CLOSED, PERIODIC, OPEN = range(3)
+CLOSED, PERIODIC, OPEN, OPEN_RIGHT = range(4)
 CONE, EDGE = range(2)
 
 
@@ -51,7 +51,7 @@ def _advance(half: Array, near: Array, far: Array, ends: int, right: bool, out: 
     for i in range(nx - 1):
         new[i] = old[i] + (now[i] - mid[i]) + (mid_by[i] - early_by[i])
     first, last = (0, nx - 1) if right else (nx - 1, 0)
-    out[first] = near[0, first] - (0.0 if ends == OPEN else near[1, first])
+    out[first] = near[0, first] - (0.0 if ends == OPEN or (ends == OPEN_RIGHT and not right) else near[1, first])
     if ends == PERIODIC:
         out[first] += half[last] + (near[1, last] - near[2, last])
         # Beyond half the circle, the way round the other side is shorter.

@@ -74,7 +74,7 @@ def joint_unreplicated(rate: xr.DataArray | xr.Dataset, points: Any, v: Any = 2.
         In kb and minutes, anywhere within the rate's bins and times.
     v : float or array
         Fork speed in kb/min: one number, or one per bin.
-    ends : {"closed", "periodic", "open"}
+    ends : {"closed", "periodic", "open", "open-right"}
         As for `forward`.
 
     Returns

@@ -132,7 +132,7 @@ def _from_table(cell: Indices, x: Array, t: Array, track: Track, whole: bool = T
     """Unless the track is known to be `whole`, a circle's length is unknown, and it is taken for a window."""
     firings = np.column_stack([track.place("cells.x", x), t, x, x])[np.lexsort((t, x, cell))]
     origins, starts = survivors(firings, np.r_[0, np.cumsum(np.bincount(cell))], track.circle if whole else np.inf)
-    events = Events(origins, starts, track, track.ends == "open" or (track.periodic and not whole))
+    events = Events(origins, starts, track, any(_checks.open_sides(track.ends)) or (track.periodic and not whole))
     if dropped := len(x) - len(events.real):
         warnings.warn(
             f"{dropped:,} of {len(x):,} initiations lie on DNA that a fork would already have copied, and were left "

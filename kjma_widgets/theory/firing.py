@@ -127,9 +127,10 @@ def cut_columns(source: Source, track: Track, strength: float) -> Columns:
     cure = _HUGE_RATE if strength == 1 else "Use a trigger strength nearer to 1, or a lower rate."
     _checks.memory(f"One cell with {level[-1]:.3g} possible firings", 24 * level[-1], cure)
     guide = np.searchsorted(level[1:-1], np.linspace(0, level[-1], min(16 * len(row), len(row) + 4096)), "left")
-    outside = np.zeros((2 * (track.ends == "open"), 6))
+    sides = _checks.open_sides(track.ends)
+    outside = np.zeros((2 * any(sides), 6))
     if len(outside):
-        outside[:, _DY], outside[:, _SHARE] = (np.diff(track.y) / parts)[[0, -1]], track.speeds[[0, -1]]
+        outside[:, _DY], outside[:, _SHARE] = (np.diff(track.y) / parts)[[0, -1]], track.speeds[[0, -1]] * sides
     most = int(level[-1] + 12 * np.sqrt(level[-1])) + 64
     return Columns(rates, hazards, source.dt, row, shape, level, guide, sure, outside, bins - 1, track.minutes, most)
 
@@ -139,7 +140,7 @@ def _arrival(columns: Columns, side: int, rng: np.random.Generator) -> float:
     """When the first fork arrives from the endless DNA beyond an open end, searched in stretches that double."""
     row, width, speed = side * columns.last_bin, columns.outside[side, _DY], columns.outside[side, _SHARE]
     total, near, first = columns.hazards[row, -1], 0.0, np.inf
-    while total > 0 and near < min(first, 1e300):
+    while total > 0 and speed > 0 and near < min(first, 1e300):
         hazard = rng.standard_exponential() / (speed * width)
         while hazard < total:
             t = near + _time_at(columns.rates, columns.hazards, columns.dt, row, hazard)

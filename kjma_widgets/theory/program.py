@@ -7,6 +7,7 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from ..constants import PLAUSIBLE_SPEEDS
 from ..flags import Flag, warn
 from .completion import finishing_time, horizon, unfinished
 from .fields import Fields
@@ -42,6 +43,8 @@ ORIGIN_VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, str]]] = {
 ALL_VARIABLES = VARIABLES | ORIGIN_VARIABLES
 
 _MOST_STEPS = 1e11  # About ten minutes of work.
+_FEW_STEPS = 5e8  # A few seconds: all that is spent where the units seem to have slipped.
+_MOST_LENGTHS = 100  # Of the whole stretch, that a fork might travel.
 
 
 def _summary(arrays: dict[str, Array], t: Array, x: Array) -> str:
@@ -74,8 +77,9 @@ def forward(rate: xr.DataArray | xr.Dataset, v: Any = 2.0, ends: str = "closed")
     v : float or array
         Fork speed in kb/min: one number, v(x) or v(x, t), as a DataArray or as an array [x] or [t, x]. With point
         origins it may not vary in time.
-    ends : {"closed", "periodic", "open"}
-        A whole linear chromosome, a circular one, or a window whose edge rates continue outward.
+    ends : {"closed", "periodic", "open", "open-right"}
+        A whole linear chromosome, a circular one, a window whose edge rates continue outward, or the start of
+        a chromosome, whose right edge alone does so.
 
     Returns
     -------
@@ -116,10 +120,11 @@ def solve(rate: xr.DataArray | xr.Dataset, v: Any, ends: str) -> xr.Dataset:
     ends, source = _checks.choice("ends", ends, _checks.ENDS), check_source(rate)
     t, x, v = source.t, source.x, check_speed(v, source.t, source.x)
     crossed = t[-1] * np.max(v) / source.dx
-    if len(x) * (len(t) * (crossed + len(t)) if np.ndim(v) else crossed) > _MOST_STEPS:
+    most = _MOST_STEPS if crossed < _MOST_LENGTHS * len(x) and np.max(v) <= PLAUSIBLE_SPEEDS[1] else _FEW_STEPS
+    if len(x) * (len(t) * (crossed + len(t)) if np.ndim(v) else crossed) > most:
         raise ValueError(
             f"At v = {np.max(v):g} kb/min a fork crosses {crossed:.2g} bins in {len(t):,} times, too many to follow. "
-            "Check that v is in kb/min and x in kb, or use wider steps."
+            "Check that v is in kb/min, x in kb and t in minutes, or use wider steps."
         )
     fields = Fields(source.rate, source.dx, source.dt, v, ends)
     if isinstance(rate, xr.DataArray):

@@ -46,7 +46,7 @@ def simulate(
         How many. With the same seed, a larger run begins with the cells of a smaller one.
     seed : int, optional
         The same seed gives the same cells.
-    ends : {"closed", "periodic", "open"}
+    ends : {"closed", "periodic", "open", "open-right"}
         A whole linear chromosome, a circular one, or a window whose edge rates continue outward.
     trigger : (strength, kb), optional
         Makes firing depend on forks: the rate is multiplied by `strength` on unreplicated DNA within `kb` of one.

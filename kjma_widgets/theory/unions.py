@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import Array, Indices
+from .._checks import Array, Indices, open_sides
 from .._jit import kernel
 from .sources import Source
 from .travel_time import Track
@@ -44,7 +44,7 @@ def cut_pieces(source: Source, track: Track) -> Pieces:
     y = np.concatenate([points, cuts])[order]
     row = np.concatenate([bins + np.arange(len(points)), own])[order]
     weight, lap = np.concatenate([source.licensing, track.speeds[own]])[order], len(order)
-    end, beyond = track.minutes, track.speeds[[0, -1]] * (track.ends == "open")
+    end, beyond = track.minutes, track.speeds[[0, -1]] * open_sides(track.ends)
     if track.periodic:  # A place at the very end lies in the next turn, and kernels go once round from there.
         y = np.concatenate([y - end, y, y + end, y + 2 * end])
         row, weight, end = np.tile(row, 4), np.tile(weight, 4), 3 * end

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..assays.base import Assay, Data
-from ..assays.joint import chromosome_of, joined, on_chromosome, synchronous
+from ..assays.joint import joined, synchronous
 
 Window = tuple[float, float]
 
@@ -22,30 +22,22 @@ def last_minute(data: Data) -> float | None:
     return max((float(part.measured.time.max()) or 1.0 for part in synchronous(data)), default=None)
 
 
-def keywords(part: Assay, window: Window | None = None) -> dict[str, Any]:
-    """Those of its constructor that bear on a fit. A window of a circle is no circle."""
-    left_out = ("notes", "circular") if window or not part.circular else ("notes",)
+def keywords(part: Assay) -> dict[str, Any]:
+    """Those of its constructor that bear on a fit."""
+    left_out = ("notes",) if part.circular else ("notes", "circular")
     return {name: value for name, value in part.options.items() if name not in left_out}
 
 
 def _has_data(part: Assay, window: Window | None) -> bool:
     if not part.positional:
         return True
-    inside = part.measured.sel(x=slice(*window)) if window else part.measured
+    inside = part.measured.isel(x=(window[0] <= part.x) & (part.x < window[1])) if window else part.measured
     return inside.sizes["x"] >= 2 and bool(inside.notnull().any())
 
 
 def present(data: Data, window: Window | None) -> list[int]:
     """Which experiments have data here. The files of one may lack a whole chromosome."""
     return [k for k, part in enumerate(data.parts) if _has_data(part, window)]
-
-
-def _within(part: Assay, window: Window) -> Assay:
-    if not part.positional:
-        return part
-    inside = part.measured.sel(x=slice(*window))
-    axes: dict[str, Any] = {"x": inside.x.values} | ({"times": inside.time.values} if part.synchronous else {})
-    return type(part)(inside.values, **axes, **keywords(part, window), notes=part.notes)
 
 
 def cut(data: Data, window: Window | None) -> Data:
@@ -55,4 +47,4 @@ def cut(data: Data, window: Window | None) -> Data:
         return data if len(parts) == len(data.parts) else joined(parts)
     if not any(part.positional for part in parts):
         raise ValueError(f"There are too few data between {window[0]:g} and {window[1]:g} kb. Widen the window.")
-    return on_chromosome(joined([_within(part, window) for part in parts]), chromosome_of(data))
+    return joined([part.between(*window) for part in parts])

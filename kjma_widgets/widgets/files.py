@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -10,11 +11,17 @@ from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
 from ..assays.base import Data
+from ..flags import quietly
 from ..formats.access import confined_to, typed_path
 from ..io.reading import read
 from ..io.storage.loading import load
 from ..results.fit import Fit
 from ..results.posterior import Posterior, fit_of
+
+
+def _holds_sizes(path: str | Path) -> bool:
+    """Whether it is named as the chromosomes' lengths are, such as sacCer3.chrom.sizes or genome.fa.fai."""
+    return re.search(r"(sizes|\.fai|\.genome)(\.(txt|tsv))?$", Path(path).name.lower()) is not None
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,8 @@ class Files:
     unit: str = field(default="", compare=False)
     assay: str = field(default="", compare=False)
     circular: bool | None = field(default=None, compare=False)
+    flip: bool = field(default=False, compare=False)
+    bin_size: int | None = field(default=None, compare=False)
 
     @classmethod
     def at(cls, text: str) -> Self:
@@ -91,16 +100,24 @@ class Files:
             return load(paths[0])
 
     def read(self, times: tuple[float, ...] | None, values: str | None) -> "Source":
-        stated = {"assay": self.assay or None, "times": times, "values": values, "circular": self.circular}
+        stated: dict[str, Any] = {
+            "assay": self.assay or None,
+            "times": times,
+            "values": values,
+            "circular": self.circular,
+        }
+        stated |= {"flip": self.flip or None, "bin_size": self.bin_size}
         options = {name: value for name, value in stated.items() if value is not None}
-        with self._on_disk() as paths:
+        with self._on_disk() as paths, quietly():  # The panel shows the warnings.
             data = self._read(paths, options)
         # A script states only those options; data that needed more are written into it.
-        again = not (self.contents or self.control or self.select or self.unit)
+        again = not (self.contents or self.control or self.select or self.unit or any(map(_holds_sizes, self.paths)))
         return Source(data, self.paths, options) if again else Source(data)
 
     def _read(self, paths: list[Path], options: dict[str, Any]) -> dict[str, Data]:
         control = next((path for path in paths if path.name == self.control), self.control or None)
+        if sizes := next(filter(_holds_sizes, paths), None):
+            paths, options = [path for path in paths if path != sizes], options | {"chrom_sizes": sizes}
         return read(paths, control=control, select=self.select, unit=self.unit or None, **options)
 
 

@@ -32,7 +32,7 @@ def contents(folder):
 
 
 def track(folder, name):
-    return pd.read_csv(folder / f"truth/{name}.bedgraph", sep="\t", header=None)[3].to_numpy()
+    return pd.read_csv(folder / f"truth/{name}.bedgraph", sep="\t", header=None, skiprows=1)[3].to_numpy()
 
 
 @pytest.mark.parametrize("assay", ASSAYS)

@@ -17,9 +17,9 @@ def profile(values, x):
 def test_bedgraph_leaves_out_what_is_not_finite(tmp_path):
     tracks = {"chrII": profile([0.5, np.nan, -1 / 3], [0.1, 0.3, 0.5]), "1": profile([np.inf, 2e-7], [400.5, 401.5])}
     write_bedgraph(tmp_path / "p", tracks)
-    assert (
-        tmp_path / "p"
-    ).read_bytes() == b"chrII\t0\t200\t0.5\nchrII\t400\t600\t-0.333333\n1\t401000\t402000\t2e-07\n"
+    title, rows = (tmp_path / "p").read_bytes().split(b"\n", 1)
+    assert title == b'track type=bedGraph name="p" visibility=full'
+    assert rows == b"chrII\t0\t200\t0.5\nchrII\t400\t600\t-0.333333\n1\t401000\t402000\t2e-07\n"
 
 
 @pytest.mark.parametrize(
@@ -36,7 +36,7 @@ def test_bins_come_back_as_they_were_read(tmp_path, bounds):
     (tmp_path / "t30.bg").write_text(text)
     data = read(tmp_path / "t30.bg", values="unreplicated")
     write_bedgraph(tmp_path / "out", {"chr4": data["chr4"].unreplicated[0]}, lengths=chromosome_lengths(data))
-    assert (tmp_path / "out").read_text() == text
+    assert (tmp_path / "out").read_text().partition("\n")[2] == text
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_bigwig_holds_what_bedgraph_does(tmp_path):
     with (tmp_path / "t30.anything").open("rb") as file:
         assert list(pybigtools.open(file).chroms().items()) == [("chr10", 4000), ("chr2", 3218)]
     binary, text = (read(tmp_path / name, values="unreplicated") for name in ("t30.anything", "t30.bg"))
-    assert chromosome_lengths(binary) == {"chr2": 3218}
+    assert chromosome_lengths(binary) == {"chr10": 4000, "chr2": 3218}
     for name in tracks:
         xr.testing.assert_equal(binary[name].unreplicated, text[name].unreplicated)
 

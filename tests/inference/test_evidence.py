@@ -111,7 +111,7 @@ def test_models_are_ranked_by_evidence():
         ({"v": [1, 0]}, "v must be"),
         ({"v": [1, 1]}, "twice"),
         ({"length": [-1]}, "length must be"),
-        ({"v": [2, 1e9]}, "GB of memory"),
+        ({"v": [2, 1e9]}, "Is v in bp/min"),
     ],
 )
 def test_silly_scans(axes, message):

@@ -68,8 +68,13 @@ COUNTED = [0.5, 1.5, 1]
         ({"a.csv": text(G2=MID, S1=EARLY * MID, S2=LATE * MID)}, {"control": "G2"}, "RepliSeq: 2", TWO),
         ({"f10.bg": rows(LATE), "f8.bg": rows(EARLY), "f9.bg": rows(MID)}, {"assay": "repli-seq"}, "RepliSeq", THREE),
         ({"repliseq.csv": text(F2=LATE, F1=EARLY)}, {}, "RepliSeq: 2", TWO),
-        ({"repliseq.bg": rows(np.log2(EARLY / LATE))}, {}, "RepliSeq: 2", TWO),
-        ({"a.csv": text(**{"log2(L/E)": np.log2(LATE / EARLY)})}, {}, "RepliSeq: 2", TWO),
+        ({"repliseq.bg": rows(np.log2(EARLY / LATE))}, {}, "TimingScore: 1 sample from -", np.log2(EARLY / LATE)),
+        (
+            {"a.csv": text(**{"log2(L/E)": np.log2(LATE / EARLY)})},
+            {},
+            "TimingScore: 1 sample from 2",
+            np.log2(LATE / EARLY),
+        ),
     ],
 )
 def test_each_kind_is_told_and_converted(read_files, files, options, kind, values):
@@ -87,7 +92,7 @@ def test_each_kind_is_told_and_converted(read_files, files, options, kind, value
         ({"wt_a.bg": rows([40, 70]), "wt_G2.bg": rows([50, 51])}, "read counts.*--assay"),
         ({"sortseq.bg": rows([40, 70])}, "has no control.*--control"),
         ({"sortseq.bg": rows(RFD)}, "logarithms"),
-        ({"sortseq.csv": text(wt=RATIO, rif1=RATIO)}, '"wt", "rif1".*--select'),
+        ({"sortseq.csv": text(wt=RATIO, rif1=RATIO)}, '"wt"; "rif1".*--select "wt"'),
         ({"okseq_forward.bg": rows([0.1, 0.5])}, "one strand"),
         ({"rfd.bg": rows([-50, 75])}, "from −1 to 1"),
         ({"a.csv": text(replication_time=MINUTES)}, "means or medians.*--assay"),

@@ -10,13 +10,13 @@ from sample_files import csv, notes
 
 import kjma_widgets as kjma
 from kjma_widgets.assays.binning import chromosome_lengths
-from kjma_widgets.formats.chromosomes import is_mitochondrial
+from kjma_widgets.formats.chromosomes import is_extrachromosomal
 from kjma_widgets.io.reading import read
 
 
 def test_the_yeast_time_course_as_published(real_data):
     data = read(sorted((real_data / "asfound/GSE48212").glob("*.wig")))
-    assert [name for name in data if not is_mitochondrial(name)] == [f"chr{n}" for n in range(1, 17)]
+    assert [name for name in data if not is_extrachromosomal(name)] == [f"chr{n}" for n in range(1, 17)]
     first = data["chr1"]
     assert first.culture and first.times.tolist() == [25, 30, 35, 40, 45, 50, 90]
     assert_allclose(

@@ -90,6 +90,9 @@ SAMPLES = {
     "other columns": wide("wt_t12p5", "wt_t25", "wt_t40").assign(gene="a", mappable=0.9, G1=1.01),
     "labels": renamed(time="sample").assign(sample=LONG.time.map("wt_{:g}min".format)),
     "an unnamed column of times": renamed(time="name").assign(name=LONG.time.map("{:g} min".format)),
+    "other units in headings": wide("750 s", "25 min", "0h40min"),
+    "errors beside the times": wide("t12.5", "t25", "t40").assign(t25_sd=0.1, t40_n=7),
+    "an empty column": wide().assign(**{"30min": np.nan}),
     "seconds": renamed(time="Time (s)").assign(**{"Time (s)": LONG.time * 60}),
     "hours": renamed(time="time_h").assign(time_h=LONG.time / 60),
     "accessions": LONG.assign(sample=LONG.time.map("SRR{:.0f}".format), replicate="A", strain="wt"),
@@ -142,7 +145,7 @@ ASKS = {
     "no times": (csv(wide("a", "b", "c")), "holds no time.* times=", {"times": TIMES}),
     "no header": (csv(wide(), header=False), "holds no time.* times=", {"times": TIMES}),
     "numbered samples": (csv(wide("1", "2", "3")), "may count samples.* times=", {"times": TIMES}),
-    "hours": (csv(wide("12.5min", "25min", "1h")), '"1h" can be read in more than one way', {"times": TIMES}),
+    "a range": (csv(wide("12.5min", "25min", "35-45min")), '"35-45min" can be read in more than one', {"times": TIMES}),
     "kb or bp": (csv(LONG.assign(start=LONG.start // 1000, end=LONG.end // 1000)), "bp or kb.* unit=", {"unit": "kb"}),
     "kb or thousands": (
         csv(LONG.assign(start=LONG.start / 1000, end=LONG.end / 1000), float_format="%.3f").replace("0.062", "0.0625"),
@@ -189,10 +192,10 @@ def test_the_options_reach_the_command_line(write, inspect):
 
 
 def test_what_was_decided_is_said(write):
-    table = placed(wide(), "x", lambda start: start / 1000 + 0.5).assign(mappable=0.9, G1=1.01)
+    table = placed(wide(), "x", lambda start: start / 1000 + 0.5).assign(bias=0.9, G1=1.01)
     said = notes(read(write(workbook(about=[["Ask Ann"]], data=[["Table S1"], *cells(table)]), "data.xlsx")))
     assert 'row 1: "Table S1" was taken as a title' in said
-    for words in ("taken as kb", 'not from "mappable"', 'no table of values on "about"', '"G1", named like a control'):
+    for words in ("taken as kb", 'not from "bias"', 'no table of values on "about"', '"G1", named like a control'):
         assert words in said
 
 
@@ -236,7 +239,6 @@ BAD = {
     TEXT.replace("time", "chr"): 'line 1: both "chrom" and "chr" could give the chromosome',
     TEXT.replace("start,end", "start_kb,end_bp"): "line 1: .* differ in unit",
     csv(pd.concat([LONG] * 4).iloc[:, [0, 1, 2, 4, 3]])[:-4] + "\n": 'line 85: no other row belongs to "4"',
-    csv(wide().assign(**{"25min": np.nan})): 'column "25min" holds no data',
     workbook(data=[*cells(LONG), ["chrI", 4000, 5000, 25, True]]): 'row 23: expected a number .* "True"',
     workbook(data=[*cells(LONG), ["chrI", 4000, 5000, 25, 0.1, 7]]): 'row 23: "7" stands outside the table',
     workbook(a=LONG, b=[*cells(LONG), ["chrI", "x", 1, 25, 0]]): 'sheet "b", row 23: expected a whole number',

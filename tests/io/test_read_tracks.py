@@ -226,11 +226,12 @@ def test_a_stated_kind_is_checked(course, s):
     assert "less DNA is replicated at the last time" in notes(read(course(s), values="replicated"))
 
 
-def test_zero_copies_are_gaps_and_outliers_stay(course, s):
+def test_zero_copies_and_wild_outliers_are_gaps(course, s):
     copies = 2 - s
     copies[:, :5], copies[:, 9] = 0, 80
-    data = read(course(copies))
-    assert_array_equal(data["chr4"].unreplicated, np.where(copies == 0, NAN, 2 - copies))
+    with pytest.warns(UserWarning, match="1 bin.* outliers.*chr4 at 9.5 kb"):
+        data = read(course(copies))
+    assert_array_equal(data["chr4"].unreplicated, np.where(np.isin(copies, [0, 80]), NAN, 2 - copies))
     assert "missing, in 15 place" in notes(data)
 
 
@@ -255,7 +256,7 @@ def test_chromosome_names_are_matched_where_safe(write, first, second, expected)
 
 
 def test_odd_contigs_do_not_spoil_the_rest(write, s):
-    odd = rows([9], "tiny", 600) + rows(["NA"] * 2, "blank") + rows([50] * 9, "chrM") + rows([1] * 2, "odd", 70)
+    odd = rows([9], "tiny", 600) + rows(["NA"] * 2, "blank") + rows(range(50, 59), "chrM") + rows([1] * 2, "odd", 70)
     data = read([write(rows(np.tile(2 - s[k], 9)) + odd, f"t{20 + 10 * k}.bg") for k in range(3)])
     assert list(data) == ["chr4", "tiny", "chrM"]
     assert_array_equal(data["tiny"].unreplicated[0], [-7, NAN])

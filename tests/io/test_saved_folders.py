@@ -32,7 +32,7 @@ def assert_shows_its_files(result, folder):
         written = track(folder, name.replace("_low", ".low").replace("_high", ".high")).rename(columns={"value": name})
         pd.testing.assert_frame_equal(result.tracks[list(written)], written, rtol=1e-4, check_dtype=False)
     origins = pd.read_csv(folder / "origins.tsv", sep="\t")
-    pd.testing.assert_frame_equal(result.origins, origins, rtol=1e-3, check_dtype=False)
+    pd.testing.assert_frame_equal(result.origins[list(origins)], origins, rtol=1e-3, check_dtype=False)
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -50,11 +50,12 @@ def test_it_opens_whole_and_can_be_saved_anew(release, tmp_path):
     assert kjma.load(tmp_path / "anew").tracks.equals(result.tracks)
 
 
-@pytest.mark.parametrize(("release", "status"), [("0.1.0", 2), ("0.1.1", 0), ("0.2.0", 0)])
-def test_a_run_resumes_under_any_release_that_gives_its_numbers(release, status, tmp_path, monkeypatch):
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_run_that_gave_other_numbers_is_neither_resumed_nor_harmed(release, tmp_path, monkeypatch, capsys):
     folder = unpacked(release, tmp_path)
     monkeypatch.setattr(scheduling, "infer", lambda *_: pytest.fail("It was fitted again."))
-    assert main(["invert", str(folder / "simulated_time-course.tsv"), "--draws", "10", "--out", str(folder)]) == status
+    assert main(["invert", str(folder / "simulated_time-course.tsv"), "--draws", "10", "--out", str(folder)]) == 2
+    assert "another release" in (said := capsys.readouterr().err) and "--force" in said
     assert_shows_its_files(kjma.load(folder), folder)
 
 

@@ -31,7 +31,7 @@ def test_the_estimate_follows_the_processor_time_of_real_fits():
 
 @pytest.mark.parametrize(
     ("axes", "settings"),
-    [({"v": [300]}, {"v": 300}), ({"length": [0], "duration": [2]}, {"prior": kjma.Prior(1e-4, 3, 0, 2)})],
+    [({"v": [90]}, {"v": 90}), ({"length": [0], "duration": [2]}, {"prior": kjma.Prior(1e-4, 3, 0, 2)})],
 )
 def test_a_point_of_a_scan_costs_what_a_model_with_its_settings_does(axes, settings):
     assert cost(axes).seconds == pytest.approx(cost(**settings).seconds, rel=0.3)
@@ -40,7 +40,7 @@ def test_a_point_of_a_scan_costs_what_a_model_with_its_settings_does(axes, setti
 def test_only_what_is_long_or_implausible_is_flagged():
     assert not cost().flags and not cost({"v": [0.5, 1, 2, 60], "length": [0, 5, 15]}).flags
     assert [flag.kind for flag in cost({"length": [0], "duration": [0.5]}).flags] == ["long_scan"]
-    assert [flag.kind for flag in cost(v=1000).flags + cost(v=0.002).flags] == ["implausible_speed"] * 2
+    assert [flag.kind for flag in cost(v=0.002).flags] == ["implausible_speed"]
     own = estimator_of(model())
     assert estimate_cost(own, draws=1000).seconds > 10 * cost().seconds < 10 * cost(noise=None).seconds
 
@@ -48,17 +48,17 @@ def test_only_what_is_long_or_implausible_is_flagged():
 def test_estimating_makes_no_grid():
     own = estimator_of(model())
     tracemalloc.start()
-    estimate_cost(own, {"v": [1000]})
+    estimate_cost(own, {"v": [100]})
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 1e6  # One lattice takes 4e7 bytes.
+    assert peak < 1e6  # One lattice takes 4e6 bytes.
 
 
 @pytest.mark.filterwarnings("error::kjma_widgets.InferenceWarning")
 def test_a_scan_warns_before_any_work(monkeypatch):
     monkeypatch.setattr(Energy, "__call__", lambda *_: pytest.fail("It started."))
-    with pytest.raises(kjma.InferenceWarning, match=r"v = 1000 kb/min.*may take about \d+ (s|min)"):
-        kjma.scan(model(), v=[2, 1000], progress=False)
+    with pytest.raises(kjma.InferenceWarning, match=r"v = 0.002 kb/min.*may take about \d+ (s|min)"):
+        kjma.scan(model(), v=[2, 0.002], progress=False)
 
 
 def test_cancelling_does_not_wait_for_a_long_kernel(monkeypatch):

@@ -36,7 +36,7 @@ def sampled(tmp_path_factory):
 def test_every_flag_of_the_command_is_a_keyword():
     flags = cli._parser()._subparsers._group_actions[0].choices["invert"]._option_string_actions
     keywords = {*inspect.signature(kjma.invert).parameters, *inspect.signature(kjma.read).parameters}
-    assert {flag[2:] for flag in flags if flag[1] == "-"} - keywords == {"help", "chrom", "linear"}
+    assert {flag[2:].replace("-", "_") for flag in flags if flag[1] == "-"} - keywords == {"help", "chrom", "linear"}
 
 
 def test_the_tables_are_the_files(sampled):
@@ -46,9 +46,8 @@ def test_the_tables_are_the_files(sampled):
     for name in tracks.columns[3:]:
         written = track(out, name.replace("_low", ".low").replace("_high", ".high"))
         pd.testing.assert_frame_equal(tracks[["chrom", "start", "end", name]], written.rename(columns={"value": name}))
-    pd.testing.assert_frame_equal(
-        result.origins, pd.read_csv(out / "origins.tsv", sep="\t"), rtol=1e-3, check_dtype=False
-    )
+    written = pd.read_csv(out / "origins.tsv", sep="\t", converters={"qc_flags": str})
+    pd.testing.assert_frame_equal(result.origins, written, rtol=1e-3, check_dtype=False)
 
 
 def test_a_chromosomes_band_is_that_of_the_tracks_and_twice_its_draws(sampled):

@@ -61,7 +61,10 @@ def test_tracks_are_sorted_finite_within_the_chromosomes_and_inside_their_bands(
 
 
 def test_origins_are_called_where_they_are(banded):
-    bed = pd.read_csv(banded.out / "origins.bed", sep="\t", names=["chrom", "start", "end", "name", "score", "strand"])
+    columns = ["chrom", "start", "end", "name", "score", "strand"]
+    bed = pd.read_csv(banded.out / "origins.bed", sep="\t", names=columns, skiprows=1)
+    assert banded.text("origins.bed").startswith('track name="origins" ')
+    assert banded.text("polarity.low.bedgraph").startswith('track type=bedGraph name="polarity.low" ')
     table = pd.read_csv(banded.out / "origins.tsv", sep="\t")
     pd.testing.assert_frame_equal(bed.iloc[:, :4], table.iloc[:, :4])
     np.testing.assert_allclose(bed.score, 1000 * table.efficiency, atol=0.6)
@@ -79,7 +82,7 @@ def test_origins_at_a_chromosomes_ends_stay_within_it_and_none_is_no_error(bande
     for calls, expected in ((at_ends, [["0", "400"], ["31298", "31300"]]), (at_ends[:0], [])):
         genome.chromosomes = {"chr1": replace(chr1, summarise=lambda calls=calls: replace(chr1.summary, origins=calls))}
         tracks.writers(genome)["origins.bed"](tmp_path / "origins.bed")
-        assert [line.split()[1:3] for line in (tmp_path / "origins.bed").read_text().splitlines()] == expected
+        assert [line.split()[1:3] for line in (tmp_path / "origins.bed").read_text().splitlines()[1:]] == expected
 
 
 def test_bands_depend_on_the_seed_but_not_on_jobs_or_on_resuming(banded, run):

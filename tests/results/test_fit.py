@@ -137,7 +137,7 @@ def test_progress_bar_and_silence(capsys, monkeypatch):
     [
         (lambda: model(v=0), "v must be"),
         (lambda: model(v=-2), "v must be"),
-        (lambda: model(v=1e9), "GB of memory"),
+        (lambda: model(v=1e9), "Is v in bp/min"),
         (lambda: model(v=1e-9), "GB of memory"),
         (lambda: model(prior=kjma.Prior(1e-4, 3, 0, 1e-3)), "GB of memory"),
         (lambda: model(noise=0), "noise must be above zero"),

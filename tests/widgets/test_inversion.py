@@ -270,7 +270,7 @@ def test_an_absurd_speed_is_costed_first_and_tried_only_when_asked_again(bench, 
     monkeypatch.setattr(kjma.Model, "fit", begin)
     shown.press(view)
     before = (field := shown[f"{label} (kb/min)"]).value
-    for field.value, words in ("1e99", ""), ("1000", rf"v = 1000 .* about \d.* press {call} now"), ("1000", "Begun"):
+    for field.value, words in ("1000", "bp/min"), ("0.002", rf"v = 0.002 .* press {call} now"), ("0.002", "Begun"):
         assert not began
         shown[call].click()
         shown.rest()

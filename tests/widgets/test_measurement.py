@@ -108,7 +108,7 @@ def test_a_window_has_open_ends_keeps_its_culture_and_survives_an_experiment(tmp
     write_wigs(tmp_path)
     opened(state, Files.at(str(tmp_path)))
     state.measure.pick("chrII", (0, 60))
-    assert state.measure.measured.ends == "closed" and len(state.measure.measured.data.x) == 60
+    assert state.measure.measured.ends == "open-right" and len(state.measure.measured.data.x) == 60
     state.measure.pick("chrII", (10, 40))
     own = state.measure.measured
     assert own.ends == "open" and own.data.culture and np.array_equal(own.data.x, np.arange(10, 40) + 0.5)

@@ -79,7 +79,7 @@ class Noise:
 
 
 def _checked_sd(sd: Any) -> float | Array:
-    values = _checks.floats("noise", sd)
+    values = _checks.floats("noise", sd.transpose(..., "x") if "x" in getattr(sd, "dims", ()) else sd)
     if values.ndim == 0:
         return _checks.number("noise", sd, zero=True)
     if values.ndim > 2 or (values < 0).any() or np.isinf(values).any():

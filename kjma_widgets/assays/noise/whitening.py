@@ -11,6 +11,7 @@ from .model import Noise, drift_per_time, sd_per_point
 
 _FARTHEST = 9  # Correlation lengths across which a gap still links points. A limit keeps the likelihood local.
 _NEIGHBOURS = 12
+_MOST_PAIRS, _MANY_SAMPLES = 5e7, 200  # Pairs of samples within a bin. Beyond both, the work takes minutes.
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,11 @@ def whitening(noise: Noise, seen: np.ndarray, x: Array) -> Whitening:
     sd = sd_per_point(noise, seen.shape)[series, bins]
     if not (sd > 0).all():
         raise ValueError("noise must be above zero wherever there are data. For exact data, try noise=0.001.")
+    if (noise.drift or noise.shared) and len(seen) * seen.size > _MOST_PAIRS and len(seen) > _MANY_SAMPLES:
+        raise ValueError(
+            f"Noise that {len(seen):,} samples share, on {len(x):,} bins, is too much to work out. Check that the "
+            "times are in minutes, and take fewer."
+        )
     if noise.drift:
         within, log_det, series, white = _turned(noise, seen)
     else:

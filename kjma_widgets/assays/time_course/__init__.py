@@ -1,5 +1,6 @@
 """The time course: the unreplicated fraction of a synchronous culture at a few times."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, Self
 
@@ -10,17 +11,19 @@ from scipy import ndimage
 from ... import _checks
 from ..._checks import Array
 from ...constants import ENTRY_SDS
+from ...flags import Flag
 from ...formats.chromosomes import listed
 from ...formats.experiment import Experiment
 from ...formats.track import Track
 from ...formats.values import KINDS
-from .. import conventions, scales, synthetic
+from .. import conventions, scales, screening, synthetic
 from ..base import Assay
 from ..conventions import Conventions
 from ..noise.model import as_noise
 from ..noise.whitening import perturbation
 from ..operator import Operator, Setup
 from ..registry import AssayKind
+from . import order
 from .counts import settle_controls, to_copies
 from .values import to_unreplicated
 
@@ -168,7 +171,7 @@ class TimeCourse(Assay):
         """The times that have data, ascending, and the mean s at each."""
         used = np.flatnonzero(np.isfinite(self.measured.values).any(axis=1))
         used = used[np.argsort(self.times[used], kind="stable")]
-        return self.times[used], np.nanmean(self.measured.values[used], axis=1)
+        return self.times[used], np.nanmean(self.measured.values[used].clip(-2, 3), axis=1)
 
     def _uniform_misses(self, starts: Array) -> tuple[Array, Array]:
         """Values of v I, and how badly exp(−v I (t − start)²) misses the mean s, as [start, v I]."""
@@ -239,6 +242,12 @@ class _Conventions(Conventions):
         experiment = Experiment.timed(tracks, notes + left_out, times)
         experiment.stated_values = values
         return experiment
+
+    def screen(self, data: Mapping[str, Assay]) -> list[Flag]:
+        values = np.hstack([part.measured.values for part in data.values()])
+        levels = np.array([np.median(2 - sample[seen]) for sample in values if (seen := np.isfinite(sample)).any()])
+        flags = screening.copy_number_changes(data, np.minimum(levels.min(), 1), np.maximum(levels.max(), 2))
+        return order.check(next(iter(data.values())).measured.time.values, values) + flags
 
 
 conventions.declare(

@@ -11,7 +11,6 @@ from ..._checks import Array
 from ...formats import read_counts
 from ...formats.chromosomes import listed
 from ...formats.experiment import Experiment
-from ...formats.request import CONTROL
 from ...formats.track import Track
 
 _CLASSES = 10  # Of bins, from early to late.
@@ -38,7 +37,7 @@ def settle_controls(tracks: list[Track], times: Any, values: str | None) -> tupl
             raise ValueError(f"{controls[0].name} is a control, and there is no other sample. Give the samples too.")
         for track in samples:
             if not any(control.serves == track.control for control in controls):
-                raise ValueError(f"{track.name} holds read counts, but has no control. Name it with {CONTROL}.")
+                raise read_counts.no_control(track)
         used = {track.control for track in samples}
         return samples + [control for control in controls if control.serves in used], values, []
     all_timed = times is not None and np.size(np.array(times, object)) == len(tracks)
@@ -75,8 +74,9 @@ def _means(ratios: Array, tracks: list[Track], minutes: Array) -> tuple[Array, l
     if not np.isnan(stated).any():
         return 1 + stated, ["Each ratio was scaled to the replicated fraction that the sample sheet states."]
     if not np.isnan(stated).all():
+        track = tracks[int(np.isnan(stated).argmax())]
         raise ValueError(
-            f"The sample sheet does not say how much of {tracks[int(np.isnan(stated).argmax())].name} is replicated. "
+            f"{track.listed_at}: the sample sheet does not say how much of {track.name} is replicated. "
             "Fill in that column for every sample, or for none."
         )
     means = _estimate(ratios, minutes)

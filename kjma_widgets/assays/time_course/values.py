@@ -29,10 +29,23 @@ class _Course:
         return bool(low <= self.low and self.high <= high)
 
     def moves(self, least: float) -> bool:
-        """Whether the mean changes by at least this signed amount, and never turns far back."""
+        """Whether the mean changes by at least this signed amount, and never turns far back.
+
+        Among five times or more, two may have been swapped. That is for `order.check` to say.
+        """
         means = self.means * np.sign(least)
         change = means[-1] - means[0]
-        return bool(change >= abs(least) and (np.maximum.accumulate(means) - means).max() <= change / 3)
+        if change >= abs(least) and (np.maximum.accumulate(means) - means).max() <= change / 3:
+            return True
+        ordered = np.sort(means)
+        moved = np.count_nonzero(np.abs(ordered - means) > np.ptp(means) / 20)
+        reversed_ = np.count_nonzero(np.abs(ordered[::-1] - means) > np.ptp(means) / 20)
+        return bool(
+            len(means) >= 5
+            and moved <= 2
+            and reversed_ > moved
+            and np.ptp(means) >= max(abs(least), 0.2 * np.abs(means).max())
+        )
 
     def __str__(self) -> str:
         first, last = self.means[[0, -1]]

@@ -45,5 +45,6 @@ def _blocks(source: Source, separator: str | None, head: Head, notes: list[str])
         if len(block.lines):
             recent, line = [*recent[-50:], *block.columns[-1][-50:]], block.lines[-1]
             yield block
+    notes += source.comment_notes()
     if source.unfinished and recent:
         notes += cells.check_last(source.name, line, recent)

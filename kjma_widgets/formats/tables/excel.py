@@ -14,6 +14,7 @@ from ..blocks import Block, Row, filled
 from ..cells import tidy
 from ..native import failing_with
 from ..source import Source, is_comment, printable, quoted
+from . import transposed
 from .grid import HEAD_ROWS, Grid, find_head
 
 _XLS, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
@@ -83,10 +84,14 @@ def grids(source: Source) -> Iterator[tuple[str, Grid | None]]:
         with failing_with(damaged):
             rows = _rows(sheet.to_python(skip_empty_area=False))
         title, top = printable(tidy(sheet.name)), list(islice(rows, HEAD_ROWS))
+        name = f"{source.name}, sheet {quoted(title)}" if len(sheets) > 1 else source.name
+        if len(top) < HEAD_ROWS and (turned := transposed.turned(top, name, "Excel", f"{name}, row")):
+            turned.worksheet = title if len(sheets) > 1 else ""
+            yield title, turned
+            continue
         if (found := find_head([top])) is None:
             yield title, None
             continue
         head = found[1]
-        name = f"{source.name}, sheet {quoted(title)}" if len(sheets) > 1 else source.name
         body = _blocks(chain(top, rows), head.line, len(head.headings), f"{name}, row")
         yield title, Grid(name, "Excel", f"{name}, row", head, body, title if len(sheets) > 1 else "")

@@ -1,8 +1,9 @@
 """A table as rows of cells under a header, and finding that header among the first rows."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from statistics import mode
 
 from .. import cells
@@ -47,9 +48,16 @@ class Grid:
     worksheet: str = ""
     decimal_commas: bool = False
     notes: list[str] = field(default_factory=list)
+    column_word: str = "column"  # What messages call one.
 
     def __post_init__(self) -> None:
         self.notes += title_notes(self.origin, [(line, " ".join(row)) for line, row in self.head.skipped])
+
+    def remade(self, places: list[int], headings: list[str], values: Callable[[Block], list[Sequence[str]]]) -> "Grid":
+        """The columns of `places`, beside new `values` that are worked out from each block."""
+        head = Head([*(self.head.headings[k] for k in places), *headings], self.head.line, named=True)
+        blocks = (Block(block.lines, [*(block.columns[k] for k in places), *values(block)]) for block in self.blocks)
+        return replace(self, head=head, blocks=blocks)
 
     def error(self, line: int, problem: str) -> ValueError:
         return ValueError(f"{self.origin} {line}: {problem}")
@@ -72,6 +80,10 @@ def _is_data(row: list[str]) -> bool:
 
 def _are_intervals(rows: list[Row]) -> bool:
     pairs = [(cells.number(row[1]) or 0, cells.number(row[2]) or 0) for _, row in rows if _is_data(row)]
+    # The depth at each base may well exceed the first positions.
+    bases = sum(later[0] - one[0] == 1 and one[1] > later[0] for one, later in pairwise(pairs))
+    if len(pairs) > 2 and 2 * bases > len(pairs) and len({end - start for start, end in pairs}) > 1:
+        return False
     return 2 * sum(start <= end and (end % 1 == 0 or start % 1 > 0) for start, end in pairs) > len(pairs)
 
 

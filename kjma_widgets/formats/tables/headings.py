@@ -22,13 +22,15 @@ _ROLES = {
         "condition": r"condition|strain|genotype|treatment",
         "file": r"file(name|path)?|path",
         "annotation": r"name|id|strand|width|length|size|index|bin|row|unnamed[0-9]*|gc(content|percent)?"
-        r"|mappability|thick(start|end)|itemrgb",
+        r"|mappability|thick(start|end)|itemrgb|(percent|pct|frac(tion)?)?(gc|mappable)(frac(tion)?)?|blacklist(ed)?"
+        r"|(bin|window|probe|gene)(id|name|index|no|number|size|length|width)|genes?|(n|num)genes|genedensity",
         "value": r"(data)?values?|score|signal|ratio|s|(relative)?(copynumbers?|copies)|cn|(read)?counts?|reads"
         r"|coverage|depth|rfd|trep(min)?"
         r"|(percent(age)?|pct|fraction|frac)?((un)?replicated|hl)?(percent(age)?|pct|fraction)?",
     }.items()
 }
 _ERRORS = {"err", "error", "errors", "sd", "se", "sem", "std", "stdev", "stderr", "uncertainty"}
+_STATISTIC = re.compile(r"\b(var|variance|cv|ci|lower|upper|[pq] ?val(ue)?|fdr)\b|^(n|num) \w|\w n$|^n$")
 _REPLICATION_TIME = re.compile(r"\b(t ?rep|(mean|median|replication) ?time)\b")
 _CONTROL = re.compile(r"(?<![a-z0-9])(g[12]|control|ctrl|input|non[ _.-]?rep(licating)?|stationary)(?![a-z0-9])")
 
@@ -68,6 +70,11 @@ def is_unit(cell: str) -> bool:
 
 def names_an_error(heading: str) -> bool:
     return bool(_ERRORS.intersection(words(heading)))
+
+
+def names_a_statistic(heading: str) -> bool:
+    """Of the values beside it, such as their error or the reads behind them."""
+    return names_an_error(heading) or _STATISTIC.search(" ".join(words(heading))) is not None
 
 
 def names_a_replication_time(heading: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from ..._checks import Indices
 from .. import cells, limits, times
 from ..chromosomes import listed
-from ..request import SELECT, Request
+from ..request import Request, how_to_select
 from ..source import printable, quoted
 from ..track import Rows, Track, grouped
 from .grid import Grid
@@ -62,8 +62,8 @@ def samples(
             found = [(said, index) for said, index in found if said[name] in chosen or _is_control(request, said)]
     conditions = dict.fromkeys(said.get("condition", "") for said, _ in found if not _is_control(request, said))
     if len(conditions) > 1:
-        options = listed([quoted(condition) for condition in conditions], 8)
-        raise ValueError(f"{grid.name} holds several experiments: {options}. Name one with {SELECT}.")
+        options, cure = listed(list(map(quoted, conditions)), 12), how_to_select([*conditions][:1])
+        raise ValueError(f"{grid.name} holds several experiments: {options}. {cure}")
     # If time and replicate tell all samples apart, their names need only be accession numbers.
     distinct = {(said.get("time"), said.get("replicate")) for said, _ in found}
     by_name = "replicate" not in labels or len(distinct) < len(found)
@@ -86,7 +86,7 @@ def track(grid: Grid, layout: Layout, request: Request, sample: Sample, k: int, 
     # A time in a heading that does not give the sample's is part of its name.
     column = heading if unnamed or (when != heading and times.in_label(heading)) else times.series(heading)
     label = " ".join(filter(None, [*said.values(), heading if wide else ""]))
-    place = ("sample " if said else "" if unnamed else "column ") + quoted(label)
+    place = ("sample " if said else "" if unnamed else f"{grid.column_word} ") + quoted(label)
     made = Track(
         f"{grid.name}, {place}" if label else grid.name,
         grid.format,

@@ -11,7 +11,7 @@ from ..chromosomes import listed
 from ..request import SELECT, Request
 from ..source import quoted
 from .grid import Grid, NoValues
-from .headings import names_a_control, names_a_replication_time, names_an_error, role
+from .headings import names_a_control, names_a_replication_time, names_a_statistic, names_an_error, role
 
 _PLACES = ("chromosome", "start", "end", "position")
 _LABELS = ("time", "sample", "replicate", "condition")
@@ -58,7 +58,7 @@ def _by_role(grid: Grid, roles: list[str], wanted: Sequence[str]) -> dict[str, i
     return found
 
 
-def _roles(grid: Grid, first: Block) -> list[str]:
+def column_roles(grid: Grid, first: Block) -> list[str]:
     headings = grid.head.headings
     roles = [role(heading) for heading in headings]
     for k, heading in enumerate(headings):
@@ -86,14 +86,14 @@ def _roles(grid: Grid, first: Block) -> list[str]:
 def _likeliest(grid: Grid, headings: list[str], candidates: list[int], labels: dict[str, int]) -> list[int]:
     """The columns that hold values, when the user has not said."""
     if "time" not in labels and (timed := [k for k in candidates if times.in_label(headings[k])]):
-        return timed
+        return [k for k in timed if not names_a_statistic(headings[k])] or timed
     known = [k for k in candidates if role(headings[k]) == "value"]
     if len(known) == 1:
         return known
     if labels and len(candidates) > 1:
         options = listed([quoted(headings[k]) for k in known or candidates], 8)
         raise grid.error(max(grid.head.line, 1), f"any of {options} could hold the values. Name one with {SELECT}.")
-    return candidates
+    return [k for k in candidates if not names_a_statistic(headings[k])] or candidates
 
 
 def _errors(headings: list[str], values: list[int], offered: list[int], request: Request) -> dict[int, int]:
@@ -106,8 +106,8 @@ def _errors(headings: list[str], values: list[int], offered: list[int], request:
 
 def lay_out(grid: Grid, first: Block, request: Request) -> Layout:
     """Judge the columns by their headings and their first rows."""
-    roles = _roles(grid, first)
-    headings = [heading or f"column {k + 1}" for k, heading in enumerate(grid.head.headings)]
+    roles = column_roles(grid, first)
+    headings = [heading or f"{grid.column_word} {k + 1}" for k, heading in enumerate(grid.head.headings)]
     places, labels = _by_role(grid, roles, _PLACES), _by_role(grid, roles, _LABELS)
     numeric = {k: _is_numeric(first.columns[k]) for k, own in enumerate(roles) if own in ("", "value")}
     # A sample's column may begin with a long gap, and a column of names with nothing but dots.

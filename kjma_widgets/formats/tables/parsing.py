@@ -9,9 +9,11 @@ import numpy as np
 
 from .. import cells, limits
 from ..blocks import Block
+from ..chromosomes import listed
 from ..request import Request
+from ..source import quoted
 from ..track import Track, grouped, infinite_note
-from . import labelling, positions, replicates
+from . import forks, labelling, positions, replicates, single_cells
 from .grid import Grid, is_header
 from .headings import role
 from .layout import lay_out
@@ -40,7 +42,19 @@ def tracks(grid: Grid, request: Request) -> list[Track]:
     blocks = _without_headers(grid)
     if (first := next(blocks, None)) is None:
         raise grid.error(grid.head.line, "the table ends before any values. Is it cut short?")
-    layout = lay_out(grid, first, request)
+    grid.blocks = chain([first], blocks)
+    if direction := forks.direction_in(grid, first):
+        found = _tracks(forks.as_counts(grid, direction), replace(request, unit=request.unit or "bp"))
+        return [replace(track, tallied=True, omits_zeros=True) for track in found]
+    if states := single_cells.states_in(grid, first, request):
+        (track,) = _tracks(single_cells.averaged(grid, states), replace(request, select=()))
+        return [replace(track, names=(*track.names, *(grid.head.headings[k] for k in states.columns)))]
+    return _tracks(grid, request)
+
+
+def _tracks(grid: Grid, request: Request) -> list[Track]:
+    blocks = grid.blocks
+    layout = lay_out(grid, first := next(blocks), request)
     unit = positions.stated_unit(grid, layout, request)
     chromosomes = cells.chromosome_labels(grid.origin)
     labels = {name: labelling.reader(grid, name, layout.headings[k]) for name, k in layout.labels.items()}
@@ -78,6 +92,10 @@ def tracks(grid: Grid, request: Request) -> list[Track]:
                 errors = columns[layout.errors[k]][sample.rows]
                 found[-1].errors = {name: replace(piece, value=errors[part]) for name, part, piece in pieces}
     limits.check_samples(grid.name, len(found))
+    empty = [track for track in found if all(np.isnan(rows.value).all() for rows in track.rows.values())]
+    if len(empty) < len(found) and empty and not request.times:
+        grid.notes.append(f"Left out {listed([quoted(one.label) for one in empty])} of {grid.name}, which are empty.")
+        found = [track for track in found if not any(track is one for one in empty)]
     if grid.head.headings == list(replicates.HEADER):
         return [one for track in found for one in replicates.apart(track)]
     return found

@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from ..._checks import Array, Indices
-from ..bins import usual_length
 from ..blocks import Block
 from ..request import UNITS, Request
 from ..source import quoted
+from ..spacing import usual_length
 from ..track import Rows
 from .grid import Grid
-from .headings import length_unit
+from .headings import length_unit, words
 from .layout import Layout
 
 _CURE = f"Name the unit with unit= (--unit on the command line): {', '.join(UNITS)}."
@@ -31,10 +31,18 @@ def _steps(codes: np.ndarray, start: Array) -> Array:
     return np.diff(np.unique(start[codes == np.bincount(codes).argmax()]))
 
 
+def _is_depth(grid: Grid) -> bool:
+    """Whether it is named or headed as `samtools depth` and `bedtools genomecov -d` would have it."""
+    said = words(" ".join([grid.name, *grid.head.headings]))
+    return grid.head.headings[:2] == ["CHROM", "POS"] or not {"depth", "genomecov", "perbase"}.isdisjoint(said)
+
+
 def _infer_unit(grid: Grid, layout: Layout, step: float, start: Array, end: Array) -> str:
     """Base pairs, as files have by custom, unless the bins would then be absurdly narrow."""
     furthest, fractional = end.max(), bool((start % 1).any() or (end % 1).any())
     if furthest > _LONGEST_IN_KB or step > 100 or ("start" in layout.places and step >= 10 and not fractional):
+        return "bp"
+    if not fractional and step == 1 and _is_depth(grid):
         return "bp"
     # Fractions rule out bp, and Mb would make the bins or the chromosome absurdly long.
     if fractional and (step >= 0.5 or furthest > 1000):
@@ -82,7 +90,8 @@ def intervals(
     # No bin is centred on a chromosome's first base.
     if len(places) == 1 and len(steps) and ("start" in layout.places or start.min() <= 1):
         width = max(usual_length(_steps(codes, rows.start)), 1)
-        starts = rows.start - int(width > 1 and (rows.start % width == 1).all())
+        from_one = "position" in layout.places and start.min() > 0
+        starts = rows.start - int((rows.start % width == 1).all() if width > 1 else from_one)
         grid.notes.append(f"Positions were taken as the starts of {width / 1000:g} kb bins.")
         return Rows(starts, starts + width, rows.value, lines, grid.origin)
     return rows

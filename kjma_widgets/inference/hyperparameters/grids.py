@@ -70,6 +70,11 @@ def noise_grid(noise: Noise, least: float = 0.0) -> Array:
     return grid[grid >= min(least, grid[25])]
 
 
+def default_prior(data: Data) -> Prior:
+    """With every hyperparameter left out."""
+    return Prior() if not positional(data) or (all_synchronous(data) and not data.culture) else AdditivePrior()
+
+
 class _Guesses:
     """Fills the gaps in `fixed` one by one, and collects their `grids`."""
 
@@ -160,8 +165,7 @@ class _Guesses:
     def prior(self, v: float, start: float, until: float) -> Any:
         """The user's prior or the default one, with every hyperparameter filled in."""
         data, prior, placed = self.data, self.fixed.prior, bool(positional(self.data))
-        if prior is None:
-            prior = Prior() if not placed or (all_synchronous(data) and not data.culture) else AdditivePrior()
+        prior = default_prior(data) if prior is None else prior
         span, dx = time_observed(data, start) or until, data.bin_width
         typical = rate_model(prior).typical_rate(prior, uniform_rate(data, v, start, until), dx * len(data.x))
         options = {

@@ -41,7 +41,8 @@ def _residuals(fits: Sequence[Fitted], k: int) -> tuple[Array, Array] | None:
                 problem.on_grids(own)[k] for own in (problem.likelihood.observations.signal, problem.predicted(z)[0])
             )
             signal, predicted = (np.log(own) if problem.blocks[k].noise.relative else own for own in both)
-            found.append((signal - predicted, predicted))
+            factors = problem.blocks[k].factors
+            found.append(((signal - predicted) / (1 if factors is None else factors), predicted))
     return (np.hstack([one[0] for one in found]), np.hstack([one[1] for one in found])) if found else None
 
 

@@ -118,9 +118,9 @@ class OriginsModel(AdditiveField, prior=Origins):
 
     def __init__(self, prior: Origins, domain: Domain, lattice: Lattice, last: float) -> None:
         own, count = _regions(np.array(prior.positions))
-        cells, inside = np.arange(domain.cells), domain.cells - 2 * domain.margin
+        cells, inside = np.arange(domain.cells), len(domain.x) * domain.split
         # Beyond an open end lie origins that nobody listed, about as dense as those inside.
-        region = np.select([cells < domain.margin, cells >= domain.margin + inside], [0, count - 2], count - 1)
+        region = np.select([cells < domain.before, cells >= domain.before + inside], [0, count - 2], count - 1)
         weight = len(own) / (inside * domain.dx) * np.where(region == count - 1, BACKGROUND_SHARE, 1)
         self._region, self._weight = region.copy(), weight.copy()
         place = (np.array(prior.positions) - domain.centres[0]) / domain.dx

@@ -8,7 +8,7 @@ from ...formats import bigwig, fibres, limits, times, wig
 from ...formats.chromosomes import listed
 from ...formats.request import Request
 from ...formats.source import Source, printable, quoted
-from ...formats.tables import delimited, excel, parsing
+from ...formats.tables import delimited, excel, parsing, transposed
 from ...formats.tables.grid import SHAPES, Grid, NoValues
 from ...formats.tables.headings import names_a_control
 from ...formats.track import Track, grouped
@@ -35,6 +35,8 @@ def parse(source: Source, request: Request) -> list[Track] | sheet.Sheet | fibre
         return _workbook(source, request)
     if source.head[:4] in _SIGNATURES or not source.is_text:
         raise ValueError(f"{source.name} is {_SIGNATURES.get(source.head[:4], 'a binary file')}. {SHAPES}")
+    if turned := transposed.grid(source):
+        return parsing.tracks(turned, request)
     if fibres.recognises(source):
         return fibres.parse(source)
     if wig.recognises(source):

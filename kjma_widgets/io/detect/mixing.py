@@ -6,7 +6,7 @@ from ...assays.base import Assay, Data
 from ...assays.binning import with_values
 from ...assays.joint import Joint
 from ...formats.bins import LENGTH
-from ...formats.chromosomes import is_mitochondrial, listed
+from ...formats.chromosomes import is_extrachromosomal, listed
 
 
 def _end(part: Assay) -> float:
@@ -20,7 +20,7 @@ def compare(names: list[str], experiments: list[dict[str, Assay]]) -> list[str]:
     for name, parts in zip(names, experiments, strict=True):
         others = [other for other in experiments if other is not parts]
         shared = [chromosome for other in others for chromosome in other if chromosome in parts]
-        if others and all(map(is_mitochondrial, shared)) and len(everywhere) > 1:
+        if others and all(map(is_extrachromosomal, shared)) and len(everywhere) > 1:
             elsewhere = list(dict.fromkeys(chromosome for other in others for chromosome in other))
             raise ValueError(
                 f"{name} is on {listed(list(parts))}, and the other files are on {listed(elsewhere)}. Experiments that "
@@ -52,6 +52,7 @@ def _absent(parts: dict[str, Assay], beside: Assay) -> Assay:
         model, np.full((len(model.measured), count), np.nan), model.bin_width * (first + 0.5 + np.arange(count))
     )
     part.measured.attrs.pop(LENGTH, None)
+    part.flags = tuple(flag for flag in model.flags if not flag.chrom)
     part.circular = beside.circular
     part.notes = tuple(note for note in model.notes if all(note in own.notes for own in parts.values()))
     return part

@@ -70,7 +70,7 @@ def gather(paths: list[Path], request: Request, control: str | None, timed: bool
     control_file = access.as_path(control) if control and access.is_file(os.path.expanduser(control)) else None
     if control_file and not any(_same(control_file, path) for path in paths):
         paths = [*paths, control_file]
-    request = replace(request, controls=(control,) if control and not control_file else ())
+    request = replace(request, times=timed, controls=(control,) if control and not control_file else ())
     parsed: dict[Path, list[Track] | FibreFile] = {}
     # A sheet says how the other files are to be read, so their faults wait until it is known that there is none.
     faults = []
@@ -149,7 +149,7 @@ def _from_sheet(sheet: Sheet, own: Path, given: list[Path], request: Request) ->
             tuple(row.select for row in rows if row.is_control and row.select),
             next((row.unit for row in rows if row.unit), request.unit),
             values,
-            next((offered[row.assay].with_errors for row in rows if row.assay), request.with_errors),
+            with_errors=next((offered[row.assay].with_errors for row in rows if row.assay), request.with_errors),
         )
         found = _parse(path, list(files), asked)
         placeless = all(row.assay in ("", molecules.key) and row.minute is None for row in samples)
@@ -205,7 +205,8 @@ def _assign(rows: list[Entry], found: list[Track], asked: Request) -> list[Track
             taken.add(id(track))
             control = row.control or track.control
             stated = replace(track, minute=row.minute, replicated=row.replicated, control=control, serves=None)
-            tracks.append(replace(stated, assay=row.assay, source=f"{track.source} {row.select}"))
+            stated = replace(stated, assay=row.assay, flip=row.flip, listed_at=row.where)
+            tracks.append(replace(stated, source=f"{track.source} {row.select}"))
     # The file's own controls, if the sheet names none.
     wanted = {track.control for track in tracks if track.serves is None} - {track.serves for track in tracks}
     return tracks + [track for track in found if track.serves in wanted and id(track) not in taken and track.label]

@@ -17,6 +17,7 @@ from ...formats.values import KINDS
 _COLUMNS = {
     "select": r"select|column|sheet|worksheet",
     "assay": r"assay",
+    "flip": r"flip(ped)?",
     "values": r"values|kind",
     "unit": r"units?",
     "control": r"control(file)?",
@@ -37,6 +38,7 @@ class Entry:
     unit: str | None
     replicated: float | None
     assay: str
+    flip: bool
 
 
 @dataclass
@@ -131,9 +133,9 @@ def parse(grid: Grid) -> Sheet:
             minute = _minute(where, row["time"], headings["time"])
             unit = _one_of(where, "the unit", row["unit"], list(UNITS))
             replicated = _replicated(where, row["replicated"], headings["replicated"])
-            entries.append(
-                Entry(where, row["file"], row["select"], minute, is_control, row["control"], unit, replicated, assay)
-            )
+            flip = _one_of(where, "flip", row["flip"], ["yes", "true", "1", "no", "false", "0"]) in ("yes", "true", "1")
+            sample = row["file"], row["select"], minute, is_control, row["control"]
+            entries.append(Entry(where, *sample, unit, replicated, assay, flip))
     if not entries:
         raise grid.error(grid.head.line, "the sample sheet lists no files. Add a row for each sample.")
     notes = [f"{grid.name} is a sample sheet.", *grid.notes]

@@ -51,10 +51,13 @@ def _evident(found: Samples) -> list[tuple[str, str]]:
         if times.is_timed(track) or (beside_timed and not conventions.by_name(track, own=True)):
             return conventions.default().key, ""
         if named or id(track) in together:
-            return named or together[id(track)], "the name"
+            plain = named or names.fraction(track) or names.side(track)
+            return named or together[id(track)], "the name" if plain else "how the samples add up"
         paired = any(not timed or names.stem(control) == names.stem(track) for control in controls)
         if paired and names.cells(track):
             return by_cells[names.cells(track)], "the names of the sample and its control"
+        for key in (key for key, own in offered.items() if own.last_resort(track)):
+            return key, "the name"
         return "", "the names of the other samples"
 
     return [shown(track) for track in tracks]
@@ -155,12 +158,12 @@ def sort(found: Samples, assay: str | None, minutes: Any) -> list[Group]:
         own = [k for k in range(len(tracks)) if kinds[k] == kind]
         members = [replace(tracks[k], assay=kind if kind == assay else tracks[k].assay) for k in own]
         for part in _experiments(kind, members) if members else ():
-            groups.append(group := Group(kind, part))
+            groups.append(group := Group((kind and offered[kind].handed_over(part)) or kind, part))
             if kind not in ("", default):
                 reason = next(reasons[k] for k in own if tracks[k].name == part[0].name)
                 why = "as stated" if part[0].assay else f"going by {reason}"
                 files = listed(sorted({track.file for track in part}), 2)
-                group.notes.append(f"{files}: taken as {offered[kind].kind.words}, {why}.")
+                group.notes.append(f"{files}: taken as {offered[group.assay].kind.words}, {why}.")
     controls = [track for track, kind in zip(tracks, kinds, strict=True) if kind == _CONTROL]
     _hand_out(controls if default in kinds else _joined(controls), groups)
     place = {track.name: k for k, track in enumerate(tracks)}

@@ -2,9 +2,10 @@
 
 from ...assays import conventions
 from ...assays.conventions import Resemblance
-from ...formats import bins, read_counts
+from ...formats import read_counts
 from ...formats.experiment import Experiment, Unclear, check_magnitudes
 from ...formats.request import CONTROL, SELECT
+from ...formats.spacing import Uneven
 from ...formats.times import IF_A_COURSE
 from ...formats.track import Track
 
@@ -33,7 +34,7 @@ def on_bins(tracks: list[Track], notes: list[str]) -> Experiment:
     check_magnitudes(tracks)
     try:
         return Experiment.untimed(tracks, notes)
-    except bins.Uneven as error:
+    except Uneven as error:
         raise ValueError(
             f"{tracks[0].name} does not look like timing data: {_lacks(tracks[0])}, and its rows are not even bins. "
             f"{error}"
@@ -43,4 +44,7 @@ def on_bins(tracks: list[Track], notes: list[str]) -> Experiment:
 def question(tracks: list[Track]) -> Unclear:
     words, advice = resemblance(tracks)
     cure = f"{conventions.how_to_state()} {IF_A_COURSE}"
+    if tracks[0].listed_at:
+        cure = f"Fill in its time, or its assay: {', '.join(conventions.positional())}."
+        return Unclear(f"{tracks[0].listed_at}: nothing shows what {tracks[0].name} is. {cure}")
     return Unclear(f"{tracks[0].name}: {_lacks(tracks[0])}. The data look like {words}.{advice} {cure}")

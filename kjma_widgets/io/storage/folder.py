@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._checks import option
+from ...formats.atomic import WriteError
 from ...formats.chromosomes import listed
 from ...results.genome import Genome, Shared
 from .netcdf import load_result
@@ -138,8 +139,7 @@ class Folder:
             draft.replace(self.path / name)
             self._ours[name] = written
         except OSError as error:
-            reason = os.strerror(error.errno) if error.errno else error
-            raise OSError(f"Cannot write {self.path / name}: {reason}. Mend that, and run again to resume.") from None
+            raise WriteError(self.path / name, error, "Mend that, and run again to resume.") from None
         finally:
             with suppress(OSError):
                 draft.unlink()

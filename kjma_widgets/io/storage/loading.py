@@ -49,7 +49,17 @@ def _track_bins(folder: Path) -> dict[str, Bins]:
     if not (path := folder / "mean_time.bedgraph").is_file():
         return {}
     try:
-        rows = pd.read_csv(path, sep="\t", header=None, dtype={0: str, 1: int, 2: int}, quoting=3, na_filter=False)
+        with path.open("rb") as file:
+            titled = file.read(6) == b"track "
+        rows = pd.read_csv(
+            path,
+            sep="\t",
+            header=None,
+            skiprows=int(titled),
+            dtype={0: str, 1: int, 2: int},
+            quoting=3,
+            na_filter=False,
+        )
         found: dict[str, Bins] = {}
         for name, own in rows.groupby(0, sort=False):
             width = int((own[2] - own[1]).max())

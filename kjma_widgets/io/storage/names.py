@@ -38,8 +38,8 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
 
 
 def track_names(names: Iterable[str]) -> dict[str, str]:
-    """Each chromosome's name in tracks, whose columns any space would split."""
-    return _distinct(names, lambda name: printable(name).replace(" ", "_"), str)
+    """Each chromosome's name in tracks, whose columns any space would split, and whose comments start with #."""
+    return _distinct(names, lambda name: re.sub("^#| ", "_", printable(name)), str)
 
 
 def printable(text: str) -> str:

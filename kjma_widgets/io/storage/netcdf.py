@@ -4,6 +4,7 @@ A posterior is saved with the functions that its coefficients multiply, so it op
 build theirs.
 """
 
+import io
 import json
 import os
 from collections.abc import Iterator
@@ -22,10 +23,10 @@ from ..._version import __version__
 from ...assays.joint import chromosome_of
 from ...assays.registry import UnknownAssay
 from ...formats import access
-from ...formats.atomic import replacing
+from ...formats.atomic import write_bytes
 from ...inference.domain import Domain
 from ...inference.priors.base import rate_model
-from ...inference.settings import Settings
+from ...inference.settings import Settings, plain_name
 from ...results import base
 from ...results.draws import Component, Draws, Piece, Stitched
 from ...results.fit import Fit
@@ -33,11 +34,11 @@ from ...results.genome import Chromosome
 from ...results.origin_calls import COLUMNS
 from ...results.posterior import Posterior, draws_of, fit_of
 from ...results.summary import Summary
-from ...theory.program import ALL_VARIABLES, as_program
+from ...theory.program import ALL_VARIABLES, ORIGIN_VARIABLES, VARIABLES, as_program
 from . import netcdf_data
 from .json_values import flags_from_plain, flags_to_plain, from_plain, to_plain
 
-FORMAT, VERSION = "kjma-widgets", 4
+FORMAT, VERSION = "kjma-widgets", 5
 _DRAWS = ("chain", "draw")
 
 
@@ -124,8 +125,9 @@ def save(result: Fit | Posterior, path: str | os.PathLike[str], chromosome: Chro
     if isinstance(result, Posterior):
         writer.posterior(result)
     checksums = {name: {"fletcher32": True} for name, variable in writer.file.variables.items() if variable.size}
-    with replacing(path) as temporary:
-        writer.file.to_netcdf(temporary, engine="h5netcdf", encoding=checksums)
+    with io.BytesIO() as content:
+        writer.file.to_netcdf(content, engine="h5netcdf", encoding=checksums)
+        write_bytes(path, content.getvalue())
 
 
 def _settings(file: xr.Dataset, plain: dict[str, Any]) -> Settings:
@@ -135,8 +137,9 @@ def _settings(file: xr.Dataset, plain: dict[str, Any]) -> Settings:
 def _fit(file: xr.Dataset) -> Fit:
     (data, predicted), plain = netcdf_data.restored(file), json.loads(file.attrs["fit"])
     settings, evidence = _settings(file, json.loads(file.attrs["settings"])), float(file.attrs["log_evidence"])
-    arrays = {name: file[name].values for name in ALL_VARIABLES if name in file}
-    positions = file.position.values if "position" in file else None
+    of_origins = any(name in file.variables for name in ("position", *ORIGIN_VARIABLES))
+    arrays = {name: file[name].values for name in (ALL_VARIABLES if of_origins else VARIABLES)}
+    positions = file["position"].values if of_origins else None
     return Fit(
         data=data,
         settings=settings,
@@ -228,6 +231,9 @@ def _opened(path: Path) -> Iterator[xr.Dataset]:
 def load_result(path: Path, chromosome: str = "") -> Fit | Posterior:
     """What `save` wrote, in this release or any earlier one. `chromosome` is for a file that does not name its own."""
     with _opened(path) as file:
+        for dim in map(str, file.dims):  # xarray would count along one that has lost its coordinate.
+            if plain_name(dim)[0] in ("t", "x", "time") and dim not in file.variables:
+                raise KeyError(dim)
         file.attrs.setdefault("chromosome", chromosome)
         readers: dict[str, Any] = {"fit": _fit, "posterior": _posterior}
         return readers[file.attrs["kind"]](file.load())

@@ -20,6 +20,7 @@ from ..._checks import option
 from ...assays import registry
 from ...assays.base import Data
 from ...assays.binning import chromosome_lengths
+from ...assays.joint import default_ends
 from ...formats.atomic import write_text
 from ...results.genome import Genome, Shared
 from .json_values import flags_from_plain, flags_to_plain, from_plain, to_plain
@@ -27,7 +28,7 @@ from .json_values import flags_from_plain, flags_to_plain, from_plain, to_plain
 FORMAT, VERSION = "kjma-widgets run", 3
 
 # The first release that gave the fits and draws that this one does. Only a folder of the same can be resumed.
-RESULTS_SINCE = "0.1.1"
+RESULTS_SINCE = "0.2.0"
 
 
 def request(genome: Mapping[str, Data], **asked: Any) -> dict[str, Any]:
@@ -36,7 +37,7 @@ def request(genome: Mapping[str, Data], **asked: Any) -> dict[str, Any]:
     for name, data in sorted(genome.items()):
         for part in data.parts:
             values, options = part.measured.values, part.options | {"notes": None}
-            about = [name, type(part).__name__, values.shape, options, lengths.get(name)]
+            about = [name, type(part).__name__, values.shape, options, lengths.get(name), default_ends(data)]
             digest.update(json.dumps(about, default=int).encode())
             arrays = (part.measured[coordinate].values for coordinate in sorted(map(str, part.measured.coords)))
             for array in (*arrays, np.nan_to_num(values, nan=np.inf)):  # NaN has many bit patterns.
@@ -104,7 +105,12 @@ class Record:
 
     def differences(self, request: Mapping[str, Any]) -> list[str]:
         """In words, what this run had that the one requested has not."""
-        words = {"data": "other data or chromosomes", "release": "another release of kjma-widgets"}
+        words = {
+            "until": f"another {option('s_phase')}",
+            "prior": "another prior",
+            "data": "other data or chromosomes",
+            "release": "another release of kjma-widgets",
+        }
         keys = (key for key in {**request, **self.request} if self.request.get(key) != request.get(key))
         return [words.get(key) or f"another {option(key)}" for key in keys]
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ...formats.atomic import write_text
-from ...formats.bedgraph import write_bedgraph
+from ...formats.bedgraph import track_line, write_bedgraph
 from ...formats.bigwig import write_bigwig
 from ...results.genome import Genome, origin_table
 from ...results.tables import TRACKS, profile
 from .names import as_text
 
-_FORMATS = {"bedgraph": write_bedgraph, "bw": write_bigwig}
+_FORMATS = ("bedgraph", "bw")
 _BED, _TABLE, _RATES = "origins.bed", "origins.tsv", "rate.tsv"
 
 
@@ -35,7 +35,9 @@ def file_list(bands: bool, bigwig: bool, positional: bool = True) -> list[str]:
 def _write_bed(path: Path, origins: pd.DataFrame) -> None:
     scores = np.rint(1000 * origins.efficiency.clip(0, 1)).astype(int)
     rows = zip(origins.chrom, origins.start, origins.end, origins["name"], scores, strict=True)
-    write_text(path, "".join("\t".join(map(str, row)) + "\t.\n" for row in rows))
+    write_text(
+        path, track_line("origins", after=" useScore=1") + "".join("\t".join(map(str, row)) + "\t.\n" for row in rows)
+    )
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
@@ -44,11 +46,13 @@ def write_table(path: Path, table: pd.DataFrame) -> None:
     write_text(path, table.to_csv(sep="\t", index=False, na_rep="NA", float_format="%.4g", lineterminator="\n"))
 
 
-def _write_track(path: Path, genome: Genome, variable: str, ending: str) -> None:
+def _write_track(path: Path, genome: Genome, variable: str, file: str) -> None:
     """Chromosomes go in the order of `sort -k1,1`, which UCSC's tools ask for."""
     chromosomes = sorted(genome.chromosomes.items())
     tracks = {name: profile(one.summary, variable, one.x) for name, one in chromosomes}
-    _FORMATS[ending](path, tracks, lengths={name: one.length for name, one in chromosomes if one.length})
+    title, _, ending = file.rpartition(".")
+    write = write_bigwig if ending == "bw" else partial(write_bedgraph, title=title)
+    write(path, tracks, lengths={name: one.length for name, one in chromosomes if one.length})
 
 
 def writers(genome: Genome) -> dict[str, Callable[[Path], None]]:
@@ -58,6 +62,6 @@ def writers(genome: Genome) -> dict[str, Callable[[Path], None]]:
         return {_RATES: partial(write_table, table=one.summary.profiles.to_dataframe().reset_index())}
     origins = origin_table(genome)
     return {
-        file: partial(_write_track, genome=genome, variable=variable, ending=file.rpartition(".")[2])
+        file: partial(_write_track, genome=genome, variable=variable, file=file)
         for file, variable in _track_files(genome.request["draws"] > 0, bigwig=True).items()
     } | {_BED: partial(_write_bed, origins=origins), _TABLE: partial(write_table, table=origins)}

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import ipywidgets as w
 
+from ..._checks import ENDS
 from ...formats.access import output_path, server_files, typed_path
 from ...io.storage import design_file
 from ..controls.fields import text_box
@@ -14,7 +15,10 @@ from ..files import Files
 from .state import EditorState
 
 _NAME = "design.kjma.json"
-_ENDS_ABOUT = "Closed: a whole linear chromosome. Periodic: a circular one. Open: a window that forks also enter."
+_ENDS_ABOUT = (
+    "Closed: a whole linear chromosome. Periodic: a circular one. Open: a window that forks also enter. "
+    "Open-right: they enter from the right alone."
+)
 _SIZES = {  # A label, a tooltip, and the range that can be typed.
     "length": ("Length (kb)", "Cut or extend the chromosome", 10, 100_000),
     "duration": ("Duration (min)", "Shorten or extend S phase", 5, 2000),
@@ -24,7 +28,7 @@ _SIZES = {  # A label, a tooltip, and the range that can be typed.
 class ChromosomePanel(Panel[EditorState]):
     def __init__(self, state: EditorState, shared: Shared) -> None:
         super().__init__(state)
-        ends = w.Dropdown(options=("closed", "periodic", "open"), description="Ends", tooltip=_ENDS_ABOUT)
+        ends = w.Dropdown(options=ENDS, description="Ends", tooltip=_ENDS_ABOUT)
         self._sizes = {name: text_box(*words[:2], "") for name, words in _SIZES.items()}
         for name, field in self._sizes.items():
             self.on_change(field, lambda text, name=name: self._resize(name, text))  # type: ignore[misc]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._checks import Array
+from ..._checks import Array, open_sides
 
 
 def past_cone(x: float, t: float, v: float | Array, ends: str, extent: tuple[float, float]) -> tuple[Array, Array]:
@@ -20,9 +20,11 @@ def past_cone(x: float, t: float, v: float | Array, ends: str, extent: tuple[flo
         corners = np.r_[np.append(corners, here + whole / 2) % whole, bends, 0, whole]
     else:
         corners = np.append(corners, bends[np.abs(bends - here) < t])
-    if ends == "open":  # Origins beyond the window count too.
-        edges = np.r_[edges[0] - speeds[0] * (t + 1), edges, edges[-1] + speeds[-1] * (t + 1)]
-        minutes = np.r_[-(t + 1), minutes, whole + t + 1]
+    left, right = open_sides(ends)  # Origins beyond an open end count too.
+    if left:
+        edges, minutes = np.r_[edges[0] - speeds[0] * (t + 1), edges], np.r_[-(t + 1), minutes]
+    if right:
+        edges, minutes = np.r_[edges, edges[-1] + speeds[-1] * (t + 1)], np.r_[minutes, whole + t + 1]
     corners = np.unique(np.clip(corners, minutes[0], minutes[-1]))
     distance = np.abs(corners - here)
     if ends == "periodic":

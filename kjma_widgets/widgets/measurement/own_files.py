@@ -6,7 +6,7 @@ from html import escape
 
 import ipywidgets as w
 
-from ...assays import registry
+from ...assays import conventions, registry
 from ...assays.joint import all_synchronous, positional
 from ...formats.access import server_files
 from ...formats.request import UNITS, options_named
@@ -22,8 +22,8 @@ from .state import MeasureState
 _FORMATS = (
     "Give wig, bedGraph, BED or bigWig files named like wt_25min.wig, or a table in CSV, TSV or Excel with a column "
     "for each time or a column of times. They may be gzipped, and a sample sheet may list them. Fork directionality, "
-    "sort-seq, marker frequency, replication times, Repli-seq and combed fibres are read too. Give the files of "
-    "several experiments together to fit them together."
+    "sort-seq, marker frequency, replication times, Repli-seq, timing scores and combed fibres are read too. Give the "
+    "files of several experiments together to fit them together. Add a chrom.sizes file for the chromosomes' lengths."
 )
 _UPLOAD_ABOUT = "Choose all the files together. Outside kjma lab, over 10 MB in all may not arrive: use a path instead."
 
@@ -71,6 +71,12 @@ class FileControls(Panel[MeasureState]):
             tooltip="Whether the chromosomes are circles. Then press Read.",
             _dom_classes=["kjma-inline"],
         )
+        self._flip = w.Checkbox(
+            description="Flip the sign",
+            tooltip="Of the fork directions, or else of the timing score. Then press Read.",
+            indent=False,
+        )
+        self._bin_size = text_box("Bin size (bp)", "Rebin to this many base pairs", "such as 5000")
         self._chromosome = w.Dropdown(description="Chromosome", tooltip="The chromosome to show and work on")
         self.on_change(self._chromosome, state.pick)
         self._window = w.IntRangeSlider(
@@ -84,11 +90,13 @@ class FileControls(Panel[MeasureState]):
             box("kjma-row", self._again, self._upload),
             self._assay,
             self._circular,
+            self._flip,
             self.bind("file_times", self._times),
             self.bind("file_values", self._values),
             self._control,
             self._select,
             self._unit,
+            self._bin_size,
             self._chromosome,
             self._window,
             self._restore,
@@ -103,6 +111,10 @@ class FileControls(Panel[MeasureState]):
     def _open(self, files: Files) -> None:
         if files != self.state.files:  # What was typed for other files would mislead.
             self._control.value = self._select.value = self._unit.value = self._assay.value = self._circular.value = ""
+            self._flip.value, self._bin_size.value = False, ""
+        if (size := self._bin_size.value.strip().replace(",", "")) and not size.isdecimal():
+            raise ValueError(f"Bin size must be a whole number of base pairs, such as 5000, not {size!r}.")
+        files = replace(files, flip=self._flip.value, bin_size=int(size) if size else None)
         select = tuple(filter(None, map(str.strip, self._select.value.split(";"))))
         files = replace(files, control=self._control.value.strip(), select=select, unit=self._unit.value)
         circular = self._circular.value == "yes" if self._circular.value else None
@@ -118,7 +130,8 @@ class FileControls(Panel[MeasureState]):
         asks = options_named(status.text if status.phase == "failed" else "")
         mark(self._times, "kjma-absent", not (state.file_times or "times" in asks))
         mark(self._values, "kjma-absent", not (state.file_values or "values" in asks))
-        for option, field in ("control", self._control), ("select", self._select), ("unit", self._unit):
+        fields = {"control": self._control, "select": self._select, "unit": self._unit, "bin_size": self._bin_size}
+        for option, field in fields.items():
             mark(field, "kjma-absent", not (field.value or option in asks))
         placed = own is not None and bool(positional(own.data))
         # Other kinds are told from names and headings, which may mislead.
@@ -127,6 +140,8 @@ class FileControls(Panel[MeasureState]):
         doubtful = guessed or (from_files and not self._minutes_suffice)
         mark(self._assay, "kjma-absent", not (self._assay.value or "assay" in asks or doubtful))
         mark(self._circular, "kjma-absent", not (self._circular.value or "circular" in asks or guessed))
+        signed = bool(from_files and own and any(conventions.of(part).takes_flip for part in own.data.parts))
+        mark(self._flip, "kjma-absent", not (self._flip.value or signed))
         mark(self._restore, "kjma-absent", own is None or state.own is not None)
         mark(
             self._chromosome,

@@ -120,7 +120,7 @@ class Workbench(Part[BenchState]):
 
     @property
     def ends(self) -> str:
-        """The chromosome's ends, as in `forward`: "closed", "periodic" or "open". Assign to change them."""
+        """The chromosome's ends, as in `forward`, such as "closed". Assign to change them."""
         return self._canvas.ends
 
     @ends.setter

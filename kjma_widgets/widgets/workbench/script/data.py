@@ -9,7 +9,7 @@ import numpy as np
 
 from ....assays.base import Assay
 from ....assays.noise.model import Noise
-from ....formats.bins import CHROMOSOME, LENGTH
+from ....formats.bins import CHROMOSOME, LENGTH, OPEN_END, WEIGHT
 from ....theory.design.design import Design
 from ...data import Window, keywords, present
 from ...files import Saved
@@ -106,7 +106,10 @@ def _spelled_out(part: Any) -> list[str]:
         times = f", times={listed(part.measured.time.values)}" if part.synchronous else ""
         given = f"measured{times}, x={spaced(part.x)}"
     built = f"{_class_name(type(part))}({given}{arguments(keywords(part))})"
-    known = {f'measured.attrs["{LENGTH}"]': part.measured.attrs.get(LENGTH), "program_end": part.program_end}
+    known = {f'measured.attrs["{name}"]': part.measured.attrs.get(name) for name in (LENGTH, OPEN_END)}
+    known["program_end"] = part.program_end
+    if WEIGHT in part.measured.coords:
+        known[f'measured.coords["{WEIGHT}"]'] = f"part.measured.dims, {packed(part.measured.coords[WEIGHT].values)}"
     return [*lines, *_completed(part, built, known if part.culture else {})]
 
 
@@ -121,11 +124,7 @@ def _completed(part: Assay, built: str, known: dict[str, Any]) -> list[str]:
 def _windowed(part: Assay, name: str, window: Window | None) -> list[str]:
     if window is None or not part.positional:
         return [name]
-    axes = "times=window.time.values, " * part.synchronous + "x=window.x.values"
-    return [
-        f"window = {name}.measured.sel(x=slice({float(window[0])!r}, {float(window[1])!r}))",
-        *_completed(part, f"{_class_name(type(part))}(window.values, {axes}{arguments(keywords(part, window))})", {}),
-    ]
+    return [f"{name}.between({float(window[0])!r}, {float(window[1])!r})"]
 
 
 def own_lines(made: Measured, n: str) -> list[str]:

@@ -1,19 +1,24 @@
 """Fork directionality, as from OK-seq or nanopore forks: gain × p, where p = v dT/dx."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from .. import _checks
-from .._checks import Array
-from ..formats.experiment import Experiment, Unclear, central_range
-from . import conventions, scales, synthetic
-from .base import Assay
-from .conventions import Conventions
-from .operator import Operator, Setup, integral
-from .registry import AssayKind
+from ... import _checks
+from ..._checks import Array
+from ...formats.experiment import Experiment
+from ...formats.request import FLIP
+from ...formats.track import Track
+from .. import conventions, scales, synthetic
+from ..base import Assay
+from ..conventions import Conventions
+from ..operator import Operator, Setup, integral
+from ..registry import AssayKind
+from . import strands
+from .values import to_polarity
 
 
 class ForkDirections(Assay):
@@ -81,16 +86,20 @@ class ForkDirections(Assay):
 
     @classmethod
     def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
+        """From directionality, from the share of forks that move one way, or from each direction's counts."""
+        counted = strands.combine(experiment)
         experiment.keep(experiment.roles()[0])
         for k, track in enumerate(experiment.tracks):
-            _check_range(experiment, k)
-            if _zero_is_a_gap(values := experiment.pooled(k)):
-                experiment.mask(lambda values: values == 0, k)
+            if not counted:
+                to_polarity(experiment, k)
+            for one in experiment.chromosomes.values() if track.flip else ():
+                one.values[k] *= -1
+            if track.flip:
+                experiment.notes.append(f"The sign of {track.name} was turned, as stated.")
+            else:
                 experiment.notes.append(
-                    f"{np.mean(values == 0):.0%} of {track.name} is exactly 0, too much to be measured, so 0 was taken "
-                    "as missing."
+                    f"Directionality was taken to be positive where forks move right. If not, give {FLIP}."
                 )
-        experiment.notes.append("Directionality was taken to be positive where forks move right, to higher positions.")
         return super().from_files(experiment, **options)
 
     def operator(self, setup: Setup) -> Operator:
@@ -112,32 +121,34 @@ class ForkDirections(Assay):
         return [f"Fork directionality is taken to be {setup.gain:g} times the true polarity."]
 
 
-def _check_range(experiment: Experiment, k: int) -> None:
-    track, values = experiment.tracks[k], experiment.pooled(k)
-    low, high = central_range(values)
-    about = f"{track.name} should hold fork directionality, from −1 to 1, but most values lie from {low:.3g} to"
-    # Noise may take a value beyond 1, but not most of them.
-    if max(-low, high) > 2.5 or np.median(np.abs(values)) > 1.05:
-        raise Unclear(f"{about} {high:.3g}. Give (rightward − leftward) / all forks. {conventions.how_to_state()}")
-    if not low < 0 < high and not (experiment.stated or conventions.by_heading(track)):
-        raise Unclear(f"{about} {high:.3g}, as on one strand alone. {conventions.how_to_state()}")
+class _Conventions(Conventions):
+    def recognised_together(self, tracks: list[Track]) -> list[Track]:
+        return [track for pair in strands.pairs(tracks, plainly=True) for track in pair]
 
+    def last_resort(self, track: Track) -> bool:
+        return track.tallied
 
-def _zero_is_a_gap(values: Array) -> bool:
-    """Few reads make 0 common, but simple fractions such as 1/3 about as common."""
-    zeros, inner = np.count_nonzero(values == 0), values[(values != 0) & (np.abs(values) != 1)]
-    rival = np.unique(inner, return_counts=True)[1].max(initial=0)
-    return bool(zeros >= max(10, len(values) / 100, 3 * rival) and zeros < len(values))
+    def experiment_names(self, tracks: list[Track]) -> list[str]:
+        """The files of two strands are one experiment."""
+        partners = {id(right): left for left, right in strands.pairs(tracks)}
+        return [partners.get(id(track), track).source for track in tracks]
+
+    def on_bins(self, tracks: list[Track], notes: list[str], times: Any, values: str | None) -> Experiment:
+        paired = {id(track) for pair in strands.pairs(tracks) for track in pair}
+        tracks = [replace(track, omits_zeros=True) if id(track) in paired else track for track in tracks]
+        return super().on_bins(tracks, notes, times, values)
 
 
 conventions.declare(
-    Conventions(
+    _Conventions(
         ForkDirections,
         "directions",
         heading="rfd",
         stream=4,
         quantity_pattern=r"\b(rfd|polarity|directionality)\b",
-        method_pattern=r"\bok ?seq",
+        method_pattern=r"\b(ok|gloe|trael) ?seq",
         per_file=True,
+        takes_flip=True,
+        upside_down="flipped_directions",
     )
 )
