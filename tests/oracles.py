@@ -32,8 +32,8 @@ def quadrature(function, x, t, v, ends, dx, length=100):
         return function(np.where((x < 0) | (x > length), outside, x), t)
 
     cone, edges = 0.0, []
-    for sign, room in ((-1, x), (1, length - x)):
-        reach = min(v * t, {"closed": room, "periodic": length / 2, "open": np.inf}[ends])
+    for sign, room, far in ((-1, x, 0), (1, length - x, np.inf)):  # The last is for "open-right".
+        reach = min(v * t, {"closed": room, "periodic": length / 2, "open": np.inf}.get(ends, room + far))
         cuts = np.array([0, min(room, reach), reach])
         d = (cuts[:-1, None] + np.diff(cuts)[:, None] * nodes).ravel()
         w = (np.diff(cuts)[:, None] * weights).ravel()

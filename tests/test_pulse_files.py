@@ -144,7 +144,7 @@ def test_what_cannot_be_meant_is_refused(command, table):
         (["sheet.csv"], "under replicated is for a time course, and the assay is pulse"),
     ]:
         assert message in command("inspect", *words, status=2)
-    assert "repli-seq, pulse" in command("inspect", "a.bg")
+    assert "timing-score, pulse" in command("inspect", "a.bg")
     said = command("simulate", "--assay", "directions", "--times", 5, "--out", "new", status=2)
     assert "--times is for --assay time-course or pulse." in said
 

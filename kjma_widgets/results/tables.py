@@ -58,4 +58,5 @@ def origins(chrom: str, summary: Summary, x: Array, length: int | None, flags: S
     half = np.minimum(centre - bounds[0], bounds[-1] - centre).clip(1, max(np.diff(bounds).max() // 2, 1))
     place = {"chrom": chrom, "start": centre - half, "end": centre + half, "name": origin_names(chrom, summary)}
     region = {"region_start": low.clip(bounds[0]), "region_end": high.clip(None, bounds[-1])}
-    return calls.assign(**place, **region, qc_flags=origin_flags(summary, flags))[ORIGINS].sort_values("start")
+    marks = [kinds or "PASS" for kinds in origin_flags(summary, flags)]  # As in VCF. An empty cell reads back as NaN.
+    return calls.assign(**place, **region, qc_flags=marks)[ORIGINS].sort_values("start")

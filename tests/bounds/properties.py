@@ -18,10 +18,15 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore:Cannot cache"),  # Unoptimised kernels hold addresses.
 ]
 
-ENDS = ["closed", "periodic", "open"]
+ENDS = ["closed", "periodic", "open", "open-right"]
 BINS = [2, 3, 5, 8, 21]
 PROFILES = ["time course", "directions", "sort-seq", "marker frequency", "median time", "mean time", "repli-seq"]
-MIXES = [("time course", "directions"), ("sort-seq", "mean time", "time course"), ("repli-seq", "fibres")]
+MIXES = [
+    ("time course", "directions"),
+    ("sort-seq", "mean time", "time course"),
+    ("repli-seq", "fibres"),
+    ("score", "fibres"),
+]
 EXPERIMENTS = [*((assay,) for assay in [*PROFILES, "fibres"]), *MIXES]
 PRIORS = ["paper", "additive", "origins", "zones"]
 NOISES = [
@@ -61,7 +66,7 @@ def any_program(seed):
     if seed % 2:
         places = pick(rng, edges(x), edges(x)[:1], x[:2], rng.uniform(*edges(x), 3))
         rate = kjma.point_origins(places, 0.2, licensing=pick(rng, 1.0, 0.6), background=rate)
-    return rate, v * pick(rng, 1, 1, rng.uniform(0.3, 1, len(x))), ENDS[seed % 3], x, t
+    return rate, v * pick(rng, 1, 1, rng.uniform(0.3, 1, len(x))), ENDS[seed % 4], x, t
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -145,6 +150,9 @@ def measured(assay, program, rng):
     if assay == "repli-seq":
         data = kjma.RepliSeq.observe(program, kjma.Noise(0.05, relative=True), seed, s_phase=20, fractions=3)
         return kjma.RepliSeq(gappy(data), x, culture=culture), noise
+    if assay == "score":
+        values = gappy(kjma.TimingScore.observe(program, 0.02, seed, s_phase=25))
+        return kjma.TimingScore(values, x, limits=(0, 1), culture=culture), kjma.Noise(0.05, **options)
     if assay.endswith("time"):
         statistic = assay.split()[0]
         values = gappy(kjma.ReplicationTimes.observe(program, 0.1, seed, statistic=statistic))
@@ -156,7 +164,7 @@ def measured(assay, program, rng):
 
 def any_model(assays, kind, seed):
     rng = np.random.default_rng(seed)
-    x, v, ends = centres(rng, BINS[seed % 5], (2.0, 5.0)), pick(rng, 0.7, 2.0, 3.1), ENDS[seed % 3]
+    x, v, ends = centres(rng, BINS[seed % 5], (2.0, 5.0)), pick(rng, 0.7, 2.0, 3.1), ENDS[seed % 4]
     ends = "open" if assays == ("fibres",) else ends
     typical = max(0.02 / v, 0.3 / np.ptp(edges(x)))  # S phase then ends in time.
     program = kjma.forward(on_grid(np.tile(typical * rng.uniform(0.7, 2, len(x)), (31, 1)), np.arange(31), x), v, ends)
@@ -170,6 +178,7 @@ def any_model(assays, kind, seed):
     }[kind]
     known = {
         "sort-seq": {"s_phase": 25},
+        "score": {"s_phase": 25},
         "marker frequency": {"doubling": 50},
         "repli-seq": {"s_phase": 20, "blur": 0.05},
     }

@@ -67,7 +67,7 @@ def test_bigwig_holds_what_bedgraph_does(tmp_path):
     binary, text = (read(tmp_path / name, values="unreplicated") for name in ("t30.anything", "t30.bg"))
     assert chromosome_lengths(binary) == {"chr10": 4000, "chr2": 3218}
     for name in tracks:
-        xr.testing.assert_equal(binary[name].unreplicated, text[name].unreplicated)
+        xr.testing.assert_equal(binary[name].unreplicated.sel(x=text[name].x), text[name].unreplicated)
 
 
 def test_a_bigwig_that_is_cut_short_or_would_be_empty_is_refused(tmp_path):

@@ -103,6 +103,7 @@ CASES = {
     "independent bins": lambda: model(gappy(), prior=prior(0), v=0.9),
     "circle": lambda: model(gappy(), prior=prior(3), ends="periodic", v=2.3),
     "long circle": lambda: model(gappy(), prior=prior(1.2), ends="periodic", v=0.7),
+    "open on the right": lambda: model(gappy(), prior=origins(25.2, 70), ends="open-right"),
     "window": lambda: model(gappy(), prior=prior(6), ends="open"),
     "additive": lambda: model(gappy(), prior=kjma.AdditivePrior(1e-3, 1, 2, 12, 0.3), v=0.7),
     "origins": lambda: model(gappy(), prior=origins(25.2, 0.1, 25.9, 70), ends="open"),

@@ -76,11 +76,11 @@ def test_published_directionality(real_data):
     assert_allclose(yeast["chrI"].measured[0, :2], [-0.7204, -0.0743])
     assert sum(int((one.measured == 0).sum()) for one in yeast.values()) == 7
     human = read(real_data / "human/okseq_hg19_chr21_chr22_rfd_1kb.tsv.gz")
-    assert not (human["chr21"].measured == 0).any() and "0 was taken as missing" in notes(human)
+    assert not (human["chr21"].measured == 0).any() and "runs of exactly 0" in notes(human)
 
 
 def test_published_sort_seq_in_three_shapes(real_data):
-    with pytest.raises(ValueError, match=r'"W303", "Dbf4myc".*--select'):
+    with pytest.raises(ValueError, match=r'"W303"; "Dbf4myc".*--select'):
         read(real_data / "yeast/natsume2013_sortseq.tsv.gz")
     ratio = read(real_data / "yeast/natsume2013_sortseq.tsv.gz", select="W303")["chrIV"].measured
     for names in ["yeast/natsume2013_w303_counts.tsv.gz"], ["asfound/W303_G2.bed", "yeast/W303_S.bed"]:

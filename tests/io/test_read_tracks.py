@@ -232,7 +232,7 @@ def test_zero_copies_and_wild_outliers_are_gaps(course, s):
     with pytest.warns(UserWarning, match="1 bin.* outliers.*chr4 at 9.5 kb"):
         data = read(course(copies))
     assert_array_equal(data["chr4"].unreplicated, np.where(np.isin(copies, [0, 80]), NAN, 2 - copies))
-    assert "missing, in 15 place" in notes(data)
+    assert "runs of exactly 0" in notes(data)
 
 
 @pytest.mark.parametrize(

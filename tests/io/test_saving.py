@@ -166,6 +166,23 @@ def test_format_3_still_opens():
     np.testing.assert_allclose(found, [4.5740919, 6.0451527, 0.64769341, 30.0], rtol=1e-6)
 
 
+def test_format_5_still_opens():
+    """Written by the release that added timing scores, weights and an open right end. Never regenerate it."""
+    fit = kjma.load(SAVED / "v5-weights.nc")
+    directions, score = fit.data.parts
+    assert fit.settings.ends == "open-right" and directions.measured.attrs["open_end"] and score.limits[0][0] < 0
+    np.testing.assert_allclose(directions.measured.weight[0, :2], [0.5, 1.5])
+    np.testing.assert_allclose(fit.program.mean_time[3], 6.0826393, rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["polarity", "observed", "predicted", "x", "t"])
+def test_a_file_that_lacks_a_variable_is_refused(path, name):
+    with xr.open_dataset(path, engine="h5netcdf") as file:
+        file.drop_vars(name).to_netcdf(path.with_name("less.nc"), engine="h5netcdf")
+    with pytest.raises(ValueError, match=rf"less\.nc.*{name}"):
+        kjma.load(path.with_name("less.nc"))
+
+
 @pytest.mark.parametrize("assay", [*assay_cases.NOISE, "fibres"])
 def test_every_experiment_is_saved_whole(assay, tmp_path):
     if assay == "fibres":

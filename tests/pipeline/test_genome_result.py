@@ -46,7 +46,7 @@ def test_the_tables_are_the_files(sampled):
     for name in tracks.columns[3:]:
         written = track(out, name.replace("_low", ".low").replace("_high", ".high"))
         pd.testing.assert_frame_equal(tracks[["chrom", "start", "end", name]], written.rename(columns={"value": name}))
-    written = pd.read_csv(out / "origins.tsv", sep="\t", converters={"qc_flags": str})
+    written = pd.read_csv(out / "origins.tsv", sep="\t")
     pd.testing.assert_frame_equal(result.origins, written, rtol=1e-3, check_dtype=False)
 
 

@@ -10,7 +10,7 @@ from scipy import stats
 
 import kjma_widgets as kjma
 
-ENDS = ["closed", "periodic", "open"]
+ENDS = ["closed", "periodic", "open", "open-right"]
 CELLS = 40_000
 ZONES, WAVY = grid(two_zones), grid(wavy)
 POSITIONS, RATES, LICENSING = np.array([71.3, 20.2, 33.9]), np.array([0.05, 0.1, 0.04]), np.array([1, 0.7, 0.9])
@@ -32,7 +32,8 @@ def brute_force(points, speeds, ends):
     y = np.cumsum(step / speeds[bins]) - step / speeds[bins] / 2
     laps = [-100, 0, 100] if ends == "periodic" else [0]
     top = np.max([t - abs(y - np.interp(at + lap, x, y)) for at, t in points for lap in laps], axis=0).clip(0)
-    area = top * wavy(bins + 0.5, top / 2) * ((ends == "open") | (abs(x - 50) < 50))  # The rate is linear in time.
+    fires = (ends == "open") | (x > 0) & ((ends == "open-right") | (x < 100))
+    area = top * wavy(bins + 0.5, top / 2) * fires  # The rate is linear in time.
     return np.exp(-step * area.sum()) * np.prod(1 + LICENSING * np.expm1(-RATES * np.interp(POSITIONS, x, top)))
 
 

@@ -7,7 +7,7 @@ from oracles import grid, quadrature, two_zones, wavy
 
 import kjma_widgets as kjma
 
-ENDS = ["closed", "periodic", "open"]
+ENDS = ["closed", "periodic", "open", "open-right"]
 
 
 def errors(function, v, ends, stride=(9, 7), **steps):
@@ -126,7 +126,8 @@ def test_any_rough_rate_gives_a_physical_and_symmetric_program(seed, shape, v, e
     assert (program.unreplicated.diff("t") <= 1e-12).all()
     assert (abs(program.polarity) <= 1).all()
     mirrored = kjma.forward(rate.copy(data=values[:, ::-1]), v, ends)
-    np.testing.assert_allclose(mirrored.forks_left[:, ::-1], program.forks_right, atol=1e-9)
+    if ends != "open-right":
+        np.testing.assert_allclose(mirrored.forks_left[:, ::-1], program.forks_right, atol=1e-9)
     if ends == "periodic":
         turned = kjma.forward(rate.roll(x=1), v, ends)
         np.testing.assert_allclose(turned.unreplicated, program.unreplicated.roll(x=1), atol=1e-9)

@@ -24,7 +24,7 @@ def program(ends="closed", **options):
     return kjma.forward(kjma.point_origins(POSITIONS, RATES, X, T, LICENSING, **options), v=2.0, ends=ends)
 
 
-@pytest.mark.parametrize("ends", ["closed", "open", "periodic"])
+@pytest.mark.parametrize("ends", ["closed", "open", "periodic", "open-right"])
 def test_s_is_the_product_and_efficiency_its_integral(ends):
     found = program(ends)
     product = np.prod([waiting(i, T[:, None] - distance(X, p, ends) / 2) for i, p in enumerate(POSITIONS)], axis=0)

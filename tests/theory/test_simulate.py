@@ -9,7 +9,7 @@ from scipy import stats
 
 import kjma_widgets as kjma
 
-ENDS = ["closed", "periodic", "open"]
+ENDS = ["closed", "periodic", "open", "open-right"]
 CELLS = 20_000
 ZONES, WAVY = grid(two_zones), grid(wavy)
 SLOW_ZONE = 2.0 - 1.3 * np.exp(-(((ZONES.x.values - 45) / 12) ** 2))

@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import kjma_widgets as kjma
 
-ENDS = ["closed", "open", "periodic"]
+ENDS = ["closed", "open", "periodic", "open-right"]
 
 
 def drifting(x, t):
@@ -50,6 +50,7 @@ def test_cones_match_an_ode_solver(ends):
 
     def back(t, state):
         low, high = np.clip(state[:2], 0, 100) if ends == "closed" else state[:2]
+        low = max(low, 0) if ends == "open-right" else low
         high = min(high, low + 100) if ends == "periodic" else high
         mean = wavy(inside(low + (high - low) * (np.arange(400) + 0.5) / 400), t).mean()
         return drifting(inside(state[0]), t), -drifting(inside(state[1]), t), -(high - low) * mean

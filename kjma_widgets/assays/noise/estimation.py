@@ -7,9 +7,11 @@ import pandas as pd
 
 from ..._checks import Array
 from ...constants import LONE_DRIFT, T_SCALE
+from .. import scales
 from .model import Noise, rounded
 
 _LEAST = 1e-3
+_LEFT_BY_SMOOTHING = 0.2  # The most noise, as a share of the SD, that anyone leaves in a track that they smooth.
 _FEWEST = 30  # Pairs of values from which a covariance is worth having.
 
 
@@ -38,7 +40,11 @@ def smoothing(values: Array) -> int:
     if np.isfinite(bends).sum() < 10 * _FEWEST:
         return 1
     alike = [_mean((bends[:, lag:] * bends[:, :-lag]).ravel()) for lag in range(1, min(bends.shape[1] // 4, 30) + 2)]
-    return 1 if alike[0] <= 0 else 2 * (int(np.argmin(alike)) + 1)
+    if alike[0] <= 0:
+        return 1
+    # Without noise, the bends are the signal's own. No smoothing is much wider than the features that it has left.
+    widest = 1.5 * max(scales.memory(row, 1) for row in values if np.isfinite(row).any())
+    return min(2 * (int(np.argmin(alike)) + 1), round(widest))
 
 
 def _roughness(rows: Array) -> float:
@@ -56,6 +62,8 @@ def apparent_noise(values: Array, signal: Array, like: Noise, length: float) -> 
     width = smoothing(values)
     even = (np.log(np.where(signal > 0, signal, np.nan)) if like.relative else signal)[:, ::width]
     total = _roughness(even)
+    if width > 1 and len(even) == 1:  # At this stride a lone profile's roughness may all be signal.
+        total = min(total, _LEFT_BY_SMOOTHING * float(np.nanstd(even)))
     # What the samples of a bin share drops out of their differences.
     own = min(_roughness(np.diff(even, axis=0) / np.sqrt(2)), total) if len(even) > 1 else total
     sd = max(own * np.sqrt(width), like.sd)

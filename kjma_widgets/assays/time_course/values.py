@@ -58,7 +58,10 @@ def _infer(samples: list[Array], times: list[float], course: _Course) -> str | N
     if all(np.count_nonzero(sample) > len(sample) / 2 for sample in samples):
         covered = _Course([sample[sample != 0] for sample in samples], times)  # Zero often stands for no reads.
         grows = len(covered.means) == 1 or covered.moves(0.02)
-        if grows and covered.within(0.5, 2.7) and covered.means.min() > 0.85 and covered.means.max() > 1.1:
+        # A duplication or a deletion takes its stretch out of the range. A clear rise makes up for that.
+        core = np.array([np.quantile(sample[sample != 0], [0.25, 0.75]) for sample in samples])
+        in_range = covered.within(0.5, 2.7) or (covered.moves(0.4) and core.min() > 0.8 and core.max() < 2.3)
+        if grows and in_range and covered.means.min() > 0.85 and covered.means.max() > 1.1:
             return "copies"
     # Ratios scaled to a mean of 1 or 0 can drift in time too, but do not leave it far behind.
     if course.within(-0.6, 1.6) and -0.1 < least < 0.85 and 0.15 < most < 1.1:
