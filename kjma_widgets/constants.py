@@ -4,8 +4,8 @@
 PUBLISHED_SPEED = 2.0  # kb/min. Published means, from yeasts to human cells, mostly lie between 1.2 and 3.3.
 PUBLISHED_SPEED_SD = 0.25  # That range, as about two SDs either way.
 # No amount of real data fixes v better than this: it rests on the shape of the entry into S phase, on all forks being
-# alike, and on DNA near forks being recovered like the rest.
-MEASURED_SPEED_SD = 0.15
+# alike, and on DNA near forks being recovered like the rest. So data count for as much as the published range.
+MEASURED_SPEED_SD = 0.25
 SPEED_SD = (MEASURED_SPEED_SD**-2 + PUBLISHED_SPEED_SD**-2) ** -0.5  # The best that the two together can do.
 # Speeds beyond these suggest a slip in the units, such as bp for kb. Bacterial forks, the fastest, do about 60.
 PLAUSIBLE_SPEEDS = 0.05, 150.0
@@ -18,16 +18,15 @@ LONGEST_S_PHASE = 2000.0  # Minutes within which a finish is looked for: several
 
 # Systematic uncertainty: the default SDs of what data without a time course cannot measure.
 SLOPE_SD = 0.2  # Of ln(v × a unit of time). Only the steepest slopes fix it, and they bound it on one side.
+PROFILE_SLOPE_SD = 0.35  # The same for the polarity from one real profile, whose steepest slopes its noise blurs.
 DIRECTION_GAIN_SD = 0.1  # Of the log gain of fork directionality, which likewise only its extremes fix.
 # The wait before the first origins fire, as a share of the minutes until all is copied. Data with minutes of their own
 # get twice this, since no uncertainty in their pace adds to it.
 START_SD = 0.05
+ENTRY_SD = 0.01  # The same for a real time course, whose cells' entry is not quite Gaussian about its `start`.
 
 # Credible bands.
 LEVEL, Z = 0.9, 1.645  # The probability in the intervals that are written out, and its SDs either side.
-# Draws take the model at its word. On cultures simulated with point origins, a skewed entry into S phase and DNA lost
-# near forks, the errors are about this many times as large as they say.
-MISSPECIFICATION = 2.0
 
 # The model.
 ENTRY_SDS = 2.5  # The entry into S phase is followed for this many SDs either way, which leaves out 1% of cells.
@@ -41,6 +40,12 @@ T_SCALE = 0.9  # The scale of the Student t that they are given, per SD of nearl
 # In a single profile a drift cannot be told from the signal, and would soak it up. This is its share of the noise in
 # those samples of a time course that hold little signal.
 LONE_DRIFT = 1 / 3
+# The most discrepancy that the model is allowed, as a share of the SD of each sample's signal. Forks differ in speed by
+# about this much. Several samples can show that it is less. A single profile cannot, and is given all of it.
+DISCREPANCY = 0.2
+UNABSORBED = 0.7  # The share of its SD that shows in the residuals of several samples. A fit takes up the rest.
+DISCREPANCY_SPANS = 3.5  # Its correlation times in a series of samples: early, middle and late ones err differently.
+LEAST_DRIFT_BINS = 3  # A drift over fewer is white noise.
 TOLERATED_LOSS = 0.02  # The share of its signal's variance that one experiment may lose to another in a joint fit.
 
 # Choosing hyperparameters by marginal likelihood.
@@ -61,9 +66,14 @@ PREDICTIVE_P = 1e-4  # Low, so that four two-sided tests of a true model almost 
 # Origin calls.
 ORIGIN_REACH = 1.2  # Prior lengths either side of a peak. Initiations further out are background, not the origin's.
 LEAST_EFFICIENCY = 0.05  # A weaker peak cannot be told from the raggedness of the draws.
+# The log odds that a call is an origin: a constant, and weights for its efficiency and for the log of the prior's
+# length in bins. They are a logistic regression on simulated cultures, which benchmarks/origin_probability.py checks.
+ORIGIN_ODDS, ORIGIN_LENGTHS = (0.14, 6.6, -1.6), (2, 10)  # And the lengths that it saw.
+PROBABLE = 5 / 6  # A call in origins.bed has odds of five to one, or better.
 ORIGIN_GAP = 4  # Prior lengths from any data, beyond which a peak is only that raggedness.
 
 # Quality control.
 FEWEST_BINS = 5  # A chromosome with fewer bins of data is left out. A gap as long as this is flagged.
+SIGNAL_SDS = 4  # By which neighbouring bins must be more alike than chance, in some sample or in their mean.
 END_BINS, END_INITIATIONS = 3, 0.25  # This many initiations per cell, this near an end, suggest an origin beyond it.
 MISFIT_BINS, MISFIT_RATIO = 9, 2.5  # An RMS residual over so many bins, this many times the typical one, is no chance.

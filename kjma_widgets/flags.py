@@ -106,6 +106,8 @@ MESSAGES = STRETCHES | {
     "between_times_high": "The samples of a bin miss the fit in the same way. Try Noise(sd, shared=...).",
     "between_times_low": "The samples of a bin are less alike than the noise says. Lower its shared part.",
     # A genome.
+    "no_signal": "Neighbouring bins are no more alike than chance makes them, so the data show no replication signal, "
+    "and no origins are called. Check that the cells were in S phase, and that the rows have their own positions.",
     "unmixed": "The chains disagree in {share:.0%} of bins, so bands may be too narrow. Ask for more <draws>.",
     "unchecked": "There are too few draws to check the bands. Ask for more <draws>.",
     "extrapolated": "Most of the fibres are from {first:.0f} to {last:.0f} min. Beyond that the rate is extrapolated.",

@@ -39,9 +39,9 @@ def summed_evidence(seeds, settings, **axes):
     return sum(kjma.scan(drawn(seed, **settings)[1], progress=False, **axes) for seed in seeds)
 
 
-def inverted(kb, seed, v=yeast_like.V, kind=yeast_like.program):
+def inverted(kb, seed, v=yeast_like.V):
     """`kjma.invert` on a yeast-like chromosome: the truth, the hyperparameters, the posterior and its summary."""
-    truths, genome = yeast_like.genome([kb], seed, v, kind)
+    truths, genome = yeast_like.genome([kb], seed, v)
     with warnings.catch_warnings(action="ignore", category=kjma.InferenceWarning):
         result = kjma.invert(genome, jobs=1, progress=False)
     return truths["chr1"], result._genome.shared, result["chr1"], result._genome.chromosomes["chr1"].summary

@@ -1,5 +1,7 @@
 """The hyperparameters and fits of every assay are still those that release 0.1.1 gave.
 
+The command takes its files for real data, whose model has since gained a discrepancy. Its fits need only be close.
+
 Draws are left out, since the last bit of a sum sends a chain elsewhere. On one machine they can be compared too:
 run small_runs.py under each release.
 """
@@ -7,6 +9,7 @@ run small_runs.py under each release.
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from small_runs import CASES, by_command, by_model
 
@@ -14,7 +17,7 @@ pytestmark = pytest.mark.usefixtures("no_figures")
 
 RECORDED = json.loads((Path(__file__).parent / "saved/numbers-0.1.1.json").read_text())
 # Where the evidence is level, a processor's rounding decides between grid points, under 0.1.1 as well.
-ON_A_PLATEAU = {"evidence": 3, "fit polarity": 0.12, "fit mean_time": 1.5, "fit initiation_profile": 0.03}
+ON_A_PLATEAU = {"evidence": 2, "fit polarity": 0.05, "fit mean_time": 1, "fit initiation_profile": 0.02}
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -22,7 +25,11 @@ ON_A_PLATEAU = {"evidence": 3, "fit polarity": 0.12, "fit mean_time": 1.5, "fit 
 def test_nothing_has_moved(door, case, tmp_path):
     found = by_model(case, sampled=False) if door == "Model" else by_command(case, tmp_path, sampled=False)
     recorded = RECORDED[f"{door} {case}"]
-    if found["settings"] == recorded["settings"]:
+    if door == "command":
+        for name, least in ("fit polarity", 0.95), ("fit mean_time", 0.98):
+            assert case == "fibres" or np.corrcoef(found[name], recorded[name])[0, 1] > least, name
+        assert np.ptp(found["fit mean_time"]) == pytest.approx(np.ptp(recorded["fit mean_time"]), rel=0.25, abs=0.01)
+    elif found["settings"] == recorded["settings"]:
         for name, value in found.items():
             exact = name in ("settings", "assumed")
             assert value == (recorded[name] if exact else pytest.approx(recorded[name], rel=0.01, abs=0.01))

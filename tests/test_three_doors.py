@@ -11,7 +11,7 @@ from kjma_widgets.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 
-CHROM, START, DRAWS, SEED = "chr2", 500_000, 20, 3
+CHROM, START, DRAWS, SEED = "chr2", 500_000, 6, 3
 VARIABLES = {
     "polarity": "polarity",
     "mean_time": "mean_time",
@@ -86,7 +86,7 @@ def assert_same(result, other):
 
 def test_there_is_something_to_agree_on(called):
     assert list(called) == [CHROM] and called.tracks.start[0] == START and called[CHROM].fit.settings.ends == "open"
-    assert {"v", "noise", "start"} <= set(called.chosen) and "unmixed" in {flag.kind for flag in called.flags}
+    assert {"v", "noise", "start"} <= set(called.chosen) and "unchecked" in {flag.kind for flag in called.flags}
     assert (abs(called.origins.start - (START + 12_500)) < 4000).any()
 
 

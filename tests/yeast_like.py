@@ -29,16 +29,6 @@ def program(kb, rng, v=V):
     return kjma.forward(source, v=v)
 
 
-def punctual(kb, rng, v=V):
-    """Fewer origins, each of which keeps close to its own time. The figures come from cells matched to Müller's."""
-    positions = np.cumsum(3 + rng.gamma(2, 12, kb))
-    positions = positions[positions < kb - 1]
-    t, lateness = np.arange(0, 100.1, 0.5)[:, None], rng.standard_normal(len(positions))
-    median, power = 15 * np.exp(0.53 * lateness), 3.8 * np.exp(0.18 * lateness)
-    rates = power * t ** (power - 1) / (t**power + median**power)  # Firing times are log-logistic.
-    return kjma.forward(kjma.point_origins(positions, rates, x=np.arange(kb) + 0.5, t=t[:, 0], licensing=0.95), v=v)
-
-
 def experiment(truth, rng):
     kb = truth.sizes["x"]
     entries = stats.skewnorm(3).ppf((np.arange(200) + 0.5) / 200)
@@ -60,8 +50,8 @@ def experiment(truth, rng):
     return kjma.TimeCourse(2 - copies, MINUTES, truth.x.values, culture=True)
 
 
-def genome(lengths, seed, v=V, kind=program):
+def genome(lengths, seed, v=V):
     """The true programs and the data, each by chromosome."""
     rng = np.random.default_rng(seed)
-    truths = {f"chr{number}": kind(kb, rng, v) for number, kb in enumerate(lengths, 1)}
+    truths = {f"chr{number}": program(kb, rng, v) for number, kb in enumerate(lengths, 1)}
     return truths, {name: experiment(truth, rng) for name, truth in truths.items()}

@@ -9,6 +9,7 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from ..constants import DISCREPANCY
 from ..flags import Flag, overlaps
 from ..formats.bins import LENGTH, OPEN_END, WEIGHT
 from ..formats.chromosomes import listed
@@ -103,6 +104,8 @@ class Assay(Data):
     relative_noise, least_noise, drift_bins, tails
         The `Noise` of real data: whether it multiplies the signal, its least SD, the bins over which it drifts, as
         with GC content, and the degrees of freedom of its Student t.
+    discrepancy : float
+        How far real data may depart from the model even without noise, as a share of the SD of their signal.
     flags : tuple of Flag
         What `read` found amiss in the data. Fits of them carry these warnings.
     program_end : float or None
@@ -120,6 +123,7 @@ class Assay(Data):
     relative_noise: ClassVar[bool] = False
     least_noise: ClassVar[float] = 1e-3
     drift_bins: ClassVar[int] = 40
+    discrepancy: ClassVar[float] = DISCREPANCY
     tails: ClassVar[float] = 8.0  # Near Gaussian within 2 SDs, and forgiving of repeats and unmappable bins.
     program_end: float | None = None
     # For `measured`: the constructor's first argument, the dim of the samples, the long name, and the units.

@@ -25,10 +25,11 @@ _EXTENT = ("chromosome", "from (kb)", "to (kb)", "bins", "bin (kb)", "missing")
 def describe(data: Mapping[str, Data]) -> str:
     """What was assumed, each thing once, a line per chromosome, and the warnings. There is no final line break."""
     warnings = [f"Warning: {sentence}" for sentence in sentences(flags_of(data))]
-    return "\n\n".join([_describe_all(data), *warnings])
+    return "\n\n".join([how_read(data), *warnings])
 
 
-def _describe_all(data: Mapping[str, Data]) -> str:
+def how_read(data: Mapping[str, Data]) -> str:
+    """The same without the warnings."""
     count = len(next(iter(data.values())).parts)
     experiments = [{name: one.parts[k] for name, one in data.items()} for k in range(count)]
     if count == 1:

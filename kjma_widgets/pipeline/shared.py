@@ -68,6 +68,7 @@ def choose_shared(genome: Mapping[str, Data], keywords: Mapping[str, Any], jobs:
         own_speed=choice.own_speed,
         gains=tuple((minute, float(own.min()), float(own.max())) for minute, own in gains),
         assumed=assumptions(whole, choice.settings, space.chosen),
+        release=choice.settings.start,
     )
 
 

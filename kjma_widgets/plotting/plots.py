@@ -15,7 +15,6 @@ from ..constants import LEVEL
 from ..results.fit import Fit
 from ..results.posterior import Posterior
 from ..results.summary import summarise
-from ..results.uncertainty import Uncertainty
 from ..theory.program import PROFILES, VARIABLES
 from .canvas import grid, label_positions
 from .panels import INK, TRUTH, band, experiment, fibres, heat_map, label, panel_count, rate_map
@@ -23,10 +22,6 @@ from .style import fitted_parts
 from .tracks import of_fibres
 
 _MAPS = ["rate", "timing_density", "forks_left", "forks_right", "initiations", "terminations", "unreplicated"]
-_WIDENED = (
-    "For real data the bands are about twice as wide as the spread of the draws, since they also allow for model "
-    "misspecification. Judge the uncertainty by the bands."
-)
 
 
 def _units(name: str) -> str:
@@ -94,13 +89,12 @@ def _fit_along(fit: Fit, truth: xr.Dataset | None) -> Figure:
     return figure
 
 
-def _annotated(figure: Figure, fit: Fit, warning: str, footnotes: Sequence[str] = ()) -> Figure:
+def _annotated(figure: Figure, fit: Fit, warning: str) -> Figure:
     """With a warning above, and below it what was assumed."""
     if warning:
         figure.suptitle(warning)
     if fit.assumed:
-        footnotes = *footnotes, f"Assumed: {' '.join(fit.assumed)}"
-    if lines := [line for note in footnotes for line in textwrap.wrap(note, int(16 * figure.get_figwidth()))]:
+        lines = textwrap.wrap(f"Assumed: {' '.join(fit.assumed)}", int(16 * figure.get_figwidth()))
         figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize="small", parse_math=False)
         figure.set_figheight(figure.get_figheight() + 0.15 * len(lines))
     return figure
@@ -115,7 +109,7 @@ def of_posterior(posterior: Posterior, truth: xr.Dataset | None) -> Figure:
     fit = posterior.fit
     figure = _posterior_along(posterior, truth) if positional(fit.data) else of_fibres(fit, summarise(posterior), truth)
     warning = "These bands may not be reliable: see posterior.warnings." if posterior.warnings else ""
-    return _annotated(figure, fit, warning, [_WIDENED] if Uncertainty.of(fit.data, fit.settings).real else [])
+    return _annotated(figure, fit, warning)
 
 
 def _posterior_along(posterior: Posterior, truth: xr.Dataset | None) -> Figure:

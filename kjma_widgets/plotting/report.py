@@ -11,14 +11,14 @@ import pandas as pd
 
 from .._version import __version__
 from ..constants import MAX_R_HAT
-from ..flags import STRETCHES, Flag, sentences
+from ..flags import STRETCHES, sentences
 from ..formats.chromosomes import listed
 from ..io.storage.names import file_names, printable
-from ..results.description import hyperparameter_rows
+from ..results.description import clocks, hyperparameter_rows
 from ..results.fit import Fit
 from ..results.genome import Genome, mixed
 from ..results.summary import Summary
-from ..results.tables import origin_flags, origin_names
+from ..results.tables import counted_from, origin_flags, origin_names
 
 # These keep a draft assembly's or a human genome's report small enough to open.
 MOST_FIGURES = 50
@@ -32,16 +32,15 @@ def _estimate(call: pd.Series, name: str, digits: int) -> tuple[str, str]:
     return f"{value:.{digits}f}", "" if pd.isna(low) else f"{low:.{digits}f}–{high:.{digits}f}"
 
 
-def _details(name: str, summary: Summary, figure: str, further: Sequence[Flag]) -> dict[str, Any]:
-    flags, calls = (
-        summary.stretches,
-        summary.origins.assign(label=origin_names(name, summary), kinds=origin_flags(summary, further)),
-    )
+def _details(name: str, summary: Summary, figure: str, genome: Genome) -> dict[str, Any]:
+    flags, calls = summary.stretches, counted_from(summary.origins, genome.shared.release)
+    calls = calls.assign(label=origin_names(name, summary), kinds=origin_flags(summary, genome.data_flags(name)))
     origins = [
         {
             "name": call.label,
             "position": f"{call.position:,.1f}",
             "estimates": [_estimate(call, *how) for how in (("efficiency", 2), ("competence", 2), ("firing_time", 1))],
+            "probability": "" if pd.isna(call.probability) else f"{call.probability:.2f}",
             "flags": call.kinds.replace(",", ", "),
         }
         for _, call in calls.nlargest(_MOST_ORIGINS, "efficiency").sort_values("position").iterrows()
@@ -57,7 +56,7 @@ def _details(name: str, summary: Summary, figure: str, further: Sequence[Flag]) 
     return {"figure": figure, "origins": origins, "flags": flagged}
 
 
-def _row(name: str, summary: Summary, figure: str | None, further: Sequence[Flag]) -> dict[str, Any]:
+def _row(name: str, summary: Summary, figure: str | None, genome: Genome) -> dict[str, Any]:
     x, flags = summary.profiles.x.values, summary.stretches
     # Stretches of different kinds overlap, and a bin is flagged if more have begun before it than have ended.
     begun, ended = (flags[edge].sort_values().searchsorted(x) for edge in ("start", "end"))
@@ -68,7 +67,7 @@ def _row(name: str, summary: Summary, figure: str | None, further: Sequence[Flag
         "flagged": (begun > ended).mean(),
         "mixed": mixed([summary]),
         "warnings": sentences(summary.flags),
-        "details": figure and _details(name, summary, figure, further),
+        "details": figure and _details(name, summary, figure, genome),
     }
 
 
@@ -105,6 +104,7 @@ def render(genome: Genome, figures: Mapping[str, str], further: Sequence[str]) -
     """The page, with what `figure` gave for each chromosome. `further` are warnings about the folder."""
     common: dict[str, Any] = {
         "genome": genome,
+        "clocks": clocks(genome.shared),
         "hyperparameters": hyperparameter_rows(genome.shared),
         "warnings": [*sentences([*genome.shared.flags, *genome.sampler_flags()]), *further],
         "problems": sentences(genome.problems()),
@@ -113,9 +113,7 @@ def render(genome: Genome, figures: Mapping[str, str], further: Sequence[str]) -
     if not genome.positional:
         lines = [*common["problems"], *common["warnings"], *sentences(genome.chromosome_flags())]
         return _template("fibres.html").render(common, lines=lines, figure=next(iter(figures.values()), None))
-    rows = {
-        name: _row(name, one.summary, figures.get(name), genome.data_flags(name)) for name, one in genome.fitted.items()
-    }
+    rows = {name: _row(name, one.summary, figures.get(name), genome) for name, one in genome.fitted.items()}
     files = file_names(genome.names)
     return _template("report.html").render(
         common,

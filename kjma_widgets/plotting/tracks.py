@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..constants import LEVEL
+from ..constants import LEVEL, PROBABLE
 from ..formats.bins import edges
 from ..formats.regions import Region, parse_region
 from ..results.fit import Fit
@@ -65,6 +65,8 @@ def _name_origins(axes: Axes, calls: pd.DataFrame, height: float, view: View) ->
 def _origins(axes: Axes, calls: pd.DataFrame, names: Sequence[str], view: View) -> None:
     calls = (calls.assign(name=names) if names else calls)[calls.position.between(view.start, view.end)]
     axes.plot(calls.position, calls.efficiency, "o", color=FITTED, markersize=4)
+    doubtful = calls[calls.probability < PROBABLE]
+    axes.plot(doubtful.position, doubtful.efficiency, "o", color="white", markersize=2.5, zorder=3)
     if calls.efficiency_low.notna().any():
         axes.vlines(calls.position, calls.efficiency_low, calls.efficiency_high, color=FITTED, linewidth=1)
         _note(axes, f"lines: {LEVEL:.0%} credible intervals")

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..assays.noise.model import Noise
-from ..constants import MAX_R_HAT, PUBLISHED_SPEED
+from ..constants import MAX_R_HAT, PROBABLE, PUBLISHED_SPEED
 from ..flags import Flag, sentences
 from ..inference.settings import each, own_name, plain_name, scannable, value_of
 from .genome import Genome, Shared
@@ -55,7 +55,7 @@ def _noise_rows(shared: Shared, k: int, noise: Noise) -> list[tuple[str, str]]:
     if noise.shared:
         rows.append(("Noise shared within a bin", f"{noise.shared:.2g}"))
     if noise.drift:
-        rows.append(("Drift along the genome", f"{np.mean(noise.drift):.2g} over {noise.correlation:g} kb"))
+        rows.append(("Drift and model discrepancy", f"{np.mean(noise.drift):.2g} over {noise.correlation:g} kb"))
     gains = shared.gains if assay.synchronous and not any(one.synchronous for one in shared.experiments[:k]) else ()
     for (minute, *edges), sd in zip(gains, np.resize(noise.sd, len(gains)), strict=True):
         gain = " to ".join(dict.fromkeys(f"{edge:.2f}" for edge in edges))
@@ -74,6 +74,16 @@ def hyperparameter_rows(shared: Shared) -> list[tuple[str, str]]:
     return rows + [row for k, noise in enumerate(each(settings.noise)) for row in _noise_rows(shared, k, noise)]
 
 
+def clocks(shared: Shared) -> str:
+    """From when the times count."""
+    if not shared.release:
+        return "Times count from the start of S phase."
+    return (
+        "Firing times count from the release, as the data's own minutes do. Mean times count from the start of S "
+        f"phase, which is taken to be {shared.release:g} min after it."
+    )
+
+
 def warning_lines(flags: Iterable[Flag]) -> list[str]:
     """As the terminal and the notes have them."""
     return [f"Warning: {warning}" for warning in sentences(flags)]
@@ -86,7 +96,7 @@ def hyperparameters(shared: Shared, said: Sequence[Flag] = ()) -> list[str]:
     return [
         f"Settings for the whole genome, chosen on {shared.basis}:",
         *(f"  {label:{width}}  {value}" for label, value in rows),
-        "Times count from the start of S phase." + " Any part of it after the last sample is extrapolated." * stops,
+        clocks(shared) + " Any part of S phase after the last sample is extrapolated." * stops,
         *(f"Assumed: {line}" for line in shared.assumed),
         *warning_lines(flag for flag in shared.flags if flag not in said),
     ]
@@ -98,6 +108,8 @@ def outcome(genome: Genome, further: Sequence[str] = ()) -> list[str]:
     if (share := genome.mixed) is not None:
         lines.append(f"R-hat for polarity is under {MAX_R_HAT} in {share:.1%} of bins.")
     lines += [f"Warning: {warning}" for warning in (*genome.sampler_flags(), *further)]
-    origins = sum(len(one.summary.origins) for one in genome.chromosomes.values())
+    chances = [p for one in genome.chromosomes.values() for p in one.summary.origins.probability]
+    origins, doubtful = len(chances), sum(p < PROBABLE for p in chances)
     count = f"Fitted {len(genome.chromosomes)} of {len(genome.names)} chromosomes, and called {origins:,} origins."
+    count += f" {origins - doubtful:,} of them are probable, and in origins.bed." * bool(doubtful)
     return [*lines, *sentences(genome.problems()), *[count] * genome.positional]

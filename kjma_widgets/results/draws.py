@@ -90,6 +90,8 @@ class Draws:
     statistics: dict[str, Array]  # The sampler's, each [chain, draw].
     check: pd.DataFrame  # Of `predictive_check.table`.
     convergence: list[pd.DataFrame] = field(default_factory=list)  # `convergence.summary`, once it is known.
+    # Before 0.2.0 the model had no discrepancy, and bands of real data were this many times as wide as their draws.
+    widening: float = 1.0
 
     @property
     def t(self) -> Array:
@@ -103,7 +105,9 @@ class Draws:
         """At most this many draws a chain, evenly spread."""
         kept = np.linspace(0, self.which.shape[1], min(most, self.which.shape[1]), endpoint=False).astype(int)
         statistics = {name: values[:, kept] for name, values in self.statistics.items()}
-        return Draws(self.components, self.which[:, kept], self.coefficients[:, kept], statistics, self.check)
+        return Draws(
+            self.components, self.which[:, kept], self.coefficients[:, kept], statistics, self.check, [], self.widening
+        )
 
     def rows(self, names: Sequence[str], t: Array | None) -> int:
         """How many values one bin of one draw has."""

@@ -34,6 +34,8 @@ class Shared:
     own_speed: float | None = None  # What the data alone favour, if the published speeds had a say as well.
     gains: tuple[Sequence[float], ...] = ()  # For each sample: its minute, and its least and greatest gain in a window.
     assumed: tuple[str, ...] = ()
+    # The minutes before the start of S phase from which firing times count. Data fix the release far better.
+    release: float = 0.0
 
 
 def same(value: Any) -> Any:
@@ -230,4 +232,5 @@ def origin_table(genome: Genome) -> pd.DataFrame:
         tables.origins(name, one.summary, one.x, one.length, genome.data_flags(name))
         for name, one in sorted(genome.chromosomes.items())
     ]
-    return pd.concat(parts or [pd.DataFrame(columns=tables.ORIGINS)], ignore_index=True)
+    table = pd.concat(parts or [pd.DataFrame(columns=tables.ORIGINS)], ignore_index=True)
+    return tables.counted_from(table, genome.shared.release)

@@ -9,12 +9,13 @@ import scipy  # Its signal module is slow to load, and then loads only when it i
 from scipy.ndimage import gaussian_filter1d
 
 from .._checks import Array, Indices
-from ..constants import LEAST_EFFICIENCY, ORIGIN_REACH
+from ..constants import LEAST_EFFICIENCY, ORIGIN_LENGTHS, ORIGIN_ODDS, ORIGIN_REACH
 from .uncertainty import Uncertainty, band
 
 MOMENTS = ("hazard", "timed_initiations")
 MEASURES = ("efficiency", "competence", "firing_time")
-COLUMNS = ["position", "start", "end", *(name + part for name in MEASURES for part in ("", "_low", "_high"))]
+_ESTIMATES = [name + part for name in MEASURES for part in ("", "_low", "_high")]
+COLUMNS = ["position", "start", "end", *_ESTIMATES, "probability"]
 
 
 def moments(t: Array, rate: Array, initiations: Array) -> tuple[Array, Array]:
@@ -65,6 +66,11 @@ def measure(values: dict[str, Array], centre: float, own: Indices, dx: float) ->
     return efficiency, competence, timed / (fired + 1e-300)
 
 
+def probability(efficiency: float, length: float) -> float:
+    """That an origin lies within three bins. The longer the prior's length in bins, the vaguer a call is."""
+    return float(scipy.special.expit(np.dot(ORIGIN_ODDS, [1, efficiency, np.log(np.clip(length, *ORIGIN_LENGTHS))])))
+
+
 def call_origins(
     x: Array, values: dict[str, Array], length: float, allowed: Uncertainty, circular: bool = False
 ) -> pd.DataFrame:
@@ -80,5 +86,5 @@ def call_origins(
             low, _, high = band(name, drawn, allowed) if len(drawn) > 1 else [np.nan] * 3
             row |= {name: np.median(drawn), f"{name}_low": low, f"{name}_high": high}
         if row["efficiency"] >= LEAST_EFFICIENCY:
-            rows.append(row)
+            rows.append(row | {"probability": probability(row["efficiency"], length / dx)})
     return pd.DataFrame(rows, columns=COLUMNS, dtype=float).sort_values("position", ignore_index=True)

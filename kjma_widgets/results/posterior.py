@@ -76,7 +76,8 @@ class Posterior(Result):
 
     def _moved(self, names: list[str]) -> list[str]:
         """The fields that systematic uncertainty shifts in time."""
-        return [name for name in names if uncertainty.is_field(name) and self.fit.settings.leeway]
+        shifts = self.fit.settings.leeway.keys() & {"clock", "start"}
+        return [name for name in names if uncertainty.is_field(name) and shifts]
 
     def _labelled(self, name: Any, arrays: dict[str, Array], t: Any, **leading: Any) -> Any:
         coords = leading | coordinates(self._draws.t if t is None else np.atleast_1d(t).astype(float), self._draws.x)
@@ -88,7 +89,7 @@ class Posterior(Result):
         return found[name if isinstance(name, str) else list(name)]
 
     def draws(self, name: str | Sequence[str], *, t: Any = None) -> Any:
-        """Every draw of a program variable. Draws take the model at its word, so for real data use `band`.
+        """Every draw of a program variable.
 
         Parameters
         ----------
@@ -119,8 +120,7 @@ class Posterior(Result):
     def band(self, name: str | Sequence[str], level: float = 0.9, *, t: Any = None) -> Any:
         """The credible band of a program variable, point by point.
 
-        For real data it is about twice as wide as the draws' own quantiles, since real cells depart from the model.
-        It is then the band that `invert` writes.
+        Its edges are the quantiles of `draws`, and it is the band that `invert` writes.
 
         Parameters
         ----------
@@ -136,7 +136,7 @@ class Posterior(Result):
         """
         _checks.level(level)
         names, times = self._request(name, t)
-        allowed, moved = uncertainty.Uncertainty.of(self.fit.data, self.fit.settings), self._moved(names)
+        allowed, moved = uncertainty_of(self), self._moved(names)
 
         def edges(block: list[Array]) -> list[Array]:
             flat = [values.reshape(-1, *values.shape[2:]) for values in block]
@@ -223,3 +223,9 @@ def fit_of(result: Fit | Posterior) -> Fit:
 def with_fit(result: Fit | Posterior, fit: Fit) -> Fit | Posterior:
     """The same result, with another form of its MAP estimate."""
     return replace(result, fit=fit) if isinstance(result, Posterior) else fit
+
+
+def uncertainty_of(result: Fit | Posterior) -> uncertainty.Uncertainty:
+    """What its bands allow for beyond the draws."""
+    fit, widening = fit_of(result), draws_of(result).widening if isinstance(result, Posterior) else 1.0
+    return uncertainty.Uncertainty.of(fit.data, fit.settings, widening)

@@ -1,19 +1,37 @@
 """Quality control: the stretches of a chromosome where the fit or the sampler is not to be trusted."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from scipy import ndimage
 
 from .._checks import Array
+from ..assays import scales
 from ..assays.base import Assay
 from ..assays.binning import covered
 from ..assays.joint import all_synchronous
 from ..assays.measured import noise_factors
-from ..constants import END_BINS, END_INITIATIONS, FEWEST_BINS, MAX_R_HAT, MISFIT_BINS, MISFIT_RATIO
+from ..constants import END_BINS, END_INITIATIONS, FEWEST_BINS, MAX_R_HAT, MISFIT_BINS, MISFIT_RATIO, SIGNAL_SDS
 from ..flags import Flag
 from ..inference.problem import time_observed
 from ..inference.settings import each
 from .fit import Fit
+
+_LAGS, _FEWEST = 3, 30
+
+
+def _is_smooth(profile: Array) -> bool:
+    ranks = pd.Series(profile).dropna().rank().to_numpy()
+    ranks = ranks - (len(ranks) + 1) / 2
+    alike = np.mean([ranks[lag:] @ ranks[:-lag] for lag in range(1, _LAGS + 1)])
+    return bool(alike * np.sqrt(_LAGS * len(ranks)) > SIGNAL_SDS * (ranks @ ranks))
+
+
+def shows_signal(part: Assay) -> bool:
+    """Whether neighbouring bins are more alike than by chance, as wherever forks pass; or are too few to tell."""
+    values = part.measured.values
+    together = scales.mean(values - scales.mean(values, axis=1)[:, None], axis=0)
+    return 0 < np.isfinite(together).sum() < _FEWEST or any(map(_is_smooth, [together, *values]))
 
 
 def _busy_ends(initiations: Array) -> np.ndarray:

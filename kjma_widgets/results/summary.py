@@ -20,8 +20,8 @@ from ..theory.program import PROFILES, VARIABLES
 from . import convergence, quality_control
 from .fit import Fit
 from .origin_calls import COLUMNS, MOMENTS, call_origins, moments
-from .posterior import Posterior, draws_of, fit_of
-from .uncertainty import Uncertainty, band
+from .posterior import Posterior, draws_of, fit_of, uncertainty_of
+from .uncertainty import band
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def drawn(posterior: Posterior, pause: Callable[[], None]) -> dict[str, Array]:
 
 def _along_genome(result: Fit | Posterior, pause: Callable[[], None]) -> tuple[xr.Dataset, pd.DataFrame, list[Flag]]:
     fit = fit_of(result)
-    program, x, allowed = fit.program, fit.data.x, Uncertainty.of(fit.data, fit.settings)
+    program, x, allowed = fit.program, fit.data.x, uncertainty_of(result)
     if isinstance(result, Posterior):
         values = drawn(result, pause)
     else:
@@ -84,7 +84,9 @@ def _along_genome(result: Fit | Posterior, pause: Callable[[], None]) -> tuple[x
     origins = call_origins(x, flat, length, allowed, fit.settings.ends == "periodic")
     reach = math.ceil(ORIGIN_GAP * max(length / fit.data.bin_width, 1))
     near = np.interp(origins.position, x, ndimage.maximum_filter1d(covered(fit.data), 1 + 2 * reach)) > 0
-    return profiles, origins[near].reset_index(drop=True), quality_control.stretches(fit, profiles)
+    signal = any(map(quality_control.shows_signal, positional(fit.data)))
+    flags = [Flag("no_signal")] * (not signal) + quality_control.stretches(fit, profiles)
+    return profiles, origins[near & signal].reset_index(drop=True), flags
 
 
 def _over_time(result: Fit | Posterior) -> tuple[xr.Dataset, pd.DataFrame, list[Flag]]:

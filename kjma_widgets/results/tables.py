@@ -20,7 +20,7 @@ TRACKS = {
     "terminations": "termination_profile",
 }
 PLACE = ["chrom", "start", "end"]
-ORIGINS = [*PLACE, "name", *COLUMNS[3:], "region_start", "region_end", "qc_flags"]
+ORIGINS = [*PLACE, "name", *COLUMNS[3:-1], "region_start", "region_end", "probability", "qc_flags"]
 
 
 def profile(summary: Summary, variable: str, x: Array) -> xr.DataArray:
@@ -48,6 +48,11 @@ def origin_flags(summary: Summary, flags: Sequence[Flag]) -> list[str]:
     return [
         ",".join(dict.fromkeys(flag.kind for flag in marks if overlaps(flag, x, x))) for x in summary.origins.position
     ]
+
+
+def counted_from(calls: pd.DataFrame, minutes: float) -> pd.DataFrame:
+    """With firing times that count from so long before S phase starts."""
+    return calls.assign(**{name: calls[name] + minutes for name in calls if str(name).startswith("firing_time")})
 
 
 def origins(chrom: str, summary: Summary, x: Array, length: int | None, flags: Sequence[Flag] = ()) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """From draws to credible bands. Every band and interval is made here.
 
-Draws hold some things fixed that the data cannot measure, and take the model at its word. Bands allow for both.
+Draws hold some things fixed that the data cannot measure. Bands allow for those too.
 """
 
 import math
@@ -14,10 +14,12 @@ from scipy import special
 
 from .._checks import Array
 from ..assays.base import Data
-from ..assays.joint import positional, synchronous
-from ..constants import LEVEL, MISSPECIFICATION, SPEED_SD
+from ..assays.joint import synchronous
+from ..constants import LEVEL
 from ..inference.settings import SYSTEMATICS, Settings
 from ..theory.program import ALL_VARIABLES
+
+_OLD_SPEED_SD = (0.15**-2 + 0.25**-2) ** -0.5  # That of the bands that were saved with a widening.
 
 RATES = ("rate", "origin_rate")  # These vary by decades.
 _PER_MINUTE = (*RATES, "timing_density", "initiations", "terminations")
@@ -31,14 +33,14 @@ class Uncertainty:
     """What a band allows for beyond the draws."""
 
     systematics: Mapping[str, float]  # As in `Settings.leeway`.
-    real: bool  # Whether the model is to be doubted as well.
+    widening: float = 1.0  # As in `Draws`.
 
     @classmethod
-    def of(cls, data: Data, settings: Settings) -> Self:
-        """Data without positions have a likelihood that is tempered already."""
-        real = data.culture and bool(positional(data))
-        # Draws hold v fixed, but synchronous data fix dT/dx, and p = v dT/dx.
-        return cls(({"polarity": SPEED_SD} if real and synchronous(data) else {}) | settings.leeway, real)
+    def of(cls, data: Data, settings: Settings, widening: float = 1.0) -> Self:
+        """Widened bands also allowed for the fork speed, which their `leeway` does not record."""
+        return cls(
+            ({"polarity": _OLD_SPEED_SD} if widening > 1 and synchronous(data) else {}) | settings.leeway, widening
+        )
 
 
 def is_field(name: str) -> bool:
@@ -87,12 +89,11 @@ def band(
 ) -> Array:
     """The lower edge, the median and the upper edge of a variable's draws [draw, ...].
 
-    A field under systematic uncertainty needs the same draws `moved` too. For real data, the draws' own spread is
-    multiplied by `MISSPECIFICATION`, and the systematic uncertainty is added in quadrature. Draws that are `spare`
-    are sorted in place, which saves memory.
+    A field under systematic uncertainty needs the same draws `moved` too. With a widening, that multiplies the draws'
+    own spread, and the systematic uncertainty is added in quadrature. Draws that are `spare` are sorted in place.
     """
     sds, quantile = allowed.systematics, partial(np.quantile, q=quantiles(level), axis=0, overwrite_input=spare)
-    if not allowed.real:
+    if allowed.widening == 1:
         return quantile(moved_profiles(name, draws, sds) if moved is None else moved)
 
     def edges(values: Array) -> Array:
@@ -108,7 +109,7 @@ def band(
         sd = sds.get("polarity", 0.0) * middle * (name in _WITH_POLARITY)
         sd = np.hypot(sds.get("clock", 0.0) * middle, sds.get("start", 0.0)) if name in _TIMES else sd
         systematic = (round(special.ndtri((1 + level) / 2), 3) * sd) ** 2
-    below, _, above = np.sqrt(MISSPECIFICATION**2 * squares + systematic)
+    below, _, above = np.sqrt(allowed.widening**2 * squares + systematic)
     found = np.array([middle - below, middle, middle + above])
     return np.exp(found.clip(None, 700)) if name in RATES else found.clip(*_LIMITS.get(name, (0, math.inf)))
 

@@ -29,7 +29,8 @@ def covariance(noise, times, x):
     sd = np.broadcast_to(noise.sd, 3)[times]
     same, drift = times[:, None] == times, np.broadcast_to(noise.drift, 3)[times]
     own = np.outer(sd, sd) * same + noise.shared**2
-    return (x[:, None] == x) * own + along * same * drift**2 if noise.drift else along * own
+    drifts = np.outer(drift, drift) * noise.serial ** abs(times[:, None] - times)
+    return (x[:, None] == x) * own + along * drifts if noise.drift else along * own
 
 
 @pytest.mark.parametrize(
@@ -40,6 +41,7 @@ def covariance(noise, times, x):
         (kjma.Noise(0.2, correlation=9, white=0.6), True),
         (kjma.Noise(0.2, correlation=3, shared=0.3), False),
         (kjma.Noise([0.1, 0.2, 0.3], correlation=7, shared=0.2, drift=[0.3, 0, 0.1]), False),
+        (kjma.Noise([0.1, 0.2, 0.3], correlation=7, shared=0.2, drift=[0.3, 0.2, 0.1], serial=0.6), False),
     ],
 )
 def test_whitening_and_draws_have_the_stated_covariance(noise, gaps):

@@ -22,7 +22,7 @@ def files(tmp_path):
 @pytest.mark.usefixtures("no_figures")
 def test_invert_from_files_to_tracks(files, tmp_path, capsys):
     out = tmp_path / "out"
-    assert main(["invert", *files, "--out", str(out), "--draws", "0", "--v", "2"]) == 0
+    assert main(["invert", *files, "--out", str(out), "--draws", "0", "--v", "2", "--start", "10"]) == 0
     said, notes = capsys.readouterr().out, (out / "notes.txt").read_text(encoding="utf-8")
     for words in ["copy number", "Leaving out chrM", "2 kb/min", "Fitted 3 of 3"]:
         assert words in said and words in notes

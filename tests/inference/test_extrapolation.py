@@ -31,7 +31,7 @@ def test_the_band_still_opens_after_the_last_sample(duration):
     with pytest.warns(kjma.InferenceWarning):
         posterior = model(np.full(len(T), 1e-3), [5, 10, 15, 20, 25], prior=prior).sample(100, 1, 0, progress=False)
     low, _, high = np.log10(posterior.band("rate", 0.9, t=[12, 45])).mean("x").values
-    assert high[0] - low[0] < 2 and high[1] - low[1] > 6  # Real data's bands are doubled.
+    assert high[0] - low[0] < 1 and high[1] - low[1] > 3
 
 
 def test_levelling_off_does_not_bend_the_rise_that_the_data_see():

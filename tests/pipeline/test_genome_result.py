@@ -50,15 +50,15 @@ def test_the_tables_are_the_files(sampled):
     pd.testing.assert_frame_equal(result.origins, written, rtol=1e-3, check_dtype=False)
 
 
-def test_a_chromosomes_band_is_that_of_the_tracks_and_twice_its_draws(sampled):
+def test_a_chromosomes_band_is_that_of_the_tracks_and_of_its_draws(sampled):
     result = sampled[0]
     posterior, tracks = result["chrX"], result.tracks.query("chrom == 'chr10'")
     for name, variable in zip(TRACKS, [*TRACKS[:2], "initiation_profile", "termination_profile"], strict=True):
         np.testing.assert_allclose(posterior.band(variable)[::2].T, tracks[[f"{name}_low", f"{name}_high"]], atol=1e-12)
     own = posterior.draws("mean_time").quantile([0.25, 0.75], ["chain", "draw"])
-    np.testing.assert_allclose(np.ptp(posterior.band("mean_time", 0.5).values, axis=0), 2 * (own[1] - own[0]))
+    np.testing.assert_allclose(np.ptp(posterior.band("mean_time", 0.5).values, axis=0), own[1] - own[0])
     own = np.log(posterior.draws("rate", t=5).quantile([0.05, 0.95], ["chain", "draw"]))
-    np.testing.assert_allclose(np.ptp(np.log(posterior.band("rate", t=5).values), axis=0), 2 * (own[1] - own[0]))
+    np.testing.assert_allclose(np.ptp(np.log(posterior.band("rate", t=5).values), axis=0), own[1] - own[0])
 
 
 def test_it_is_a_mapping_by_any_spelling(sampled):

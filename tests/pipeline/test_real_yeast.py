@@ -18,7 +18,7 @@ def test_mullers_copy_numbers_predict_fork_directions_and_origins(real_data, tmp
     odd = [f"--chrom={number}" for number in range(1, 16, 2)]  # The even ones are held out, to score frozen changes.
     found = scores((real_data / "asfound/GSE48212").glob("*.wig"), tmp_path, *odd)
     assert len(list(tmp_path.glob("*.nc"))) == 8
-    assert found["polarity_r_nanoforkspeed"] > 0.905 and found["polarity_r_okseq"] > 0.825, found
-    assert found["efficiency_r"] > 0.87, found
-    # The slope of a smoothed curve gives as good a polarity, but puts only about 70% of its origins this near.
+    assert found["polarity_r_nanoforkspeed"] > 0.92 and found["polarity_r_okseq"] > 0.838, found
+    assert found["efficiency_r"] > 0.885, found
+    # The slope of a smoothed curve gives 0.914 and 0.836, and puts only about 70% of its origins this near.
     assert found["origins_within_2kb"] > 0.9 and found["origins_median_kb"] < 0.4, found

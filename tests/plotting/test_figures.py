@@ -56,14 +56,6 @@ def test_the_truth_is_left_off_samples_that_it_does_not_reach():
     assert np.isfinite(reached.get_ydata()).all() and np.isnan(beyond.get_ydata()).all()
 
 
-def test_a_posterior_of_real_data_says_why_its_band_is_wider_than_its_draws(posterior):
-    data = posterior.fit.data
-    real = replace(
-        posterior, fit=replace(posterior.fit, data=kjma.TimeCourse(data.measured, data.times, data.x, culture=True))
-    )
-    assert "twice as wide" in real.plot().get_supxlabel() and "twice as wide" not in posterior.plot().get_supxlabel()
-
-
 def test_summaries_show_hyperparameters_and_keep_text_as_text(posterior):
     html = replace(posterior, flags=(kjma.Flag("other", {"text": "<script>"}),))._repr_html_()
     assert all(part in html for part in ("&lt;script&gt;", "v = 2 kb/min", "2 × 20 by hmc", "R-hat at most"))

@@ -7,13 +7,12 @@ import xarray as xr
 from problems import X, model, paper
 
 import kjma_widgets as kjma
-from kjma_widgets.constants import SPEED_SD
 from kjma_widgets.results.convergence import arviz, diagnostics, r_hat
 from kjma_widgets.results.origin_calls import call_origins, moments
 from kjma_widgets.results.quality_control import stretches
 from kjma_widgets.results.uncertainty import Uncertainty, band
 
-SYNTHETIC, REAL = Uncertainty({}, real=False), Uncertainty({"polarity": SPEED_SD}, real=True)
+SYNTHETIC, REAL = Uncertainty({}), Uncertainty({"polarity": 0.129}, widening=2)
 
 
 def flags(fit, profiles):
@@ -43,7 +42,7 @@ def test_r_hat_is_arvizs():
     assert list(r_hat(draws) > 1.1) == [False, True, True]
 
 
-def test_a_cultures_bands_are_wider_and_stay_within_what_is_possible():
+def test_an_older_releases_bands_are_wider_and_stay_within_what_is_possible():
     draws = np.array([0.0, 0.5, 0.95]) + 0.02 * np.random.default_rng(0).standard_normal((20_000, 3))
     np.testing.assert_allclose(np.ptp(band("polarity", draws, SYNTHETIC), axis=0), 2 * 1.645 * 0.02, rtol=0.03)
     low, _, high = band("polarity", draws, REAL)

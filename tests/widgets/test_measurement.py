@@ -1,6 +1,7 @@
 """Experiments and the user's own files, without a browser."""
 
 import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -129,3 +130,14 @@ def test_the_same_files_are_read_again_when_uploaded_again(tmp_path):
         assert noisy.value.culture and shown["Upload"].value == ()  # A browser reports only a change.
         shown.press("Simulate")
     noisy.close()
+
+
+def test_a_warning_about_the_files_stands_above_their_notes_until_it_is_obeyed():
+    shown = Shown(kjma.Measurement())
+    shown.press("Your files")
+    shown["Path on the server"].value = str(Path(__file__).parents[1] / "cases/rfd-flipped")
+    shown.press("Read")
+    assert shown.text.index("seem to have the other sign") < shown.text.index("GLOEseq_wt_RFD is")
+    shown["Flip the sign"].value = True
+    shown.press("Read")
+    assert "seem to have the other sign" not in shown.text and "was turned" in shown.text

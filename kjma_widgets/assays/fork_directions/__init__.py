@@ -62,6 +62,7 @@ class ForkDirections(Assay):
     uses = ("gain",)
     _labels = "polarity", "sample", "fork directionality", "1"
     least_noise = 0.03  # Strand biases of this size are common, however deep the sequencing.
+    discrepancy = 0.1  # Half that of timing, since no fork speed or clock stands between it and the polarity.
     drift_bins = 3  # Slow drifts in coverage cancel between the strands. Only molecules that span bins link them.
 
     def __init__(

@@ -94,7 +94,8 @@ def residual_noise(noise: Noise, residuals: Array, dx: float, width: int, least:
     own = np.maximum(np.where(known, total, np.nanmax(total)) - shared, least**2)
     lags = 2 * width + np.arange(min(10, max(noise.correlation // dx, 1)), dtype=int)
     slow = sum(_mean(residuals[:, lag:] * residuals[:, :-lag]) for lag in lags)
-    slow /= np.exp(-lags * dx / noise.correlation).sum()
+    # Smoothed data leave only long lags. Going back from those to lag 0 would magnify any slower misfit many times.
+    slow /= np.exp(-np.minimum(lags * dx / noise.correlation, 1)).sum()
     drift = np.maximum(slow, own / width / 10)  # A fit soaks up part of it, so none is taken to be zero.
     if len(residuals) == 1:
         drift = LONE_DRIFT**2 * own / width

@@ -28,6 +28,8 @@ class Noise:
     drift : float or one per time
         The SD of further noise that varies slowly along the genome, separately in each sample. With a drift,
         ``correlation`` is that of the drift alone, and the rest is independent from bin to bin.
+    serial : float
+        The correlation of one sample's drift with the next one's, from 0 to below 1.
     tails : float, optional
         Degrees of freedom of a Student t in place of the Gaussian; ``sd`` is then its scale. 4 shrugs off outliers.
 
@@ -44,6 +46,7 @@ class Noise:
     correlation: float = 0.0
     white: float = 0.0
     drift: Any = 0.0
+    serial: float = 0.0
     tails: float | None = None
 
     def __post_init__(self) -> None:
@@ -56,10 +59,13 @@ class Noise:
             "correlation": _checks.number("correlation", self.correlation, zero=True),
             "white": _checks.number("white", self.white, zero=True),
             "drift": _checked_drift(self.drift),
+            "serial": _checks.number("serial", self.serial, zero=True),
             "tails": None if self.tails is None else _checks.number("tails", self.tails),
         }
         if self.white >= 1:
             raise ValueError(f"white must be below 1, not {self.white!r}. For independent noise, set correlation=0.")
+        if self.serial >= 1:
+            raise ValueError(f"serial must be below 1, not {self.serial!r}. For a drift that is all shared, try 0.99.")
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         if self.drift and (not self.correlation or self.white or np.ndim(self.sd) == 2):

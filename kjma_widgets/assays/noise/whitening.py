@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import toeplitz
 from scipy.sparse.linalg import spsolve
 
 from ..._checks import Array, Indices
@@ -69,6 +70,7 @@ def _turned(noise: Noise, seen: np.ndarray) -> tuple[sparse.csr_array, float, In
     samples it has, so bins that lack different ones are taken to drift separately.
     """
     own, drift = sd_per_point(noise, seen.shape)[:, 0], drift_per_time(noise, len(seen))
+    drifts = np.outer(drift, drift) * toeplitz(noise.serial ** np.arange(len(seen)))
     patterns, which = np.unique(seen.T, axis=0, return_inverse=True)
     counts = seen.sum(axis=0)
     firsts, size = np.cumsum(counts) - counts, counts.sum()
@@ -77,7 +79,7 @@ def _turned(noise: Noise, seen: np.ndarray) -> tuple[sparse.csr_array, float, In
         if not (n := pattern.sum()):
             continue
         inverse = np.linalg.inv(np.linalg.cholesky(np.diag(own[pattern] ** 2) + noise.shared**2))
-        ratios, directions = np.linalg.eigh((inverse * drift[pattern] ** 2) @ inverse.T)
+        ratios, directions = np.linalg.eigh(inverse @ drifts[np.ix_(pattern, pattern)] @ inverse.T)
         block = (directions / np.sqrt(1 + ratios)).T @ inverse
         points = firsts[which.ravel() == number, None] + np.arange(n)
         series[points], white[points] = number * len(seen) + np.arange(n), 1 / (1 + ratios)

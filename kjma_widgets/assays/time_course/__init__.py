@@ -27,7 +27,8 @@ from . import order
 from .counts import settle_controls, to_copies
 from .values import to_unreplicated
 
-_GAIN_SD = 0.1  # Normalised tracks are taken to be right to about 10%.
+# Flow cytometry scales a sample to about this. Freer gains would hide the cells in which an origin does not fire.
+_GAIN_SD = 0.03
 # A sample has left S phase if its typical copy number is near 2, and its latest stretches are near the typical one.
 _DOUBLED, _FLAT, _FLATTEST = 1.7, 0.06, 0.015  # How near depends on the noise.
 _LITTLE = 0.05  # An unreplicated share that is not worth following beyond the last sample.

@@ -5,18 +5,19 @@ fewer points, though nothing says that it is the wrong one. So each one's noise 
 whichever has its own way is allowed more drift, until each gives up a like share of what it explains alone.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..._checks import Array
 from ...assays import scales
-from ...assays.base import Data
+from ...assays.base import Assay, Data
 from ...assays.binning import with_values
 from ...assays.joint import joined
+from ...assays.noise.discrepancy import with_discrepancy
 from ...assays.noise.estimation import residual_noise, slow_variance
-from ...assays.noise.model import rounded
+from ...assays.noise.model import Noise, rounded
 from ...constants import TOLERATED_LOSS
 from ...flags import Flag
 from ..evidence import Laplace
@@ -68,6 +69,10 @@ def _alone(search: CoordinateAscent, k: int) -> list[Fitted]:
     return list(search.each(fit, search.windows, search.best.solved))
 
 
+def _with_discrepancy(noise: Noise, part: Assay, misfit: float = np.inf) -> Noise:
+    return with_discrepancy(noise, part.signal(part.measured.values), part.bin_width, part.discrepancy, misfit)
+
+
 class NoiseWeights:
     """`widths` holds, for each part whose noise is to be learnt, the bins that count as one measurement."""
 
@@ -83,12 +88,22 @@ class NoiseWeights:
             part = self.data.parts[k]
             if both := _residuals(_alone(search, k) if several else _together(search), k):
                 noises[k] = residual_noise(noises[k], both[0], part.bin_width, width, part.least_noise)
+                if len(part.measured) > 1:
+                    noises[k] = _with_discrepancy(noises[k], part, slow_variance(both[0], width))
                 spread = np.nansum((both[1] - scales.mean(both[1], axis=1)[:, None]) ** 2) / np.isfinite(both[1]).sum()
                 self.own[k] = slow_variance(both[0], width), float(spread)
             search.grids[name := own_name("noise", k, len(noises))] = noise_grid(noises[k], part.least_noise)
             if width > 1 or several:  # The evidence would take smoothness for precision, or disagreement for noise.
                 del search.grids[name]
         search.jump(replace(search.best.settings, noise=packed(noises)))
+
+    def for_fitting(self, noises: Sequence[Noise]) -> Iterator[Noise]:
+        """A single profile gets its discrepancy only now. It cannot be told from the signal, and would soak it up."""
+        for k, (noise, part) in enumerate(zip(noises, self.data.parts, strict=True)):
+            if k in self.widths:
+                noise = _with_discrepancy(noise, part) if len(part.measured) == 1 else noise
+                noise = replace(noise, **{name: rounded(getattr(noise, name), 2) for name in ("sd", "shared", "drift")})
+            yield noise
 
     def _losses(self) -> dict[int, float]:
         """For each part, the share of its signal's variance that it loses by the joint fit."""

@@ -9,9 +9,9 @@ import numpy as np
 from ..._checks import Array
 from ..._progress import Task
 from ...assays.base import Data
-from ...assays.joint import all_synchronous, positional, synchronous
+from ...assays.joint import all_synchronous, synchronous
 from ...assays.noise.estimation import smoothing
-from ...assays.noise.model import Noise, rounded
+from ...assays.noise.model import rounded
 from ...constants import MEASURED_SPEED_SD, PUBLISHED_SPEED, PUBLISHED_SPEED_SD, Z
 from ...flags import Flag
 from ..problem import guess_end
@@ -100,16 +100,6 @@ def _sharpened(search: CoordinateAscent, found: Intervals, data: Data) -> Settin
     return changed(settings, "length", length)
 
 
-def _for_fitting(noise: Noise, alone: bool) -> Noise:
-    """The drift of the samples with most forks is largely the model's own misfit.
-
-    Allowing for it keeps that from bending the settings. But it would free a fit from the broad shape of the data, so
-    there the quieter samples set the drift of all, unless another experiment can supply that shape.
-    """
-    drift = np.quantile(noise.drift, 0.25) if alone else noise.drift
-    return replace(noise, sd=rounded(noise.sd, 2), shared=rounded(noise.shared, 2), drift=rounded(drift, 2))
-
-
 def _at_speed(settings: Settings, space: SearchSpace, found: Intervals) -> Settings:
     """The same model in another unit of time, in which forks have the speed that was given or is published."""
     assert space.unit is not None
@@ -162,9 +152,7 @@ def choose(
         _cover(found, widest_entry(search))
     flags += weights.balance()
     settings = _sharpened(search, found, data) if data.culture else search.best.settings
-    alone = len(positional(data)) == 1
-    noises = (_for_fitting(noise, alone) if k in widths else noise for k, noise in enumerate(each(settings.noise)))
-    settings = replace(settings, noise=packed(noises))
+    settings = replace(settings, noise=packed(weights.for_fitting(each(settings.noise))))
     if space.unit:
         settings = _at_speed(settings, space, found)
     if all_synchronous(data) and not space.fixed.until:

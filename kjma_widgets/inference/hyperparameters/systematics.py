@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from ...assays.base import Data
 from ...assays.joint import positional
 from ...assays.noise.model import rounded
-from ...constants import DIRECTION_GAIN_SD, PUBLISHED_SPEED_SD, SLOPE_SD, START_SD
+from ...constants import DIRECTION_GAIN_SD, ENTRY_SD, PROFILE_SLOPE_SD, PUBLISHED_SPEED_SD, SLOPE_SD, SPEED_SD, START_SD
 from ..settings import Settings, setups
 from .fixed import Fixed
 
@@ -20,7 +20,9 @@ def default_systematics(data: Data, fixed: Fixed, until: float) -> dict[str, flo
     """The SD of each of clock, start and polarity that neither the data nor the user's arguments fix."""
     parts = data.parts
     if any(part.synchronous for part in parts):
-        return {}
+        # Such data fix dT/dx, and p = v dT/dx. Draws hold v fixed, though real forks' speed is never known so well.
+        found = {"start": ENTRY_SD * until, "polarity": SPEED_SD} if data.culture else {}
+        return {name: float(rounded(sd, 2)) for name, sd in found.items()}
     timed = [part for part in parts if part.timed]
     units = {part.clock for part in parts if part.clock}
     paced = bool(timed) or any(getattr(fixed, name) for name in units)
@@ -30,6 +32,8 @@ def default_systematics(data: Data, fixed: Fixed, until: float) -> dict[str, flo
     else:
         polarity = 0.0 if (paced and fixed.v) or not positional(data) else SLOPE_SD
     clock = 0.0 if paced else math.hypot(0.0 if fixed.v else PUBLISHED_SPEED_SD, polarity)
+    if polarity == SLOPE_SD and data.culture and not timed and sum(len(part.measured) for part in parts) == 1:
+        polarity = PROFILE_SLOPE_SD
     scaled = any(gain or not part.culture for part, gain in zip(parts, fixed.gain, strict=True) if part.clock)
     started = scaled or (bool(timed) and (fixed.start is not None or not all(part.culture for part in timed)))
     found = {"clock": clock, "start": 0.0 if started else START_SD * until * (2 if timed else 1), "polarity": polarity}

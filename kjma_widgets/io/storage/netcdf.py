@@ -20,7 +20,7 @@ import xarray as xr
 
 from ..._checks import Array
 from ..._version import __version__
-from ...assays.joint import chromosome_of
+from ...assays.joint import chromosome_of, positional
 from ...assays.registry import UnknownAssay
 from ...formats import access
 from ...formats.atomic import write_bytes
@@ -95,6 +95,7 @@ class _Writer:
         self.file.attrs.update(kind="posterior", seed=posterior.seed)
         self.record("components", [self.component(str(k), component) for k, component in enumerate(draws.components)])
         summary = {name: getattr(posterior, name) for name in ("method", "complete")} | _flags(posterior)
+        summary["widening"] = draws.widening
         self.record("posterior", summary | {"check": _plain(draws.check), "statistics": list(draws.statistics)})
 
     def summary(self, chromosome: Chromosome) -> None:
@@ -180,11 +181,11 @@ def _posterior(file: xr.Dataset) -> Posterior:
         for k, one in enumerate(json.loads(file.attrs["components"]))
     )
     statistics = {name: file[name].values for name in plain["statistics"]}
-    draws = Draws(
-        components, file.component.values, file.coefficients.values, statistics, pd.DataFrame(**plain["check"])
-    )
+    fit, check = _fit(file), pd.DataFrame(**plain["check"])
+    widening = plain.get("widening", 2.0 if fit.data.culture and positional(fit.data) else 1.0)
+    draws = Draws(components, file.component.values, file.coefficients.values, statistics, check, [], widening)
     about = plain["method"], int(file.attrs["seed"]), plain["complete"], flags_from_plain(plain)
-    return Posterior(_fit(file), *about, draws)
+    return Posterior(fit, *about, draws)
 
 
 def _check_self_contained(path: Path) -> None:
@@ -246,7 +247,7 @@ def load_summary(path: Path) -> tuple[Summary, Array, int | None] | None:
             return None
         plain = json.loads(file.attrs["summary"])
         profiles = file.summary_profiles.load().assign_coords(profile=plain["profiles"]).to_dataset("profile")
-        origins = pd.DataFrame(file.origin_calls.values, columns=plain["columns"])
+        origins = pd.DataFrame(file.origin_calls.values, columns=plain["columns"]).reindex(columns=COLUMNS)
         return (
             Summary(profiles, origins, flags_from_plain(plain), plain["misfit"]),
             file.input_x.values,

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ...constants import PROBABLE
 from ...formats.atomic import write_text
 from ...formats.bedgraph import track_line, write_bedgraph
 from ...formats.bigwig import write_bigwig
@@ -33,6 +34,7 @@ def file_list(bands: bool, bigwig: bool, positional: bool = True) -> list[str]:
 
 
 def _write_bed(path: Path, origins: pd.DataFrame) -> None:
+    origins = origins[~(origins.probability < PROBABLE)]  # Those of an older folder have none.
     scores = np.rint(1000 * origins.efficiency.clip(0, 1)).astype(int)
     rows = zip(origins.chrom, origins.start, origins.end, origins["name"], scores, strict=True)
     write_text(

@@ -7,10 +7,9 @@ from typing import Self
 import numpy as np
 import xarray as xr
 
-from ...constants import LEVEL, MISSPECIFICATION, Z
+from ...constants import LEVEL, Z
 from ...results.fit import Fit
-from ...results.posterior import Posterior
-from ...results.uncertainty import Uncertainty
+from ...results.posterior import Posterior, draws_of
 
 NAMES = ("rate", "unreplicated", "polarity", "initiation_profile", "termination_profile")
 ORIGIN_NAMES = ("origin_rate", "efficiency", "competence")
@@ -30,17 +29,12 @@ def is_field(fit: Fit) -> bool:
     return hasattr(fit.settings.prior, "length")
 
 
-def is_widened(fit: Fit) -> bool:
-    """Whether its bands allow for the model's being wrong, and so are wider than its draws."""
-    return Uncertainty.of(fit.data, fit.settings).real
-
-
 def vagueness(posterior: Posterior, band: xr.DataArray) -> xr.DataArray:
     """The width of a band of log I, as a share of the prior's: near 1 where the data have added nothing."""
     prior = posterior.fit.settings.prior
     low, _, high = np.log10(band.values.clip(1e-300, 1e300))
     expected = 2 * Z * math.hypot(prior.decades, getattr(prior, "interaction", 0.0))
-    expected *= MISSPECIFICATION if is_widened(posterior.fit) else 1  # As the prior's own band would be.
+    expected *= draws_of(posterior).widening  # As the prior's own band would be.
     return band.isel(quantile=0, drop=True).copy(data=(high - low) / expected)
 
 

@@ -15,7 +15,7 @@ from ..drawing.elements import box, mark, paragraph
 from ..drawing.figures import CurveFigure
 from ..drawing.marks import ceiling
 from ..figures.rate_map import decades, fitted_decades
-from .bands import SHOWN, Bands, is_widened
+from .bands import SHOWN, Bands
 from .state import BandState
 
 WORDS = {  # A title, and the label of the axis.
@@ -51,8 +51,6 @@ def explanation(posterior: Posterior, bands: Bands, level: float, truth: bool) -
     words = f"{count:,} draws{'' if posterior.complete else ' so far'}. Thin lines are some of them, the thick one is "
     words += f"the best fit, and the shading is the {100 * level:g}% credible band"
     words += f" (judged from {used})." if used < count else "."
-    if is_widened(posterior.fit):
-        words += " It is wider than the draws, since real cells depart from the model."
     return words + " The dashed line is the truth." * truth
 
 

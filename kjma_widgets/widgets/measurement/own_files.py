@@ -8,10 +8,12 @@ import ipywidgets as w
 
 from ...assays import conventions, registry
 from ...assays.joint import all_synchronous, positional
+from ...flags import sentences
 from ...formats.access import server_files
 from ...formats.request import UNITS, options_named
 from ...formats.values import KINDS
-from ...io.description import describe
+from ...io.description import how_read
+from ...io.reading import flags_of
 from ..controls.fields import said, text_box
 from ..controls.panel import Panel, button
 from ..drawing.axes import edges
@@ -179,7 +181,8 @@ class Understanding(Panel[MeasureState]):
         elif state.brought and (source := state.brought.source):
             named = {name or state.brought.label or "your data": data for name, data in source.chromosomes.items()}
             words = paragraph("How your data were understood", "kjma-heading")
-            words += f'<pre tabindex="0">{escape(describe(named))}</pre>'
+            words += "".join(paragraph(one, "kjma-advice") for one in sentences(flags_of(named)))  # The rest scrolls.
+            words += f'<pre tabindex="0">{escape(how_read(named))}</pre>'
         else:
             words = paragraph(_FORMATS)
         self._text.value = words

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ....results.tables import counted_from
 from ...controls.fields import note
 from ...controls.panel import Shared, button
 from ...drawing.axes import linear, set_range
@@ -20,7 +21,7 @@ _SHARES = "efficiency", "competence"
 _CALLED = {  # A heading, its tooltip and a format.
     "efficiency": ("Efficiency", "The share of cells in which it fires", ".0%"),
     "competence": ("Competence", "The share in which it would fire, if no fork came first", ".0%"),
-    "firing_time": ("Fires at (min)", "The mean minute of S phase at which it fires", ".1f"),
+    "firing_time": ("Fires at (min)", "The mean minute at which it fires, from the release if there is one", ".1f"),
 }
 _MOST_ROWS = 200
 _CLOSE = 3.0  # In nats.
@@ -94,7 +95,7 @@ class OriginsView(View):
                 truth = found.question.measured.truth
                 self._draw_origins(found.fit.program, bands, truth.program if truth else None)
             elif called:
-                self._draw_calls(called.summary.origins)
+                self._draw_calls(counted_from(called.summary.origins, called.genome.shared.release))
         if called:
             drawn = bool(called.genome.request["draws"])
             words = f"Origins called from the peaks of the smooth field: {len(called.summary.origins):,}. "
@@ -123,11 +124,12 @@ class OriginsView(View):
             self._bars.show(np.c_[x, x], calls[["efficiency_low", "efficiency_high"]].to_numpy())
         rows = []
         for n, call in enumerate(calls.head(_MOST_ROWS).to_dict("records"), 1):
-            rows.append([str(n), f"{call['position']:,.1f}"])
+            rows.append([str(n), f"{call['position']:,.1f}", f"{call['probability']:.0%}"])
             for name, (_, _, form) in _CALLED.items():
                 interval = f" ({call[f'{name}_low']:{form}} to {call[f'{name}_high']:{form}})"
                 rows[-1].append(f"{call[name]:{form}}{interval if banded else ''}")
-        self._table.show({"Origin": "", "At (kb)": ""} | {title: about for title, about, _ in _CALLED.values()}, rows)
+        first = {"Origin": "", "At (kb)": "", "Probability": "That an origin lies within three bins"}
+        self._table.show(first | {title: about for title, about, _ in _CALLED.values()}, rows)
 
     def _draw_origins(self, best: xr.Dataset, bands: xr.Dataset | None, truth: xr.Dataset | None) -> None:
         x, t = best.position.values, best.t.values
