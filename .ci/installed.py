@@ -66,6 +66,7 @@ def check_contents(package: Path) -> None:
         return {path.as_posix() for path in found if "__pycache__" not in path.parts and path.name[0] != "."}
 
     expected = files(ROOT / "kjma_widgets") | {f"notebooks/{path.name}" for path in ROOT.glob("notebooks/*.ipynb")}
+    expected.remove("cli/_start.py")  # It is installed beside the package.
     assert "py.typed" in expected
     assert files(package) == expected, f"Missing or left over: {sorted(files(package) ^ expected)}"
 

@@ -14,6 +14,7 @@ PLAUSIBLE_SPEEDS = 0.05, 150.0
 # an efficiency there, and each further minute would add it to the mean time.
 UNFINISHED = 0.05  # Above this the profiles are said to be cut short: the error passes the noise of a good experiment.
 FINISHED = 0.01  # What a suggested duration aims for, so that a small change does not bring the warning back.
+COPIED = 0.98  # The share of the genome that is copied at the end of an S phase of a stated length.
 LONGEST_S_PHASE = 2000.0  # Minutes within which a finish is looked for: several times a mammalian S phase.
 
 # Systematic uncertainty: the default SDs of what data without a time course cannot measure.
@@ -24,6 +25,10 @@ DIRECTION_GAIN_SD = 0.1  # Of the log gain of fork directionality, which likewis
 # get twice this, since no uncertainty in their pace adds to it.
 START_SD = 0.05
 ENTRY_SD = 0.01  # The same for a real time course, whose cells' entry is not quite Gaussian about its `start`.
+# Where forks already run one way in most cells, a faster v cannot strengthen the polarity. It brings early and late
+# places closer in time instead, and a wider entry makes up for that. Refits show that it does so by two thirds of the
+# change in v, about the time when most origins fire: a third of the way to the end.
+STRETCH_SD, PIVOT = 2 / 3 * SPEED_SD, 1 / 3
 
 # Credible bands.
 LEVEL, Z = 0.9, 1.645  # The probability in the intervals that are written out, and its SDs either side.
@@ -33,6 +38,9 @@ ENTRY_SDS = 2.5  # The entry into S phase is followed for this many SDs either w
 UNFINISHED_SD = 0.02  # The SD of s at the end of S phase, for experiments that take all DNA to be copied by then.
 LEVELLING = 0.85  # The share of the time observed at which a rate levels off. What fires later is 2% of a cone.
 BACKGROUND_SHARE = 0.01  # Of all initiations, beside point origins: too few to stand in for an origin.
+# A known origin's licensing: its median, and the SD of its log odds. Nine in ten then lie between 25% and 98%, which is
+# about the range that plasmid and timing studies find.
+LICENSING, LICENSING_SD = 0.8, 1.5
 TYPICAL_POLARITY = 0.6  # The RMS of p. Genomes with both strong origins and dispersed ones come out near this.
 
 # The noise of real data.
@@ -66,9 +74,11 @@ PREDICTIVE_P = 1e-4  # Low, so that four two-sided tests of a true model almost 
 # Origin calls.
 ORIGIN_REACH = 1.2  # Prior lengths either side of a peak. Initiations further out are background, not the origin's.
 LEAST_EFFICIENCY = 0.05  # A weaker peak cannot be told from the raggedness of the draws.
-# The log odds that a call is an origin: a constant, and weights for its efficiency and for the log of the prior's
-# length in bins. They are a logistic regression on simulated cultures, which benchmarks/origin_probability.py checks.
-ORIGIN_ODDS, ORIGIN_LENGTHS = (0.14, 6.6, -1.6), (2, 10)  # And the lengths that it saw.
+# The log odds that a call is an origin. For a peak: a constant, and weights for its efficiency and for the log of the
+# prior's length in bins. For a known origin: a constant, and a weight for the log of its efficiency. They are a
+# logistic regression on simulated cultures, which benchmarks/origin_probability.py makes and checks.
+ORIGIN_ODDS, ORIGIN_LENGTHS = (0.14, 6.6, -1.6, 4.0, 1.5), (2, 10)  # And the lengths that it saw.
+KNOWN_REACH = 2  # Bins either side of one whose initiations count as its own, since lists are not exact.
 PROBABLE = 5 / 6  # A call in origins.bed has odds of five to one, or better.
 ORIGIN_GAP = 4  # Prior lengths from any data, beyond which a peak is only that raggedness.
 

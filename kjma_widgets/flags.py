@@ -55,6 +55,9 @@ MESSAGES = STRETCHES | {
     "towards the ends of a chromosome. Check which sample is the control, or the order of the fractions.",
     "not_minutes": "The slopes of these times would mean forks of about {v:.2g} kb/min, where most do 1 to 3. Are they "
     "minutes? If they are a score on some other scale, give <assay=timing-score>.",
+    "origins_beyond": "{name} has origins beyond the end of {places}. Is it of another assembly than the data?",
+    "origins_unfounded": "The data show little more firing at the known origins than anywhere else. Are they of "
+    "another assembly, or another organism? If in doubt, leave out <origins>.",
     # Before the work starts.
     "implausible_speed": "No known fork moves at v = {v:g} kb/min: most do 1 to 3, and those of bacteria up to about "
     "60. Check that v is in kb/min. As it is, this may take about {time}.",
@@ -124,6 +127,8 @@ SETTABLE = (
     "start",
     "spread",
     "blur",
+    "pulse",
+    "avrami",
     "rate",
     "decades",
     "length",

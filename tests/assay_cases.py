@@ -28,7 +28,7 @@ KNOWN = {
     "marker-frequency": {"doubling": 60},
     "median-time": {},
     "mean-time": {},
-    "repli-seq": {"s_phase": 40, "blur": 0.05},
+    "repli-seq": {"s_phase": 40, "blur": 0.05, "pulse": 0.1, "avrami": 2},
 }
 
 

@@ -36,7 +36,7 @@ def write_files(folder, genome=ORIGINS, seed=0):
     return sorted(map(str, folder.glob("*.bedgraph")))
 
 
-def known_settings(genome, keywords, jobs, task):
+def known_settings(genome, keywords, jobs, task, known=None):
     prior, noise = kjma.AdditivePrior(1e-3, 1.5, 3, 20, 0.2, 0.5), kjma.Noise(0.02, relative=True)
     model = kjma.Model(
         next(iter(genome.values())), keywords.get("v", 2.0), noise, prior, start=10, spread=0.5, until=30

@@ -11,7 +11,7 @@ from kjma_widgets.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 
-CHROM, START, DRAWS, SEED = "chr2", 500_000, 6, 3
+CHROM, START, DRAWS, SEED = "chr2", 500_000, 20, 3
 VARIABLES = {
     "polarity": "polarity",
     "mean_time": "mean_time",
@@ -32,6 +32,7 @@ def files(tmp_path_factory):
                 program(kb, origin), [minute], kjma.Noise(0.02, relative=True), minute + kb, resolution=2
             )
             for i, s in enumerate(data.unreplicated.values[0]):
+                s -= 90 * ((name, minute, i) == (CHROM, 7, 2))  # An outlier, so that there is a warning.
                 lines.append(f"{name}\t{start + 2000 * i}\t{start + 2000 * (i + 1)}\t{2 - s:.4f}\n")
         (folder / f"wt_{minute + 10}min.bedgraph").write_text("".join(lines), encoding="utf-8")
     return sorted(map(str, folder.iterdir()))
@@ -86,7 +87,7 @@ def assert_same(result, other):
 
 def test_there_is_something_to_agree_on(called):
     assert list(called) == [CHROM] and called.tracks.start[0] == START and called[CHROM].fit.settings.ends == "open"
-    assert {"v", "noise", "start"} <= set(called.chosen) and "unchecked" in {flag.kind for flag in called.flags}
+    assert {"v", "noise", "start"} <= set(called.chosen) and "outliers" in {flag.kind for flag in called.flags}
     assert (abs(called.origins.start - (START + 12_500)) < 4000).any()
 
 

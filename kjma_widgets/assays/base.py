@@ -100,7 +100,7 @@ class Assay(Data):
         Whether its values lie along the genome. Only those of `Fibres` do not.
     uses : tuple of str
         The hyperparameters that `operator` reads, besides ``v`` and ``until``: any of ``start``, ``spread``, ``gain``,
-        ``blur``, and one of ``s_phase`` and ``doubling``. A `Model` takes these, or else chooses them.
+        ``blur``, ``pulse``, ``avrami``, and one of ``s_phase`` and ``doubling``. A `Model` takes or chooses them.
     relative_noise, least_noise, drift_bins, tails
         The `Noise` of real data: whether it multiplies the signal, its least SD, the bins over which it drifts, as
         with GC content, and the degrees of freedom of its Student t.
@@ -186,6 +186,16 @@ class Assay(Data):
         """The minutes from the `start` of S phase to the last sample in it, if the assay is synchronous."""
         return float(self.measured.time.max()) - start
 
+    def last_resolved(self, setup: Setup) -> float | None:
+        """The minute of S phase after which it cannot tell one time from another, so that a prior's rate levels off.
+
+        It is inf if it follows S phase to the end, and None if it gives no cause either way, as a mean over time does.
+        """
+        if not (self.synchronous and self.culture):
+            return None
+        last = self.last_sample(setup.start)
+        return last if self.guess_end(setup.start) > last else np.inf
+
     def assumptions(self, setup: Setup) -> list[str]:
         """What it takes on trust, in sentences."""
         return []
@@ -257,7 +267,7 @@ class Assay(Data):
         simulation
             ``cells`` are what `simulate` returned, and ``s_phase`` and ``doubling`` are their minutes. ``noise`` is an
             SD as a share of the signal's range, ``seed`` is for drawing it, and ``times`` are the minutes at which to
-            sample if the assay is `synchronous`.
+            sample if the assay is `synchronous`. ``content`` is the share of the genome copied, over ``t``.
         **options
             Those of the `AssayKind`.
         """

@@ -24,6 +24,8 @@ class Setup:
     doubling: float | None = None
     blur: float | None = None
     anchored: bool = False  # Whether a synchronous experiment in the same fit says when S phase starts.
+    pulse: float | None = None
+    avrami: float | None = None
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -10,6 +12,7 @@ from scipy import special
 
 from .. import _checks
 from .._checks import Array
+from ..constants import COPIED
 from ..formats import limits, names, read_counts
 from ..formats.chromosomes import listed
 from ..formats.experiment import Experiment, Unclear, central_range, conditions
@@ -18,7 +21,6 @@ from ..formats.times import IF_A_COURSE, is_timed, series
 from ..formats.track import Track
 from . import conventions, scales, score_names, synthetic
 from .base import Assay
-from .binning import with_values
 from .conventions import Conventions, Resemblance
 from .noise.model import Noise
 from .operator import Operator, Setup, nodes
@@ -27,20 +29,40 @@ from .registry import AssayKind
 _GAIN_SD = 0.5  # Scaling each fraction to a mean of 1 hides how much of the DNA it made.
 _BACKGROUND, _BACKGROUND_SD = 0.1, 1.0  # DNA pulled down without a label, as a share of the mean signal.
 _QUANTILES = special.ndtri((np.arange(101) + 0.5) / 101)
+_EVEN = (np.arange(101) * 39 % 101 + 0.5) / 101  # Spread evenly against the quantiles, too.
+_AVRAMI = 2.0  # The exponent in s = exp(−(t/τ)ⁿ) if origins fire at a steady rate. An even rise makes it 3.
+_BLUR, _PULSE = 0.05, 0.1  # Those of `kjma simulate`.
 _LEAST, _MOST = 0.3, 3  # A bin's total over the fractions, as a share of the median total.
 _RANKS = {"g1": -1, "g1b": -1, "early": 1, "mid": 2, "late": 3, "g2": 100}
 
 
-def _cuts(fractions: int, s_phase: float, blur: float) -> Array:
-    """[cut, quantile]: the minutes at which the sorter parts each fraction from the next, over the cells."""
-    return s_phase * (np.arange(1, fractions)[:, None] / fractions + blur * _QUANTILES)
+def _avrami_law(s_phase: float, exponent: float | None = None) -> Callable[[Array], Array]:
+    """From the share of its DNA that a cell has copied to its minute of S phase."""
+    return lambda content: s_phase * (np.log1p(-content) / np.log1p(-COPIED)) ** (1 / (exponent or _AVRAMI))
+
+
+def _cuts(fractions: int, minute_of: Callable[[Array], Array], blur: float, pulse: float) -> Array:
+    """[cut, cell]: the minute of S phase before which what a cell copies goes to the earlier fractions.
+
+    Its DNA content is mismeasured, and it made its labelled DNA at any time in the `pulse` of minutes before that.
+    """
+    content = np.arange(1, fractions)[:, None] / fractions + blur * _QUANTILES
+    return minute_of(content.clip(0, 1 - 1e-9)) - pulse * _EVEN
+
+
+def _labelled(s: Callable[[Array], Array], cuts: Array) -> Array:
+    """[fraction, x], with a mean of 1 in each bin."""
+    later = np.array([s(times).mean(axis=0) for times in cuts])
+    return -(len(cuts) + 1) * np.diff(later, axis=0, prepend=1, append=0)
 
 
 class RepliSeq(Assay):
     """Newly made DNA along one chromosome, in two or more sorted fractions of S phase.
 
-    Fraction k of K is modelled as K times the share of cells that copy a place in the kth of K equal slices of
-    ``s_phase``. Sorting blurs the slices' edges by ``blur`` S phases. There are no times: see ``Fit.assumed``.
+    Cells are labelled for a ``pulse`` of so many S phases, and then gated into K equal ranges of DNA content, which
+    the sorter measures with an SD of ``blur``. Fraction k is K times the share of a place's labelled DNA that lands in
+    gate k. Content rises as 1 − exp(−(t/τ)ⁿ), with n = ``avrami``, to 98% at ``s_phase``. There are no times: see
+    ``Fit.assumed``.
 
     Parameters
     ----------
@@ -75,7 +97,7 @@ class RepliSeq(Assay):
             noise_range=(0.05, 1, 0.05),
         ),
     )
-    uses = ("s_phase", "blur")
+    uses = ("s_phase", "blur", "pulse", "avrami")
     _labels = "signal", "fraction", "nascent DNA", "1"
     relative_noise = True
     tails = 4.0  # Fractions with little signal are far noisier than the rest.
@@ -98,23 +120,29 @@ class RepliSeq(Assay):
         fractions: int = 16,
         blur: float = 0.05,
         resolution: float | None = None,
+        pulse: float = 0.0,
+        avrami: float = _AVRAMI,
     ) -> Self:
         """A synthetic experiment on what `forward` or `simulate` returns. See `observe` for the other arguments."""
         program, fractions = synthetic.program_of(program, whole=True), _checks.count("fractions", fractions, 2)
         if fractions > limits.MAX_SAMPLES:
             raise ValueError(f"fractions must be {limits.MAX_SAMPLES:,} at most, not {fractions:,}.")
-        s, _, x = synthetic.unreplicated(program)
-        cuts = _cuts(fractions, _checks.number("s_phase", s_phase), _checks.number("blur", blur, zero=True))
-        later = np.array([np.ones(len(x)), *(s(times).mean(axis=0) for times in cuts), np.zeros(len(x))])
-        values, x = synthetic.recorded(-fractions * np.diff(later, axis=0), program, noise, seed, resolution)
+        s = synthetic.unreplicated(program)[0]
+        minutes, blur = _checks.number("s_phase", s_phase), _checks.number("blur", blur, zero=True)
+        curve = _avrami_law(minutes, _checks.number("avrami", avrami))
+        cuts = _cuts(fractions, curve, blur, minutes * _checks.number("pulse", pulse, zero=True))
+        values, x = synthetic.recorded(_labelled(s, cuts), program, noise, seed, resolution)
         return cls(values, x, circular=synthetic.is_circle(program))
 
     @classmethod
     def from_simulation(cls, simulation: synthetic.Simulation, **options: Any) -> Self:
-        """With a background, without which fractions would hold values far nearer to 0 than any real ones."""
-        clean = cls.observe(simulation.cells, 0, s_phase=simulation.s_phase, fractions=simulation.fractions)
+        """Gated by the cells' own content. Without a background, values would be far nearer to 0 than real ones."""
+        program = synthetic.program_of(simulation.cells, whole=True)
+        s, _, x = synthetic.unreplicated(program)
+        curve = partial(np.interp, xp=simulation.content.values, fp=simulation.content.t.values)
+        values = _labelled(s, _cuts(simulation.fractions, curve, _BLUR, _PULSE * simulation.s_phase)) + _BACKGROUND
         noise, rng = Noise(simulation.noise, relative=True), np.random.default_rng(simulation.seed)
-        return with_values(clean, synthetic.noisy(clean.measured.values + _BACKGROUND, clean.x, noise, rng), clean.x)
+        return cls(synthetic.noisy(values, x, noise, rng), x, circular=synthetic.is_circle(program))
 
     @classmethod
     def from_files(cls, experiment: Experiment, **options: Any) -> dict[str, Self]:
@@ -136,12 +164,19 @@ class RepliSeq(Assay):
     def operator(self, setup: Setup) -> Operator:
         assert setup.s_phase is not None and setup.blur is not None
         count, times = len(self.measured), np.r_[0, nodes(setup.until)]
-        place = _cuts(count, setup.s_phase, setup.blur).clip(0, setup.until)[..., None] / times[1]
+        cuts = _cuts(count, _avrami_law(setup.s_phase, setup.avrami), setup.blur, setup.s_phase * (setup.pulse or 0.0))
+        place = cuts.clip(0, setup.until)[..., None] / times[1]
         later = np.maximum(1 - np.abs(place - np.arange(len(times))), 0).mean(axis=1)  # s is linear between times.
         weights = -count * np.diff([np.eye(len(times))[0], *later, np.zeros(len(times))], axis=0)
         if not self.culture:
             return Operator(times, weights, 1e-6)  # So that a logarithm stays finite.
         return Operator(times, weights, gain_sd=_GAIN_SD, extra=_BACKGROUND, extra_sd=_BACKGROUND_SD)
+
+    def last_resolved(self, setup: Setup) -> float:
+        """The last gate takes all that is left, however long that takes."""
+        assert setup.s_phase is not None
+        last = _avrami_law(setup.s_phase, setup.avrami)(np.array(1 - 1 / len(self.measured)))
+        return min(float(last), setup.until)
 
     def guess_timing(self) -> Array:
         values = self.measured.values.clip(0)
@@ -150,10 +185,13 @@ class RepliSeq(Assay):
         return (np.arange(len(values)) + 0.5) / len(values) @ above / above.sum(axis=0)
 
     def guess_reach(self) -> float:
-        return scales.reach(self.guess_timing(), self.bin_width, self.guess_end(0))
+        return scales.reach(_avrami_law(1.0)(self.guess_timing()), self.bin_width, self.guess_end(0))
 
     def assumptions(self, setup: Setup) -> list[str]:
-        return [f"The fractions are taken to be equal slices of an S phase of {setup.s_phase:.3g} min."]
+        return [
+            "The fractions are taken to be equal ranges of DNA content, which rises along an S-shaped curve to "
+            f"{COPIED:.0%} in {setup.s_phase:.3g} min."
+        ]
 
 
 def _controls(experiment: Experiment, fractions: list[str]) -> list[int]:

@@ -29,6 +29,7 @@ class Simulation:
     s_phase: float
     doubling: float
     fractions: int
+    content: xr.DataArray  # Over t: the share of the whole genome that has been copied.
 
 
 def program_of(source: Any, whole: bool = False) -> xr.Dataset:

@@ -15,7 +15,9 @@ _ABOUT = {
     "doubling": ("MINUTES", "the doubling time, for marker frequency"),
     "start": ("MINUTES", "when S phase starts, in the data's own minutes"),
     "spread": ("MINUTES", "the SD of that between cells, for a time course"),
-    "blur": ("SHARE", "the SD of the sorter's cuts as a share of S phase, for Repli-seq"),
+    "blur": ("SHARE", "the SD of the sorter's error in a cell's DNA content, as a share of the genome, for Repli-seq"),
+    "pulse": ("SHARE", "how long cells were labelled, as a share of S phase, for Repli-seq"),
+    "avrami": ("N", "the Avrami exponent of the rise in a cell's DNA content, for Repli-seq"),
     "rate": ("RATE", "the prior's typical initiation rate, per kb per minute"),
     "decades": ("SD", "the SD of its log10 between places"),
     "length": ("KB", "the distance over which it varies"),
@@ -30,6 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, required=True, metavar="DIR", help="the folder to write")
     add("--chrom", action="append", dest="chroms", metavar="NAME", help="fit only this one; may be repeated")
     add("--region", help="fit only this, as in chrVI:150-250kb, with forks entering from outside")
+    add(
+        "--origins",
+        type=Path,
+        metavar="FILE",
+        help="known origins, in BED, GFF3 or a table, for the prior and the names",
+    )
     draws = "draws in each of two chains, for the credible bands; 0 fits without them (default: %(default)s)"
     add("--draws", type=int, default=DRAWS, metavar="N", help=draws)
     add("--warmup", type=int, default=WARMUP, metavar="N", help="draws spent on tuning first (default: %(default)s)")

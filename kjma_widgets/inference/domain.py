@@ -17,7 +17,8 @@ class Domain:
     ends: str
     split: int
     margin: int
-    cut_short: float | None = None  # The minute at which real data stop, if S phase goes on after it.
+    cut_short: float | None = None  # The last minute that the data resolve, if S phase goes on after it.
+    seen_whole: bool = False  # Whether some experiment sees all of S phase.
 
     @property
     def dx(self) -> float:

@@ -69,10 +69,11 @@ def _longest_step(data: Data, settings: Settings) -> tuple[float, float]:
     return last, step
 
 
-def _cut_short(data: Data, start: float) -> float | None:
-    """The minute at which real data stop, if much of S phase comes after it."""
-    last = time_observed(data, start)
-    return last if data.culture and all_synchronous(data) and guess_end(data, start) > last else None
+def _cut_short(data: Data, settings: Settings) -> float | None:
+    """The last minute that the data tell from later ones, if much of S phase comes after it."""
+    minutes = [part.last_resolved(setup) for part, setup in zip(data.parts, setups(data, settings), strict=True)]
+    known = [minute for minute in minutes if minute is not None]
+    return max(known) if known and max(known) < math.inf else None
 
 
 def domain_for(data: Data, settings: Settings) -> Domain:
@@ -99,9 +100,8 @@ def domain_for(data: Data, settings: Settings) -> Domain:
         + model.memory(prior, rows, cells),
         f"Check that x is in kb and v in kb/min. {TOO_LARGE}",
     )
-    return Domain(
-        data.x, _reported_times(settings.until), settings.ends, split, margin, _cut_short(data, settings.start)
-    )
+    t, cut_short = _reported_times(settings.until), _cut_short(data, settings)
+    return Domain(data.x, t, settings.ends, split, margin, cut_short, not all_synchronous(data))
 
 
 def uniform_rate(data: Data, v: float, start: float, until: float) -> float:
@@ -206,8 +206,8 @@ class Problem(Energy):
     def same_parameters(self, other: "Problem") -> bool:
         """Whether z means the same rate in both."""
         a, b = self.settings, other.settings
-        same_cells = (self.domain.split, self.domain.margin) == (other.domain.split, other.domain.margin)
-        return same_cells and (a.prior, a.start, a.spread) == (b.prior, b.start, b.spread)
+        grids = {(one.split, one.margin, one.cut_short) for one in (self.domain, other.domain)}
+        return len(grids) == 1 and (a.prior, a.start, a.spread) == (b.prior, b.start, b.spread)
 
     def carried(self, other: "Problem", z: Array) -> Array:
         """Parameters for about the rate that `z` gives in another problem on the same data."""

@@ -16,14 +16,18 @@ UNITS = {
     "duration": "min",
     "interaction": "decades",
     "trend": "decades",
+    "weight": "kb",
     "start": "min",
     "spread": "min",
     "gain": "1",
     "s_phase": "min",
     "doubling": "min",
     "blur": "1",
+    "pulse": "1",
+    "avrami": "1",
 }
-SYSTEMATICS = ("clock", "start", "polarity")
+OF_ASSAYS = ("s_phase", "doubling", "blur", "pulse", "avrami")  # These are None unless an experiment uses them.
+SYSTEMATICS = ("clock", "start", "polarity", "stretch", "pivot")  # The keys of `leeway`. All but the last are SDs.
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Settings:
         The mean and SD, in the data's minutes, of the time at which cells enter S phase.
     until : float
         The last minute of S phase that programs cover, and so the end of the profiles' integrals.
-    gain, s_phase, doubling, blur, leeway
+    gain, s_phase, doubling, blur, leeway, pulse, avrami
         As in `Model`. Those that the data have no use for are None.
     """
 
@@ -58,10 +62,12 @@ class Settings:
     doubling: float | None = None
     blur: float | None = None
     leeway: dict[str, float] = field(default_factory=dict)
+    pulse: float | None = None
+    avrami: float | None = None
 
     def __str__(self) -> str:
         entry = f", S phase entered at {self.start:g} ± {self.spread:g} min" if self.start or self.spread else ""
-        own = (name for name in ("gain", "s_phase", "doubling", "blur") if getattr(self, name) is not None)
+        own = (name for name in ("gain", *OF_ASSAYS) if getattr(self, name) is not None)
         rest = "".join(f", {name} = {getattr(self, name)}" for name in own)
         return f"v = {self.v:g} kb/min, {self.noise}, {self.prior}, {self.ends} ends{entry}{rest}"
 
@@ -90,7 +96,7 @@ def plain_name(name: str) -> tuple[str, int | None]:
 
 def setups(data: Data, settings: Settings) -> list[Setup]:
     """What each experiment's operator is told."""
-    names = ("v", "start", "spread", "until", "s_phase", "doubling", "blur")
+    names = ("v", "start", "spread", "until", *OF_ASSAYS)
     shared = {name: getattr(settings, name) for name in names}
     anchored = any(part.synchronous for part in data.parts)
     return [Setup(**shared, gain=gain, anchored=anchored) for gain in each(settings.gain, len(data.parts))]

@@ -1,5 +1,6 @@
 """The one way from real data to a result. `invert`, the command and the workbench all take these steps."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -13,10 +14,12 @@ from ..assays.binning import chromosome_lengths
 from ..assays.joint import positional
 from ..constants import WARMUP
 from ..inference.hyperparameters.grids import default_prior
+from ..inference.settings import OF_ASSAYS
 from ..io.reading import flags_of
 from ..io.storage.record import request
 from ..results.genome import Chromosome, Genome, Shared
 from ..results.posterior import fit_of, with_fit
+from .known_origins import known_prior, read_known
 from .preparation import for_fitting, in_region, notes_of, select
 from .sampling import Plan
 from .scheduling import fit_all, reason
@@ -35,7 +38,7 @@ def _for_model(data: Data, keywords: Mapping[str, Any]) -> dict[str, Any]:
         given["until"] = given.pop("s_phase")
     prior = given.get("prior") or default_prior(data)
     own = {name: given.pop(name) for name in _OF_THE_PRIOR if name in given}
-    useless = (given.keys() & {"doubling", "blur", "start", "spread"}) - uses | own.keys() - vars(prior).keys()
+    useless = (given.keys() & {*OF_ASSAYS, "start", "spread"}) - uses | own.keys() - vars(prior).keys()
     for name in sorted(useless):
         raise ValueError(f"{_checks.option(name)} has no meaning for {data!r}. Leave it out.")
     return given | ({"prior": replace(prior, **own)} if own else {})
@@ -48,14 +51,24 @@ class Analysis:
     """
 
     def __init__(
-        self, genome: Mapping[str, Data], chroms: Sequence[str] = (), region: str | None = None, **keywords: Any
+        self,
+        genome: Mapping[str, Data],
+        chroms: Sequence[str] = (),
+        region: str | None = None,
+        origins: Any = None,
+        **keywords: Any,
     ) -> None:
         genome, cutting = (genome, []) if region is None else in_region(genome, region)
         self.given, notes = select(genome, chroms if region is None else list(genome))
         self.data = for_fitting(self.given)
+        self.known, listing, amiss = ({}, [], ()) if origins is None else read_known(origins, self.data)
+        if self.known:
+            keywords["prior"] = known_prior(keywords.get("prior"))
+        elif getattr(keywords.get("prior"), "weight", None):
+            raise ValueError(f"{keywords['prior']!r} needs the origins themselves. Give {_checks.option('origins')}.")
         self.keywords = _for_model(next(iter(self.data.values())), keywords)
-        self.flags = flags_of(self.given)
-        self.notes = notes + cutting + [note for note in notes_of(self.data) if note not in notes]
+        self.flags = flags_of(self.given) + amiss
+        self.notes = notes + cutting + [note for note in notes_of(self.data) if note not in notes] + listing
         self.lengths = chromosome_lengths(self.given)
         self.positional = any(positional(data) for data in self.data.values())
 
@@ -64,12 +77,14 @@ class Analysis:
         longest = max(len(data.x) for data in self.data.values())
         _checks.memory(_checks.option("draws", plan.draws), 12 * plan.draws * longest, "Ask for fewer.")
         others = self.keywords | ({} if plan.warmup == WARMUP else {"warmup": plan.warmup})
+        if self.known:
+            others["origins"] = hashlib.sha256(repr(sorted(self.known.items())).encode()).hexdigest()
         return request(self.given, **{"v": None, "draws": plan.draws, "seed": plan.seed} | others)
 
     def choose(self, jobs: int, task: Task) -> Shared:
         """The hyperparameters that all chromosomes share."""
         with one_thread():
-            shared = choose_shared(self.data, self.keywords, jobs, task)
+            shared = choose_shared(self.data, self.keywords, jobs, task, self.known)
         return replace(shared, flags=self.flags + shared.flags)
 
     def begin(self, shared: Shared, plan: Plan) -> Genome:
@@ -90,7 +105,7 @@ class Analysis:
         """
         plan = replace(plan, draws=plan.draws * (1 if self.positional else _MORE_DRAWS), of_genome=True)
         left = {
-            name: (data, own_settings(data, genome.shared, self.keywords.get("ends")))
+            name: (data, own_settings(data, genome.shared, self.keywords.get("ends"), self.known.get(name, {})))
             for name, data in self.data.items()
             if name not in genome.chromosomes
         }

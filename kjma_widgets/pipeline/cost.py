@@ -44,7 +44,7 @@ def checked_axes(base: Settings, given: Mapping[str, Any]) -> dict[str, Array]:
         if len(set(values)) < len(values):
             raise ValueError(f"{name} lists a value twice, which would double its weight. List each once.")
         for value in values:
-            _checks.number(name, value, zero=name in ("length", "spread", "blur"), signed=name == "start")
+            _checks.number(name, value, zero=name in ("length", "spread", "blur", "pulse"), signed=name == "start")
     return axes
 
 

@@ -38,6 +38,7 @@ def invert(
     seed: int = 0,
     *,
     region: str | None = None,
+    origins: Any = None,
     v: float | None = None,
     prior: Any = None,
     ends: str | None = None,
@@ -46,6 +47,8 @@ def invert(
     start: float | None = None,
     spread: float | None = None,
     blur: float | None = None,
+    pulse: float | None = None,
+    avrami: float | None = None,
     rate: float | None = None,
     decades: float | None = None,
     length: float | None = None,
@@ -80,7 +83,10 @@ def invert(
         The same seed gives the same draws, whatever `jobs` is.
     region : str, optional
         Fit only this, such as ``"chrVI:150-250kb"``, with forks entering from outside.
-    v, prior, ends, doubling, start, spread, blur : optional
+    origins : str, Path or DataFrame, optional
+        Known origins, in BED, GFF3 or a table. The prior expects each to be licensed in some share of cells and to fire
+        at most once, and keeps a background elsewhere. Calls take their names.
+    v, prior, ends, doubling, start, spread, blur, pulse, avrami : optional
         Hyperparameters to fix, as in `Model`. The prior must be a `Prior` or an `AdditivePrior`.
     s_phase : float, optional
         The length of S phase in minutes, as in `Model`. For data that do not use one, it is `Model`'s ``until``.
@@ -125,10 +131,21 @@ def invert(
         raise ValueError("bigwig=True is for the files in a folder. Name one with out=.")
     if prior is not None and not rate_model(prior).stationary:
         raise ValueError(f"{prior!r} is for one chromosome. Give it to kjma.Model.")
-    numbers = {"v": v, "s_phase": s_phase, "doubling": doubling, "start": start, "spread": spread, "blur": blur}
+    numbers = {
+        "v": v,
+        "s_phase": s_phase,
+        "doubling": doubling,
+        "start": start,
+        "spread": spread,
+        "blur": blur,
+        "pulse": pulse,
+        "avrami": avrami,
+    }
     numbers |= {"rate": rate, "decades": decades, "length": length, "duration": duration, "interaction": interaction}
     fixed = {
-        name: _checks.number(_name(name), value, zero=name in ("spread", "blur", "length"), signed=name == "start")
+        name: _checks.number(
+            _name(name), value, zero=name in ("spread", "blur", "pulse", "length"), signed=name == "start"
+        )
         for name, value in numbers.items()
         if value is not None
     }
@@ -136,7 +153,7 @@ def invert(
         raise ValueError(f"{_name('region')} names its own chromosome. Leave out {_name('chroms')}.")
     names = _chromosomes(chroms)
     wanted = names if region is None else [str(region), str(region).rpartition(":")[0].strip()]
-    analysis = Analysis(_genome(data, reading, wanted), names, region, prior=prior, ends=ends, **fixed)
+    analysis = Analysis(_genome(data, reading, wanted), names, region, origins, prior=prior, ends=ends, **fixed)
     _say([*analysis.notes, *description.warning_lines(analysis.flags)])
     with workers(jobs, scheduler) as pool:
         if folder is None:

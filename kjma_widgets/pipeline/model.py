@@ -51,12 +51,13 @@ class Model:
         phase, so for them it is the minute by which everything is copied.
     gain : float, optional
         The scale of `ForkDirections` or of a `CopyNumber`. For several experiments, a list, with None for the others.
-    s_phase, doubling, blur : float, optional
+    s_phase, doubling, blur, pulse, avrami : float, optional
         See `CopyNumber` and `RepliSeq`. Giving either of the first two, in minutes, lets those data measure v.
     leeway : dict, optional
         Systematic uncertainty, as the SDs of what the data cannot measure: ``"clock"``, the relative pace of the
-        whole program; ``"start"``, in minutes; and ``"polarity"``, its relative size. By default there is one for each
-        that neither the data nor the other arguments fix. ``{}`` gives the posterior as it is.
+        whole program; ``"start"``, in minutes; ``"polarity"``, its relative size; and ``"stretch"``, the relative
+        distance of all times from the minute ``"pivot"``. By default there is one for each that neither the data nor
+        the other arguments fix. ``{}`` gives the posterior as it is.
 
     Attributes
     ----------
@@ -89,12 +90,15 @@ class Model:
         s_phase: float | None = None,
         doubling: float | None = None,
         blur: float | None = None,
+        pulse: float | None = None,
+        avrami: float | None = None,
         leeway: dict[str, float] | None = None,
     ) -> None:
         data = without_empty(as_data(data)) if noise is None and gain is None else as_data(data)
         clock = {"start": start, "spread": spread, "until": until, "s_phase": s_phase, "doubling": doubling}
+        gates = {"blur": blur, "pulse": pulse, "avrami": avrami}
         self._estimator = Estimator(
-            data, data.flags, v=v, noise=noise, prior=prior, ends=ends, gain=gain, blur=blur, leeway=leeway, **clock
+            data, data.flags, v=v, noise=noise, prior=prior, ends=ends, gain=gain, leeway=leeway, **clock, **gates
         )
         self.data: Any = self._estimator.data
         self.chosen = self._estimator.space.chosen

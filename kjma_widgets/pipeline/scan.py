@@ -89,7 +89,8 @@ def scan(
         As in `Model.fit`. A scan that is cancelled or interrupted has NaN where it did not get to.
     **settings : list of float
         Values of any of ``v``, ``noise`` (its typical SD), the prior's settings, ``start``, ``spread``, and those of
-        ``gain``, ``s_phase``, ``doubling`` and ``blur`` that the data use. A `Joint` has ``noise_1``, ``gain_2``, etc.
+        ``gain``, ``s_phase``, ``doubling``, ``blur``, ``pulse`` and ``avrami`` that the data use. A `Joint` has
+        ``noise_1``, ``gain_2``, etc.
 
     Returns
     -------

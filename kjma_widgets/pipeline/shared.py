@@ -19,14 +19,16 @@ from ..inference.hyperparameters.systematics import assumptions
 from ..inference.hyperparameters.windows import Window, windows
 from ..inference.settings import Settings, each, packed
 from ..results.genome import Shared
+from .known_origins import Known
 from .preparation import typical
 
 
-def _windows(genome: dict[str, Data], settings: Settings, ends: str | None) -> list[tuple[str, Window]]:
+def _windows(genome: dict[str, Data], settings: Settings, ends: str | None, known: Known) -> list[tuple[str, Window]]:
     """One on each of the first chromosomes, or several on each if there are few."""
     most, found, refusals = math.ceil(WINDOWS / len(genome)), [], []
     for name, data in genome.items():
         for window in windows(data, replace(settings, ends=ends or default_ends(data)), most):
+            window = replace(window, own=known.get(name, {}))
             try:
                 window.problem(settings)
             except ValueError as error:  # That chromosome will fail later, and must not take the others with it.
@@ -40,7 +42,9 @@ def _windows(genome: dict[str, Data], settings: Settings, ends: str | None) -> l
     return found[:WINDOWS]
 
 
-def choose_shared(genome: Mapping[str, Data], keywords: Mapping[str, Any], jobs: int, task: Task) -> Shared:
+def choose_shared(
+    genome: Mapping[str, Data], keywords: Mapping[str, Any], jobs: int, task: Task, known: Known | None = None
+) -> Shared:
     """`keywords` are those of `Model` that the user gave. The result does not depend on `jobs`."""
     longest = typical(genome)
     whole = pooled(list(longest.values()))
@@ -48,7 +52,7 @@ def choose_shared(genome: Mapping[str, Data], keywords: Mapping[str, Any], jobs:
     space = search_space(
         whole, Fixed.of(whole, **{**keywords, "ends": ends or default_ends(next(iter(longest.values())))})
     )
-    cuts = _windows(longest, space.guess, ends)
+    cuts = _windows(longest, space.guess, ends, known or {})
     with ThreadPoolExecutor(jobs) as pool:
         try:
             choice = choose([window for _, window in cuts], space, whole, task, pool.map, intervals=True)
@@ -72,10 +76,11 @@ def choose_shared(genome: Mapping[str, Data], keywords: Mapping[str, Any], jobs:
     )
 
 
-def own_settings(data: Data, shared: Shared, ends: str | None = None) -> Settings:
+def own_settings(data: Data, shared: Shared, ends: str | None, known: Mapping[str, Any]) -> Settings:
     """One chromosome's. Circles are replicons of their own, and a cell may hold more copies of one than of another."""
     gains = list(each(shared.settings.gain, len(data.parts)))
     for k, part in enumerate(data.parts):
         if data.circular and gains[k] and not part.directional and not part.empty:
             gains[k] = float(rounded(part.guess_gain(), 3))
-    return replace(shared.settings, ends=ends or default_ends(data), gain=packed(gains))
+    prior = replace(shared.settings.prior, **known)
+    return replace(shared.settings, ends=ends or default_ends(data), gain=packed(gains), prior=prior)

@@ -14,6 +14,7 @@ from .. import _checks
 from ..assays.base import Assay
 from ..assays.conventions import Conventions
 from ..assays.synthetic import Simulation
+from ..constants import COPIED
 from ..flags import Flag, quietly
 from ..io.storage import design_file
 from ..theory.cells import Cells
@@ -23,7 +24,7 @@ from ..theory.sources import point_origins
 
 _SPACING = 35  # kb between origins, as in budding yeast.
 _TIME_STEPS = 200
-_COPIED = 0.98  # The share of all DNA that is copied when S phase is said to end.
+
 _ORIGINS, _CELLS = 0, 1  # Streams of random numbers. Each kind of experiment has another.
 
 
@@ -90,10 +91,14 @@ class Population:
         }
 
     @cached_property
+    def content(self) -> xr.DataArray:
+        """The share of the genome that has been copied, over t."""
+        return 1 - xr.concat([cells.program.unreplicated.mean("x") for cells in self.cells.values()], "own").mean("own")
+
+    @cached_property
     def s_phase(self) -> float:
         """In minutes."""
-        left = xr.concat([cells.program.unreplicated.mean("x") for cells in self.cells.values()], "own").mean("own")
-        return float(f"{np.interp(_COPIED, 1 - left.values, left.t.values):.3g}")
+        return float(f"{np.interp(COPIED, self.content.values, self.content.t.values):.3g}")
 
     @property
     def doubling(self) -> float:
@@ -106,7 +111,9 @@ class Population:
         data = {}
         for k, name in enumerate(cells):
             seed = _seed(self._seed, k, own.stream)
-            simulation = Simulation(cells[name], noise, seed, times, self.s_phase, self.doubling, fractions)
+            simulation = Simulation(
+                cells[name], noise, seed, times, self.s_phase, self.doubling, fractions, self.content
+            )
             data[name] = own.assay.from_simulation(simulation, **own.kind.options)
         return data
 

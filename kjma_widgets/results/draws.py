@@ -45,9 +45,14 @@ class Component:
         return [
             domain.merged(getattr(fields, name)[..., low - first : high - first])
             if name in VARIABLES
-            else getattr(fields, name)
+            else getattr(fields, name)[..., fields.within(low - first, high - first)]
             for name in names
         ]
+
+
+def on_bins(positions: Array, x: Array, width: float) -> np.ndarray:
+    """Which positions lie in a run of bins."""
+    return (positions >= x[0] - width / 2) & (positions < x[-1] + width / 2)
 
 
 @dataclass(frozen=True)
@@ -66,8 +71,16 @@ class Stitched:
     settings: Settings
     domain: Domain
     pieces: tuple[Piece, ...]
-    positions = None
-    variables = tuple(VARIABLES)
+
+    @property
+    def positions(self) -> Array | None:
+        found = [(one.component.positions, self.domain.x[one.core]) for one in self.pieces]
+        kept = [own[on_bins(own, x, self.domain.dx)] for own, x in found if own is not None]
+        return np.concatenate(kept) if kept else None
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.pieces[0].component.variables
 
     def evaluate(self, coefficients: Array, names: Sequence[str], bins: slice) -> list[Array]:
         found, used = [], 0

@@ -1,7 +1,8 @@
 """Calling origins: the peaks of the initiation profile."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,13 @@ import scipy  # Its signal module is slow to load, and then loads only when it i
 from scipy.ndimage import gaussian_filter1d
 
 from .._checks import Array, Indices
-from ..constants import LEAST_EFFICIENCY, ORIGIN_LENGTHS, ORIGIN_ODDS, ORIGIN_REACH
+from ..constants import KNOWN_REACH, LEAST_EFFICIENCY, ORIGIN_LENGTHS, ORIGIN_ODDS, ORIGIN_REACH
 from .uncertainty import Uncertainty, band
 
 MOMENTS = ("hazard", "timed_initiations")
 MEASURES = ("efficiency", "competence", "firing_time")
 _ESTIMATES = [name + part for name in MEASURES for part in ("", "_low", "_high")]
+_GOLDEN = (5**0.5 - 1) / 2  # Its multiples spread evenly over 0 to 1.
 COLUMNS = ["position", "start", "end", *_ESTIMATES, "probability"]
 
 
@@ -52,8 +54,10 @@ def regions(values: dict[str, Array], length: float, dx: float, circular: bool) 
         yield (centre + turn + 0.5) % len(profile) - 0.5, (np.arange(own.start, own.stop) + turn) % len(profile)
 
 
-def measure(values: dict[str, Array], centre: float, own: Indices, dx: float) -> tuple[Array, Array, Array]:
-    """An origin's MEASURES in each draw."""
+def measure(
+    values: dict[str, Array], centre: float, own: Indices, dx: float, once: bool = False
+) -> tuple[Array, Array, Array]:
+    """An origin's MEASURES in each draw. `once` says that the model lets it fire only once in a cell."""
     fired, hazard, timed = (dx * values[name][:, own].sum(axis=1) for name in ("initiation_profile", *MOMENTS))
     competence = -np.expm1(-hazard)
     # A stretch can fire twice in one cell, but an origin cannot. Half the jump in polarity counts such cells once, but
@@ -62,29 +66,73 @@ def measure(values: dict[str, Array], centre: float, own: Indices, dx: float) ->
     polarity = polarity[:, np.r_[own[0] - 1, own, own[-1] + 1].clip(0, polarity.shape[1] - 1)]
     middle = 1 + int(np.argmin(np.abs(own - centre)))
     jump = polarity[:, middle:].max(axis=1) - polarity[:, : middle + 1].min(axis=1)
-    efficiency = np.minimum(np.maximum(jump / 2, -np.expm1(-fired)), np.minimum(fired, competence))
-    return efficiency, competence, timed / (fired + 1e-300)
+    most = np.minimum(fired, competence)
+    least = most if once else np.minimum(np.maximum(jump / 2, -np.expm1(-fired)), most)
+    # Were the stretch a single origin, each initiation would be in another cell. Data cannot tell, so draws cover both.
+    single = (0.5 + _GOLDEN * np.arange(len(fired))) % 1
+    return least + single * (most - least), competence, timed / (fired + 1e-300)
 
 
-def probability(efficiency: float, length: float) -> float:
-    """That an origin lies within three bins. The longer the prior's length in bins, the vaguer a call is."""
-    return float(scipy.special.expit(np.dot(ORIGIN_ODDS, [1, efficiency, np.log(np.clip(length, *ORIGIN_LENGTHS))])))
+def predictors(efficiency: float, length: float, known: bool) -> Array:
+    """Those of a call's being real. The longer the prior's length in bins, the vaguer the place of a peak is."""
+    if known:
+        return np.array([0, 0, 0, 1, np.log(max(efficiency, 1e-9))])
+    return np.array([1, efficiency, np.log(np.clip(length, *ORIGIN_LENGTHS)), 0, 0])
+
+
+def probability(efficiency: float, length: float, known: bool = False) -> float:
+    """That an origin which fires lies within three bins."""
+    return float(scipy.special.expit(predictors(efficiency, length, known) @ ORIGIN_ODDS))
+
+
+def _known_regions(centres: Array, bins: int) -> list[Indices]:
+    """For each known origin, the bins near enough to count as its own, and nearer than to any other."""
+    if not len(centres):
+        return []
+    at, every = np.floor(centres + 0.5 + 1e-6).astype(int).clip(0, bins - 1), np.arange(bins)
+    nearest = np.searchsorted((at[1:] + at[:-1]) / 2, every)
+    near = np.abs(every - at[nearest]) <= KNOWN_REACH
+    return np.split(every[near], np.searchsorted(nearest[near], np.arange(1, len(at))))
+
+
+def _candidates(
+    values: dict[str, Array], length: float, dx: float, circular: bool, known: Array
+) -> Iterator[tuple[float, Indices, int | None]]:
+    """The known origins, each with its number; and then the peaks of the background between them."""
+    profile, taken = values["initiation_profile"].mean(axis=0, dtype=float), np.zeros(values["polarity"].shape[1], bool)
+    for number, own in enumerate(_known_regions(known, len(profile))):
+        taken[own] = True
+        yield known[number], own, number
+    if not taken.all():
+        between = np.interp(np.arange(len(profile)), np.flatnonzero(~taken), profile[~taken])
+        for centre, own in regions(values | {"initiation_profile": between[None]}, length, dx, circular):
+            if not taken[round(centre) % len(profile)] and len(own := own[~taken[own]]):
+                yield centre, own, None
 
 
 def call_origins(
-    x: Array, values: dict[str, Array], length: float, allowed: Uncertainty, circular: bool = False
+    x: Array,
+    values: dict[str, Array],
+    length: float,
+    allowed: Uncertainty,
+    circular: bool = False,
+    known: Mapping[float, str] | None = None,
 ) -> pd.DataFrame:
-    """A row of COLUMNS for each origin. Without draws, its intervals are NaN.
+    """A row of COLUMNS for each origin, and its name if it has one. Without draws, its intervals are NaN.
 
-    `values` holds the profiles and MOMENTS, each as [draw, x]. `length` is the prior's, in kb.
+    `values` holds the profiles and MOMENTS, each as [draw, x]. `length` is the prior's, in kb. The `known` origins,
+    by their positions in order, get a row however seldom they fire.
     """
-    dx, rows = float(x[1] - x[0]), []
-    for centre, own in regions(values, length, dx, circular):
-        measures = measure(values, centre, own, dx)
-        row = {"position": x[0] + dx * centre, "start": x[own[0]] - dx / 2, "end": x[own[-1]] + dx / 2}
+    dx, rows, names = float(x[1] - x[0]), [], [*(known or {}).values()]
+    places = (np.array([*(known or {})]) - x[0]) / dx
+    for centre, own, number in _candidates(values, length, dx, circular, places):
+        measures = measure(values, centre, own, dx, once=number is not None)
+        row: dict[str, Any] = {"position": x[0] + dx * centre, "start": x[own[0]] - dx / 2, "end": x[own[-1]] + dx / 2}
         for name, drawn in zip(MEASURES, measures, strict=True):
             low, _, high = band(name, drawn, allowed) if len(drawn) > 1 else [np.nan] * 3
             row |= {name: np.median(drawn), f"{name}_low": low, f"{name}_high": high}
-        if row["efficiency"] >= LEAST_EFFICIENCY:
-            rows.append(row | {"probability": probability(row["efficiency"], length / dx)})
-    return pd.DataFrame(rows, columns=COLUMNS, dtype=float).sort_values("position", ignore_index=True)
+        if number is not None or row["efficiency"] >= LEAST_EFFICIENCY:
+            chance = probability(row["efficiency"], length / dx, number is not None)
+            rows.append(row | {"probability": chance, "name": "" if number is None else names[number]})
+    table = pd.DataFrame(rows, columns=[*COLUMNS, "name"]).astype(dict.fromkeys(COLUMNS, float))
+    return table.sort_values("position", ignore_index=True)

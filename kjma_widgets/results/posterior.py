@@ -76,7 +76,7 @@ class Posterior(Result):
 
     def _moved(self, names: list[str]) -> list[str]:
         """The fields that systematic uncertainty shifts in time."""
-        shifts = self.fit.settings.leeway.keys() & {"clock", "start"}
+        shifts = self.fit.settings.leeway.keys() & {"clock", "start", "stretch"}
         return [name for name in names if uncertainty.is_field(name) and shifts]
 
     def _labelled(self, name: Any, arrays: dict[str, Array], t: Any, **leading: Any) -> Any:

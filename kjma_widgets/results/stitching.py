@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from .._checks import open_sides
 from ..assays import binning
@@ -19,8 +20,8 @@ from ..flags import Flag
 from ..inference.domain import Domain
 from ..inference.hyperparameters.windows import Window
 from ..inference.settings import Settings, each
-from ..theory.program import VARIABLES, as_program
-from .draws import Draws, Piece, Stitched
+from ..theory.program import ALL_VARIABLES, as_program
+from .draws import Draws, Piece, Stitched, on_bins
 from .fit import Fit, as_predicted, with_evidence
 from .posterior import Posterior, draws_of
 
@@ -79,18 +80,21 @@ def _flags(data: Data, pieces: Sequence[Cut], results: Sequence[Fit | Posterior]
     )
 
 
+def _core(program: xr.Dataset, cut: Cut, width: float) -> xr.Dataset:
+    core = program.isel(x=slice(cut.core.start - cut.first, cut.core.stop - cut.first))
+    return core.isel(origin=on_bins(core.position.values, core.x.values, width)) if "position" in core else core
+
+
 def _fit(data: Data, settings: Settings, pieces: Sequence[Cut], fits: Sequence[Fit]) -> Fit:
-    cores = [
-        fit.program.isel(x=slice(cut.core.start - cut.first, cut.core.stop - cut.first))
-        for cut, fit in zip(pieces, fits, strict=True)
-    ]
-    arrays = {name: np.concatenate([core[name].values for core in cores], axis=-1) for name in VARIABLES}
+    cores = [_core(fit.program, cut, data.bin_width) for cut, fit in zip(pieces, fits, strict=True)]
+    names = [name for name in (*ALL_VARIABLES, "position") if name in cores[0]]
+    arrays = {name: np.concatenate([core[name].values for core in cores], axis=-1) for name in names}
     failed = [fit.message for fit in fits if not fit.converged]
     return replace(
         with_evidence(fits[0], math.nan),  # The windows share data, so theirs do not add up.
         data=data,
         settings=settings,
-        program=as_program(arrays, cores[0].t.values, data.x, settings.v, settings.ends),
+        program=as_program(arrays, cores[0].t.values, data.x, settings.v, settings.ends, arrays.get("position")),
         predicted=_predicted(data, pieces, fits),
         converged=not failed,
         message=failed[0] if failed else f"The fit converged in each of {len(fits)} overlapping windows.",

@@ -14,7 +14,7 @@ from ..assays.binning import covered
 from ..assays.joint import positional
 from ..constants import LEVEL, ORIGIN_GAP
 from ..flags import STRETCHES, Flag
-from ..inference.priors.base import correlation_length
+from ..inference.priors.base import correlation_length, known_origins
 from ..inference.settings import each
 from ..theory.program import PROFILES, VARIABLES
 from . import convergence, quality_control
@@ -81,7 +81,9 @@ def _along_genome(result: Fit | Posterior, pause: Callable[[], None]) -> tuple[x
         enough = result.sizes["draw"] >= convergence.FEWEST
         profiles["r_hat"] = "x", convergence.r_hat(values["polarity"]) if enough else np.full(len(x), np.nan)
     length = correlation_length(fit.settings.prior, 0.0)
-    origins = call_origins(x, flat, length, allowed, fit.settings.ends == "periodic")
+    origins = call_origins(
+        x, flat, length, allowed, fit.settings.ends == "periodic", known_origins(fit.settings.prior, x)
+    )
     reach = math.ceil(ORIGIN_GAP * max(length / fit.data.bin_width, 1))
     near = np.interp(origins.position, x, ndimage.maximum_filter1d(covered(fit.data), 1 + 2 * reach)) > 0
     signal = any(map(quality_control.shows_signal, positional(fit.data)))
@@ -100,7 +102,11 @@ def _over_time(result: Fit | Posterior) -> tuple[xr.Dataset, pd.DataFrame, list[
             columns |= {name: middle, f"{name}_low": low, f"{name}_high": high}
     first, last = np.interp(np.quantile(fit.data.measured.replicated, [0.05, 0.95]), columns["replicated"], program.t)
     profiles = xr.Dataset({name: ("t", values) for name, values in columns.items()}, {"t": program.t.values})
-    return profiles, pd.DataFrame(columns=COLUMNS, dtype=float), [Flag("extrapolated", {"first": first, "last": last})]
+    return (
+        profiles,
+        pd.DataFrame(columns=[*COLUMNS, "name"], dtype=float),
+        [Flag("extrapolated", {"first": first, "last": last})],
+    )
 
 
 def summarise(result: Fit | Posterior, pause: Callable[[], None] = lambda: None) -> Summary:

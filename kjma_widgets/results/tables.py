@@ -39,7 +39,8 @@ def tracks(chrom: str, summary: Summary, x: Array, length: int | None) -> pd.Dat
 
 
 def origin_names(chrom: str, summary: Summary) -> list[str]:
-    return [f"{chrom}_{number + 1}" for number in range(len(summary.origins))]
+    """Their own if they are known, and otherwise their numbers along the chromosome."""
+    return [name or f"{chrom}_{number}" for number, name in enumerate(summary.origins["name"], 1)]
 
 
 def origin_flags(summary: Summary, flags: Sequence[Flag]) -> list[str]:

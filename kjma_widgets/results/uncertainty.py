@@ -56,8 +56,11 @@ def quantiles(level: float) -> Array:
 def nuisances(systematics: Mapping[str, float], count: int) -> Array:
     """[draw, (pace, shift in minutes, strength of polarity)], spread evenly over their distributions."""
     even = (0.5 + np.arange(count)[:, None] * 1.2207440846 ** -np.arange(1.0, 4)) % 1
-    drawn = special.ndtri(even.clip(1e-3, 1 - 1e-3)) * [systematics.get(name, 0.0) for name in SYSTEMATICS]
-    return np.c_[np.exp(drawn[:, 0]), drawn[:, 1], np.exp(drawn[:, 2])]
+    normal = special.ndtri(even.clip(1e-3, 1 - 1e-3)).T
+    clock, start, polarity, stretch, pivot = (systematics.get(name, 0.0) for name in SYSTEMATICS)
+    # Faster forks make the polarity stronger, and draw all times in towards the pivot.
+    pace, factor = np.exp(clock * normal[0]), np.exp(-stretch * normal[2])
+    return np.c_[pace * factor, start * normal[1] + pivot * (1 / factor - 1) / pace, np.exp(polarity * normal[2])]
 
 
 def at_times(values: Array, t: Array, times: Array) -> Array:

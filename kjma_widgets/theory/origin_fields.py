@@ -73,17 +73,27 @@ def _mean_unreplicated(cones: Array) -> Array:
 
 
 class OriginFields(Fields):
-    """`offsets` are the origins' positions from the first bin's centre, and `rates` [t, origin] hold if licensed."""
+    """`offsets` are the origins' positions from the first bin's centre, and `rates` [t, origin] hold if licensed.
 
-    def __init__(self, smooth: Fields, offsets: Array, rates: Array, licensing: Array) -> None:
+    They fire `shifts` kb from there.
+    """
+
+    def __init__(
+        self, smooth: Fields, offsets: Array, rates: Array, licensing: Array, shifts: Array | float = 0.0
+    ) -> None:
         self.smooth, self.rates, self.licensing = smooth, np.ascontiguousarray(rates), licensing
         self.dx, self.dt, self.v, self.ends = smooth.dx, smooth.dt, smooth.v, smooth.ends
         nt, nx = smooth.rate.shape
         self.t, self.fine = np.arange(nt) * self.dt, np.arange((nt - 1) * _FINER + 1) * self.dt / _FINER
         self.edges = np.r_[0, np.cumsum(np.broadcast_to(self.dx / self.v, nx))]  # In minutes of travel, as below.
         self.centres = (self.edges[1:] + self.edges[:-1]) / 2
-        self.origins = np.interp(offsets / self.dx + 0.5, np.arange(nx + 1), self.edges)
+        self.offsets = offsets
+        self.origins = np.interp((offsets + shifts) / self.dx + 0.5, np.arange(nx + 1), self.edges)
         self.lap = float(self.edges[-1]) if self.ends == "periodic" else 0.0
+
+    def within(self, first: int, end: int) -> np.ndarray:
+        """Which origins lie in bins `first` to `end` − 1, or on their outer edges."""
+        return np.abs(self.offsets / self.dx + 0.5 - (first + end) / 2) <= (end - first) / 2 + 1e-6
 
     def _at(self, places: Array, t: Array) -> Array:
         return _arrivals(places, self.origins, self.rates, self.licensing, self.dt, t, self.lap)

@@ -12,6 +12,7 @@ import xarray as xr
 from checked_kernels import FLAGS, kernels
 
 import kjma_widgets as kjma
+from kjma_widgets.inference.priors.known_origins import KnownOrigins
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning"),  # The runs are cut short.
@@ -174,13 +175,14 @@ def any_model(assays, kind, seed):
         "paper": kjma.Prior(typical, 1, length, 20),
         "additive": kjma.AdditivePrior(typical, 0.7, length, 40, 0.2),
         "origins": kjma.Origins(places, rate=0.1, decades=0.5, duration=40, interaction=0.2),
+        "known": KnownOrigins(typical, 0.7, length, 40, 0.2, weight=10.0, known=places),
         "zones": kjma.Zones(pick(rng, 1, 2)),
     }[kind]
     known = {
         "sort-seq": {"s_phase": 25},
         "score": {"s_phase": 25},
         "marker frequency": {"doubling": 50},
-        "repli-seq": {"s_phase": 20, "blur": 0.05},
+        "repli-seq": {"s_phase": 20, "blur": 0.05, "pulse": 0.1, "avrami": 2},
     }
     settings = {name: value for assay in assays for name, value in known.get(assay, {}).items()}
     if "time course" in assays:
@@ -207,6 +209,12 @@ def test_any_experiments_are_fitted_and_sampled_with_any_prior(assays, kind, see
     assert posterior.fit.converged and np.isfinite(posterior.fit.log_evidence)
     low, middle, high = posterior.band("unreplicated", t=[0, 8, UNTIL]).values
     assert ((low >= 0) & (low <= middle) & (middle <= high) & (high <= 1)).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_known_origins_are_fitted_wherever_they_lie(seed):
+    fit = any_model(("time course",), "known", seed).fit(progress=False)
+    assert fit.converged and np.isfinite(fit.log_evidence) and (fit.program.efficiency <= 1).all()
 
 
 @pytest.mark.parametrize("ends", ENDS)

@@ -12,6 +12,7 @@ from kjma_widgets._exp import exp_in_place
 from kjma_widgets.assays.binning import cut
 from kjma_widgets.inference.linalg import skyline
 from kjma_widgets.inference.priors.basis import TimeBasis, space_basis
+from kjma_widgets.inference.priors.known_origins import KnownOrigins
 from kjma_widgets.inference.samplers import hmc, metric, metropolis
 from kjma_widgets.theory.lattice import Lattice, cone, cone_adjoint
 
@@ -76,6 +77,10 @@ def origins(*positions):
     return kjma.Origins(positions, rate=0.02, decades=0.5, duration=15, interaction=0.3)
 
 
+def known(length, *positions):
+    return KnownOrigins(1e-3, 0.7, length, 20.0, 0.3, weight=30.0, known=positions)
+
+
 def real(data):
     data.culture = True
     return data
@@ -108,6 +113,12 @@ CASES = {
     "additive": lambda: model(gappy(), prior=kjma.AdditivePrior(1e-3, 1, 2, 12, 0.3), v=0.7),
     "origins": lambda: model(gappy(), prior=origins(25.2, 0.1, 25.9, 70), ends="open"),
     "origins on a circle": lambda: model(gappy(), prior=origins(99.8, 30.5, 61), ends="periodic", v=0.8),
+    "known origins": lambda: model(
+        gappy(True), prior=known(3, -5, 0.2, 25.2, 26.4, 70), ends="open", start=1, spread=2
+    ),
+    "known origins on a circle": lambda: model(gappy(), prior=known(1.2, 0.5, 30.5, 99.8), ends="periodic", v=0.7),
+    "known origins on a flat background": lambda: model(gappy(), prior=known(40, 30.5, 61), v=0.3),
+    "no known origin": lambda: model(gappy(), prior=known(0)),
     "zones": lambda: model(gappy(True), prior=kjma.Zones(3), start=1, spread=0),
     "zones on a circle": lambda: model(gappy(), prior=kjma.Zones(2), ends="periodic"),
     "split independent bins": lambda: model(gappy(), prior=prior(0), v=0.3, ends="open"),

@@ -65,7 +65,7 @@ def test_summaries_show_hyperparameters_and_keep_text_as_text(posterior):
 def test_each_experiment_has_a_panel_with_its_fit_and_what_was_assumed_is_shown():
     directions = kjma.ForkDirections.observe(TRUTH, 0.1, seed=0)
     fractions = kjma.RepliSeq.observe(TRUTH, 0.2, seed=1, s_phase=50, fractions=6, resolution=5)
-    known = {"noise": [0.1, 0.2], "gain": [1, None], "s_phase": 50, "blur": 0.05}
+    known = {"noise": [0.1, 0.2], "gain": [1, None], "s_phase": 50, "blur": 0.05, "pulse": 0, "avrami": 2}
     fit = kjma.Model([directions, fractions], 2, prior=kjma.Prior(1e-3, 1, 15, 10), **known).fit(progress=False)
     figure = fit.plot(TRUTH)
     drawn = [line.get_ydata() for line in panel(figure, "Fork directionality").lines]

@@ -147,7 +147,7 @@ def test_each_experiment_of_a_mix_has_its_panel_with_early_up():
         kjma.RepliSeq.observe(TRUTH, 0.2, seed=1, s_phase=50, fractions=6),
         kjma.ReplicationTimes.observe(TRUTH, 1, seed=2),
     ]
-    known = {"noise": [0.1, 0.2, 1], "gain": [1, None, None], "s_phase": 50, "blur": 0.05}
+    known = {"noise": [0.1, 0.2, 1], "gain": [1, None, None], "s_phase": 50, "blur": 0.05, "pulse": 0, "avrami": 2}
     fit = kjma.Model(parts, 2, prior=PRIOR, **known).fit(progress=False)
     panels = tracks.of_chromosome(fit, summarise(fit)).axes[1:5]
     assert [(axes.get_title(), axes.yaxis_inverted()) for axes in panels] == [

@@ -9,12 +9,19 @@ from ...assays.base import Data
 from ...assays.joint import positional
 from ...assays.noise.model import Noise, as_noise
 from ..priors.base import rate_model
-from ..settings import SYSTEMATICS
+from ..settings import OF_ASSAYS, SYSTEMATICS
 
 
 def _optional(name: str, value: Any, **allowed: bool) -> float | None:
     """A number, or None."""
     return None if value is None else _checks.number(name, value, **allowed)
+
+
+def _share(name: str, value: Any) -> float | None:
+    """A share of S phase, or None."""
+    if (share := _optional(name, value, zero=True)) and share >= 1:
+        raise ValueError(f"{_checks.option(name)} is a share of S phase, not {value!r}. For 30 min of 10 h, give 0.05.")
+    return share
 
 
 def _per_part(name: str, value: Any, data: Data) -> tuple[Any, ...]:
@@ -54,6 +61,8 @@ class Fixed:
     s_phase: float | None
     doubling: float | None
     blur: float | None
+    pulse: float | None
+    avrami: float | None
     leeway: dict[str, float] | None
 
     @classmethod
@@ -68,7 +77,7 @@ class Fixed:
                 raise ValueError(
                     f"gain is for such data as fork directionality and copy number, not {part.name}. Leave it out."
                 )
-        for name in ("s_phase", "doubling", "blur"):
+        for name in OF_ASSAYS:
             if get(name) is not None and not any(name in part.uses for part in parts):
                 raise ValueError(f"{name} has no meaning for {data!r}. Leave it out.")
         if not positional(data) and get("ends") not in (None, "open"):
@@ -85,5 +94,7 @@ class Fixed:
             _optional("s_phase", get("s_phase")),
             _optional("doubling", get("doubling")),
             _optional("blur", get("blur"), zero=True),
+            _share("pulse", get("pulse")),
+            _optional("avrami", get("avrami")),
             _leeway(get("leeway")),
         )

@@ -25,10 +25,11 @@ _RATIOS = 1.2 ** np.arange(-6, 7)
 _DECADES = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4])
 _SPREADS = np.array([0, 2, 3, 4, 5, 6, 8, 10, 12])  # In steps of the start's grid.
 _GAINS = np.r_[2:21] / 20
-_BLURS = np.array([0, 0.03, 0.05, 0.075, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3, 0.4])
+_EXPONENTS = np.array([1, 1.25, 1.5, 1.75, 2, 2.25, 2.5, 3, 3.5, 4, 5])
+_SHARES = np.array([0, 0.03, 0.05, 0.075, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3, 0.4])
 # The speed shapes a fit most. The noise goes last, or it would grow to cover the other guesses' misfit.
-CLOCK = ("v", "start", "spread", "s_phase", "doubling", "blur")
-_ORDER = (*CLOCK, "gain", "decades", "interaction", "rate", "length", "duration", "noise")
+CLOCK = ("v", "start", "spread", "s_phase", "doubling", "avrami", "blur", "pulse")
+_ORDER = (*CLOCK, "gain", "decades", "interaction", "weight", "rate", "length", "duration", "noise")
 
 
 def _round_numbers(low: float, high: float, mantissas: Array = _ROUND) -> Array:
@@ -158,8 +159,9 @@ class _Guesses:
             else:
                 guess = (until if paced or self.unit else part.guess_reach() / self.speed) / part.guess_end(0)
                 found[name] = self.fixed_or(name, None, rounded(guess * _RATIOS, 2), guess)
-        if any("blur" in part.uses for part in self.parts):
-            found["blur"] = self.fixed_or("blur", fixed.blur, _BLURS, 0.1)
+        for name, grid, guess in ("avrami", _EXPONENTS, 2), ("blur", _SHARES, 0.05), ("pulse", _SHARES, 0.1):
+            if any(name in part.uses for part in self.parts):
+                found[name] = self.fixed_or(name, getattr(fixed, name), grid, guess)
         return found
 
     def prior(self, v: float, start: float, until: float) -> Any:
@@ -174,6 +176,7 @@ class _Guesses:
             "decades": (_DECADES, 1.0),
             "rate": (_round_numbers(typical / 1e5, typical * 30, np.array([1, 3])), typical / 3),
             "interaction": (_DECADES, 0.25),
+            "weight": (_round_numbers(0.999 * dx, 1000 * dx, np.array([1, 3])), 30 * dx),
         }
         if not self.synchronous:  # One number for each bin cannot resolve less than two.
             options["length"] = _round_numbers(1.999 * dx, dx * max(len(data.x), 8)), v * span / 25

@@ -69,6 +69,9 @@ def _at_edges(search: CoordinateAscent, unit: str | None, floors: dict[str, floa
     found = []
     for name, grid in search.grids.items():
         value = float(grid[search.index(name)])
+        if name == "weight":  # At the top of its grid the background is as good as gone.
+            found += [Flag("origins_unfounded")] * (search.index(name) < 2)
+            continue
         if value <= floors.get(name, 0) or (plain_name(name)[0], value) == ("gain", 1) or grid[0] < value < grid[-1]:
             continue
         values = {"name": name, "value": value, "low": float(grid[0]), "high": float(grid[-1])}

@@ -11,7 +11,17 @@ from collections.abc import Sequence
 from ...assays.base import Data
 from ...assays.joint import positional
 from ...assays.noise.model import rounded
-from ...constants import DIRECTION_GAIN_SD, ENTRY_SD, PROFILE_SLOPE_SD, PUBLISHED_SPEED_SD, SLOPE_SD, SPEED_SD, START_SD
+from ...constants import (
+    DIRECTION_GAIN_SD,
+    ENTRY_SD,
+    PIVOT,
+    PROFILE_SLOPE_SD,
+    PUBLISHED_SPEED_SD,
+    SLOPE_SD,
+    SPEED_SD,
+    START_SD,
+    STRETCH_SD,
+)
 from ..settings import Settings, setups
 from .fixed import Fixed
 
@@ -21,8 +31,8 @@ def default_systematics(data: Data, fixed: Fixed, until: float) -> dict[str, flo
     parts = data.parts
     if any(part.synchronous for part in parts):
         # Such data fix dT/dx, and p = v dT/dx. Draws hold v fixed, though real forks' speed is never known so well.
-        found = {"start": ENTRY_SD * until, "polarity": SPEED_SD} if data.culture else {}
-        return {name: float(rounded(sd, 2)) for name, sd in found.items()}
+        found = {"start": ENTRY_SD * until, "polarity": SPEED_SD, "stretch": STRETCH_SD, "pivot": PIVOT * until}
+        return {name: float(rounded(sd, 2)) for name, sd in found.items() if data.culture}
     timed = [part for part in parts if part.timed]
     units = {part.clock for part in parts if part.clock}
     paced = bool(timed) or any(getattr(fixed, name) for name in units)
@@ -55,6 +65,11 @@ def assumptions(data: Data, settings: Settings, chosen: Sequence[str]) -> tuple[
         why = "The earliest places are taken to be copied soon after S phase starts"
         why = why if scaled else "Time counts from about when origins begin to fire"
         found.append(f"{why}. The bands allow ±{leeway['start']:.2g} min for it.")
+    if "stretch" in leeway:
+        found.append(
+            "Faster forks, in cells that are less in step, would look much the same. So the bands allow "
+            f"{leeway['stretch']:.0%} in how far each time lies from minute {leeway.get('pivot', 0):g} of S phase."
+        )
     if "polarity" in leeway:
         found.append(
             "The data give the shape of the polarity better than its size. Its bands, and those of initiations and "

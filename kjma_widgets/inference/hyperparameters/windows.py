@@ -1,6 +1,8 @@
 """The stretches of a chromosome on which hyperparameters are chosen."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -21,13 +23,13 @@ class Window:
     data: Data
     ends: str
     whole: Data  # From which it was cut.
+    own: Mapping[str, Any] = field(default_factory=dict)  # What the prior has on its chromosome alone.
 
     def settings(self, settings: Settings) -> Settings:
         """The chromosome's hyperparameters, with the window's own ends and noise."""
         parts = zip(each(settings.noise), self.data.parts, self.whole.parts, strict=True)
-        return replace(
-            settings, noise=packed(_noise_on(noise, own.x, whole.x) for noise, own, whole in parts), ends=self.ends
-        )
+        noise = packed(_noise_on(noise, own.x, whole.x) for noise, own, whole in parts)
+        return replace(settings, noise=noise, ends=self.ends, prior=replace(settings.prior, **self.own))
 
     def problem(self, settings: Settings) -> Problem:
         """Its energy under the chromosome's hyperparameters."""

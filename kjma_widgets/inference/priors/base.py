@@ -115,3 +115,10 @@ def correlation_length(prior: Any, otherwise: float = math.inf) -> float:
 def origin_positions(prior: Any) -> tuple[float, ...] | None:
     """Those of its point origins in kb, if it has any."""
     return getattr(prior, "positions", None)
+
+
+def known_origins(prior: Any, x: Array) -> dict[float, str]:
+    """The names of the origins that it expects on a background, by their positions on these bins."""
+    places = np.array(getattr(prior, "known", ()))
+    bins = np.floor((places - x[0]) / (x[1] - x[0]) + 0.5 + 1e-6)
+    return {places[k]: prior.names[k] if prior.names else "" for k in np.flatnonzero((bins >= 0) & (bins < len(x)))}

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ..._checks import Array
 from ...constants import LEVELLING
+from ..domain import Domain
 
 _SPACING = 0.5  # Between bumps, in lengths.
 _REACH = 2.15  # Lengths at which a bump has fallen to 1e-4.
@@ -55,20 +56,27 @@ class LevellingBasis:
     """The same for data that stop at `last`, in the middle of S phase. The functions that they see level off before.
 
     A Gaussian process carries its last slope on and then swings back, by decades. Yet that slope is mostly noise: what
-    fires in the last 15% of the time makes up 2% of a cone.
+    fires in the last 15% of the time makes up 2% of a cone. Another experiment may still see the functions that follow.
     """
 
-    def __init__(self, duration: float, last: float, until: float, minor: float) -> None:
+    def __init__(self, duration: float, last: float, until: float, minor: float, all_seen: bool) -> None:
         self.level = LEVELLING * last
         self.early = TimeBasis(duration, self.level, self.level, minor)
         # Its unseen functions keep the uncertainty about what follows, however steady the rate has been so far.
         self.late = TimeBasis(min(duration, last / 2), last, until, minor)
-        self.seen = self.early.seen
+        self.seen = self.early.seen + all_seen * (self.late.directions.shape[1] - self.late.seen)
 
     def at(self, t: Array) -> Array:
         """As in `TimeBasis`."""
         slowed = t / (1 + (t / self.level) ** 6) ** (1 / 6)
         return np.c_[self.early.at(slowed), self.late.at(t)[:, self.late.seen :]]
+
+
+def time_basis(duration: float, last: float, domain: Domain, minor: float = _MINOR) -> TimeBasis | LevellingBasis:
+    """That of every Gaussian-process prior. `last` is the last minute that any of the data see."""
+    if domain.cut_short is None:
+        return TimeBasis(duration, last, domain.t[-1], minor)
+    return LevellingBasis(duration, domain.cut_short, domain.t[-1], minor, domain.seen_whole)
 
 
 def functions_per_cell(length: float) -> float:

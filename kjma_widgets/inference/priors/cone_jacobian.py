@@ -19,12 +19,12 @@ def _add_column(sums: Array, shift: int, column: Array, tiled: Array, r: int, sl
     for end in range(1, len(slots) + 1):
         if end < len(slots) and slots[end] == slots[end - 1] + 1:  # Only a circle's seam breaks the run.
             continue
-        spread, at = np.repeat(weights[begin:end], r), np.uint64(slots[begin] * r)
+        spread, at, skipped = np.repeat(weights[begin:end], r), np.uint64(slots[begin] * r), np.uint64(begin * r)
         total = np.zeros(len(spread))
         for n in range(min(len(column), len(sums) - shift - 1)):
             amount, diagonal = column[n], np.uint64(n + 1 + shift)
-            for b in range(len(spread)):
-                total[b] += amount * spread[b] * tiled[n, b]
+            for b in range(np.uint64(len(spread))):
+                total[b] += amount * spread[b] * tiled[n, skipped + b]
             for b in range(np.uint64(len(spread))):
                 sums[diagonal, at + b] += total[b]
         begin = end
@@ -50,8 +50,14 @@ def cone_jacobian(
     reach: int,
     slots: Indices,
     functions: int,
+    tables: Array,
+    table_of: Indices,
 ) -> Array:
-    """[(cell, time), (space function, time function)]. `slots` numbers the space functions that are within reach."""
+    """[(cell, time), (space function, time function)]. `slots` numbers the space functions that are within reach.
+
+    A cell whose ln I is not linear in its coefficients has its own ∂ln I / ∂coefficient · dx dt, as
+    ``tables[table_of[cell]]`` [row, (space function, time function)]. For the others `table_of` is −1.
+    """
     r, cells, nx = time.shape[1], len(sources) - 2 * reach, lattice.cells
     widest = 1
     for source in sources[sources >= 0]:
@@ -79,7 +85,8 @@ def cone_jacobian(
                         column[n] = scale * rate[n, source]
                     low, high = space.starts[source], space.starts[source + 1]
                     used = slots[space.columns[low:high]]
-                    _add_column(sums, end - place + back, column, tiled, r, used, space.values[low:high])
+                    table = tiled if table_of[source] < 0 else tables[table_of[source]]
+                    _add_column(sums, end - place + back, column, table, r, used, space.values[low:high])
             if side == 0 and cell >= 0:
                 _read(sums, end - place, lattice.tip, lattice.own, 1.0, out[cell])
     return out.reshape(-1, functions * r)

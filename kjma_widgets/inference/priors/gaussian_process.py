@@ -21,7 +21,7 @@ from ...theory.rates import as_rate, check_grid
 from ..domain import Domain
 from ..linalg.skyline import Skyline
 from .base import RateModel, rate_model
-from .basis import LevellingBasis, TimeBasis, space_basis
+from .basis import space_basis, time_basis
 from .cone_jacobian import cone_jacobian
 
 _CSR = ("data", "indices", "indptr")
@@ -202,7 +202,7 @@ class Field(RateModel, prior=Prior):
         self.shape = self.space.shape[1], seen
         self.size = math.prod(self.shape)
         self.expansion = FieldExpansion(math.log(prior.rate), time[lattice.rows :], self.space)
-        self.kernel = FieldKernel(
+        self.kernel = self.field = FieldKernel(
             math.log(prior.rate),
             self.log_weight,
             self.scale[:, :seen].flatten(),
@@ -220,7 +220,7 @@ class Field(RateModel, prior=Prior):
 
     def _bases(self, prior: Any, domain: Domain, t: Array, last: float) -> tuple[sparse.csr_array, Array, int, Array]:
         """The functions in space, those at the times t, how many of these the data see, and each product's SD."""
-        basis = TimeBasis(prior.duration, last, domain.t[-1])
+        basis = time_basis(prior.duration, last, domain)
         time = basis.at(t)
         return self.local, time, basis.seen, np.full((self.local.shape[1], time.shape[1]), prior.decades)
 
@@ -247,13 +247,19 @@ class Field(RateModel, prior=Prior):
         sources, reach = self.lattice.sources(first, last)
         functions, slots = self._functions(sources), np.zeros(self.shape[0], np.int64)
         slots[functions] = np.arange(len(functions))
-        kernel = self.kernel
-        jacobian = cone_jacobian(self.lattice, rate, kernel.time, kernel.space, sources, reach, slots, len(functions))
-        jacobian *= self.scale[functions, : self.shape[1]].ravel()
-        return jacobian
+        field, tables = self.field, self._tables(z, sources)
+        found = cone_jacobian(
+            self.lattice, rate, field.time, field.space, sources, reach, slots, len(functions), *tables
+        )
+        found *= self.scale[functions, : self.shape[1]].ravel()
+        return found
+
+    def _tables(self, z: Array, sources: Indices) -> tuple[Array, Indices]:
+        """The last two arguments of `cone_jacobian`, for these cells."""
+        return np.empty((0, 0, 0)), np.full(self.lattice.cells, -1)
 
     def add_hessian(self, z: Array, by_log_rate: Array, matrix: Skyline) -> None:
-        _add_hessian(self.kernel, by_log_rate, matrix)
+        _add_hessian(self.field, by_log_rate, matrix)
 
     def guesses(self, rate: float, earliness: Callable[[], Array]) -> list[Array]:
         return [self._nearest(np.full((self.lattice.rows, self.lattice.cells), math.log(rate)))]
@@ -263,12 +269,12 @@ class Field(RateModel, prior=Prior):
 
     def _in_time(self, values: Array, function: int) -> Array:
         """Ridge regression of [row, anything] on the time functions, at the scale of one space function."""
-        time = self.kernel.time * self.scale[function, : self.shape[1]]
+        time = self.field.time * self.scale[function, : self.shape[1]]
         return np.linalg.solve(time.T @ time / len(time) + 0.01 * np.eye(self.shape[1]), time.T @ values / len(time))
 
     def _nearest(self, log_rate: Array) -> Array:
         """Plausible parameters for about this ln I, by ridge regression on each axis in turn."""
-        local, rest = self.local, log_rate - self.kernel.log_rate
+        local, rest = self.local, log_rate - self.field.log_rate
         shared = rest.mean(axis=1, keepdims=True) if local is not self.space else np.zeros((len(rest), 1))
         overlap = sparse.csc_array(local.T @ local)
         overlap += 1e-3 * abs(overlap).sum(axis=0).max() * sparse.eye_array(local.shape[1], format="csc")
@@ -286,8 +292,7 @@ class AdditiveField(Field, prior=AdditivePrior):
     """A constant in time carries a(x), and a constant in space b(t)."""
 
     def _bases(self, prior: Any, domain: Domain, t: Array, last: float) -> tuple[sparse.csr_array, Array, int, Array]:
-        kind = LevellingBasis if domain.cut_short else TimeBasis
-        basis = kind(prior.duration, domain.cut_short or last, domain.t[-1], minor=1e-3)  # The data resolve less of c.
+        basis = time_basis(prior.duration, last, domain, minor=1e-3)  # The data resolve less of c.
         space, time = with_constant(self.local), np.c_[np.ones(len(t)), basis.at(t)]
         decades = np.full((space.shape[1], time.shape[1]), prior.interaction)
         decades[:, 0], decades[-1], decades[-1, 0] = prior.decades, prior.trend, 0

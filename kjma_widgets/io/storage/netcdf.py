@@ -106,6 +106,7 @@ class _Writer:
         self.array("origin_calls", summary.origins[COLUMNS].to_numpy())
         self.array("input_x", chromosome.x)
         about = {"profiles": list(summary.profiles), "columns": COLUMNS, "misfit": summary.misfit}
+        about["names"] = summary.origins["name"].tolist()
         self.record("summary", about | {"length": chromosome.length, "flags": flags_to_plain(summary.flags)})
 
 
@@ -248,6 +249,7 @@ def load_summary(path: Path) -> tuple[Summary, Array, int | None] | None:
         plain = json.loads(file.attrs["summary"])
         profiles = file.summary_profiles.load().assign_coords(profile=plain["profiles"]).to_dataset("profile")
         origins = pd.DataFrame(file.origin_calls.values, columns=plain["columns"]).reindex(columns=COLUMNS)
+        origins["name"] = plain.get("names", "")
         return (
             Summary(profiles, origins, flags_from_plain(plain), plain["misfit"]),
             file.input_x.values,

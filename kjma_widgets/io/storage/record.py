@@ -108,6 +108,7 @@ class Record:
         words = {
             "until": f"another {option('s_phase')}",
             "prior": "another prior",
+            "origins": "other known origins",
             "data": "other data or chromosomes",
             "release": "another release of kjma-widgets",
         }

@@ -13,7 +13,7 @@ from ...assays.noise.model import Noise
 from ...theory.design.design import Design
 from ...theory.simulation import simulate
 
-_SHARED = ("s_phase", "doubling", "blur")  # Arguments of an experiment that `Model` takes too.
+_SHARED = ("s_phase", "doubling", "blur", "pulse", "avrami")  # Arguments of an experiment that `Model` takes too.
 
 
 @dataclass(frozen=True)

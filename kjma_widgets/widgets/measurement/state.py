@@ -35,7 +35,7 @@ NOISE_MODELS: dict[str, Callable[[float, float], Noise]] = {
     "With a bias per bin": lambda sd, _kb: Noise(sd, shared=sd),
 }
 NO_PROGRAM = "There is no program to measure. Set program to what kjma.forward returns, or link it to a RateEditor's."
-_BLUR = 0.05
+_BLUR, _PULSE, _AVRAMI = 0.05, 0.05, 2.0
 _REMEMBERED = "noise", "noise_seed", "merged_bins", "samples", "typed_times", "noise_model"  # For each kind.
 
 
@@ -148,6 +148,8 @@ class MeasureState(State):
             "doubling": ("doubling" in kind.uses, 2 * duration),
             "fractions": (kind.has_fractions, self.fractions),
             "blur": ("blur" in kind.uses, _BLUR),
+            "pulse": ("pulse" in kind.uses, _PULSE),
+            "avrami": ("avrami" in kind.uses, _AVRAMI),
             "resolution": (self.merged_bins > 1, kb),
         }
         options = kind.options | {name: value for name, (needed, value) in wanted.items() if needed}
