@@ -34,6 +34,20 @@ def recovery(prior, grid):
     print((total.max("v") - total.max()).round(1).to_series().to_string(), flush=True)
 
 
+def additive():
+    """Each hyperparameter in turn, with the others at their true values."""
+    prior, total = kjma.AdditivePrior(3e-4, 1, 5, 20, 0.25, trend=0.5), {}
+    grids = {"length": [2, 3, 5, 7, 10], "decades": [0.5, 0.75, 1, 1.5, 2], "interaction": [0.03, 0.1, 0.25, 0.5, 1]}
+    for seed in range(100, 110):
+        truth = kjma.forward(prior.draw(np.arange(51), np.arange(100) + 0.5, seed))
+        one = kjma.Model(kjma.observe(truth, range(10, 55, 5), 0.05, seed), 2.0, 0.05, prior)
+        for name, grid in (grids | {"v": [1.8, 1.9, 2, 2.1, 2.2]}).items():
+            total[name] = total.get(name, 0) + kjma.scan(one, progress=False, **{name: grid})
+    print(f"Ten draws from {prior}:")
+    for found in total.values():
+        print((found - found.max()).round(1).to_series().to_string(), flush=True)
+
+
 def stepping_stones(data, settings, seed, stones=48):
     """ln Z = Σ ln E[L^Δβ] under the posterior for L^β, which is that of noise widened by 1 / √β."""
     powers, total = np.geomspace(1e-7, 1, stones), 0.0
@@ -58,4 +72,5 @@ if __name__ == "__main__":
         recovery(PRIOR, GRID)
         for rate, decades in ((1e-3, 1), (1e-4, 1), (1e-4, 3)):
             recovery(kjma.Prior(rate, decades, 10, 10), {"v": GRID["v"][::2], "length": GRID["length"][1:]})
+        additive()
         against_sampling()

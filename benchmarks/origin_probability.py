@@ -1,25 +1,19 @@
-"""Whether the probability of origin calls is calibrated, on cultures from `cultures.py`.
-
-Usage: python benchmarks/origin_probability.py [FIRST SEED]. Seed 0 gives the log odds that are in `constants.py`.
-"""
+"""Whether the probability of origin calls is calibrated, on cultures from `cultures.py` that did not set it."""
 
 import common  # noqa: F401  isort: skip
-import sys
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import cultures
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
 
 import kjma_widgets as kjma
 from kjma_widgets.constants import LEAST_EFFICIENCY, PROBABLE
-from kjma_widgets.results.origin_calls import predictors
 
 NEAR = 3  # kb.
 RUNS = [(name, False) for name in ("time_course", "sort_seq", "median_times", "directions")]
-RUNS += [("time_course", True), ("sort_seq", True)]
+RUNS += [("time_course", True), ("median_times", True)]
 
 
 def imperfect_list(truths, seed):
@@ -39,7 +33,7 @@ def calls(run, seed):
     with warnings.catch_warnings(action="ignore"):
         origins = imperfect_list(truths, seed) if listed else None
         result = kjma.invert(data, draws=0, origins=origins, jobs=1, progress=False)
-    found = result.origins.assign(experiment=experiment + " with a list" * listed, length=result.settings.prior.length)
+    found = result.origins.assign(experiment=experiment + " with a list" * listed)
     found = found.assign(known=found["name"] == "listed", real=False)
     for name, own in found.groupby("chrom"):
         true = truths[name].positions[truths[name].efficiency > LEAST_EFFICIENCY]
@@ -48,20 +42,11 @@ def calls(run, seed):
     return found
 
 
-def log_odds(table):
-    """The weights of a logistic regression."""
-    x = np.array([predictors(call.efficiency, call.length, call.known) for call in table.itertuples()])
-    sign = np.where(table.real, 1, -1)
-    return optimize.minimize(lambda weights: -special.log_expit(sign * (x @ weights)).sum(), np.zeros(x.shape[1])).x
-
-
 if __name__ == "__main__":
-    first = int(sys.argv[1]) if len(sys.argv) > 1 else 200
     with ProcessPoolExecutor() as pool:
-        table = pd.concat(pool.map(calls, RUNS, range(first, first + len(RUNS))), ignore_index=True)
+        table = pd.concat(pool.map(calls, RUNS, range(300, 300 + len(RUNS))), ignore_index=True)
     for groups in ["known", pd.cut(table.probability, [0, 0.3, 0.6, PROBABLE, 1])], "experiment":
         shares = table.groupby(groups, observed=True).agg(
             calls=("real", "size"), probability=("probability", "mean"), real=("real", "mean")
         )
         print(shares.round(2))
-    print("These calls would give the weights", log_odds(table).round(2))

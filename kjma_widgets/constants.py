@@ -74,10 +74,11 @@ PREDICTIVE_P = 1e-4  # Low, so that four two-sided tests of a true model almost 
 # Origin calls.
 ORIGIN_REACH = 1.2  # Prior lengths either side of a peak. Initiations further out are background, not the origin's.
 LEAST_EFFICIENCY = 0.05  # A weaker peak cannot be told from the raggedness of the draws.
-# The log odds that a call is an origin. For a peak: a constant, and weights for its efficiency and for the log of the
-# prior's length in bins. For a known origin: a constant, and a weight for the log of its efficiency. They are a
-# logistic regression on simulated cultures, which benchmarks/origin_probability.py makes and checks.
-ORIGIN_ODDS, ORIGIN_LENGTHS = (0.14, 6.6, -1.6, 4.0, 1.5), (2, 10)  # And the lengths that it saw.
+# The log odds that a peak is an origin: a constant, and weights for its least efficiency and for the log of the prior's
+# length in bins. For a known origin: a constant, and a weight for the log of its efficiency. Both are logistic
+# regressions on simulated cultures, and benchmarks/origin_probability.py checks them on others.
+ORIGIN_ODDS, ORIGIN_LENGTHS = (-0.6, 9.4, -2.3), (2, 10)  # And the lengths that it saw.
+KNOWN_ODDS = 3.7, 1.95
 KNOWN_REACH = 2  # Bins either side of one whose initiations count as its own, since lists are not exact.
 PROBABLE = 5 / 6  # A call in origins.bed has odds of five to one, or better.
 ORIGIN_GAP = 4  # Prior lengths from any data, beyond which a peak is only that raggedness.

@@ -10,7 +10,7 @@ import scipy  # Its signal module is slow to load, and then loads only when it i
 from scipy.ndimage import gaussian_filter1d
 
 from .._checks import Array, Indices
-from ..constants import KNOWN_REACH, LEAST_EFFICIENCY, ORIGIN_LENGTHS, ORIGIN_ODDS, ORIGIN_REACH
+from ..constants import KNOWN_ODDS, KNOWN_REACH, LEAST_EFFICIENCY, ORIGIN_LENGTHS, ORIGIN_ODDS, ORIGIN_REACH
 from .uncertainty import Uncertainty, band
 
 MOMENTS = ("hazard", "timed_initiations")
@@ -54,10 +54,8 @@ def regions(values: dict[str, Array], length: float, dx: float, circular: bool) 
         yield (centre + turn + 0.5) % len(profile) - 0.5, (np.arange(own.start, own.stop) + turn) % len(profile)
 
 
-def measure(
-    values: dict[str, Array], centre: float, own: Indices, dx: float, once: bool = False
-) -> tuple[Array, Array, Array]:
-    """An origin's MEASURES in each draw. `once` says that the model lets it fire only once in a cell."""
+def measure(values: dict[str, Array], centre: float, own: Indices, dx: float, once: bool = False) -> tuple[Array, ...]:
+    """An origin's MEASURES in each draw, and its least efficiency. `once` is for one that cannot fire twice."""
     fired, hazard, timed = (dx * values[name][:, own].sum(axis=1) for name in ("initiation_profile", *MOMENTS))
     competence = -np.expm1(-hazard)
     # A stretch can fire twice in one cell, but an origin cannot. Half the jump in polarity counts such cells once, but
@@ -70,19 +68,14 @@ def measure(
     least = most if once else np.minimum(np.maximum(jump / 2, -np.expm1(-fired)), most)
     # Were the stretch a single origin, each initiation would be in another cell. Data cannot tell, so draws cover both.
     single = (0.5 + _GOLDEN * np.arange(len(fired))) % 1
-    return least + single * (most - least), competence, timed / (fired + 1e-300)
-
-
-def predictors(efficiency: float, length: float, known: bool) -> Array:
-    """Those of a call's being real. The longer the prior's length in bins, the vaguer the place of a peak is."""
-    if known:
-        return np.array([0, 0, 0, 1, np.log(max(efficiency, 1e-9))])
-    return np.array([1, efficiency, np.log(np.clip(length, *ORIGIN_LENGTHS)), 0, 0])
+    return least + single * (most - least), competence, timed / (fired + 1e-300), least
 
 
 def probability(efficiency: float, length: float, known: bool = False) -> float:
-    """That an origin which fires lies within three bins."""
-    return float(scipy.special.expit(predictors(efficiency, length, known) @ ORIGIN_ODDS))
+    """That an origin which fires lies within three bins. The longer the prior's length in bins, the vaguer a peak is."""
+    if known:
+        return float(scipy.special.expit(np.dot(KNOWN_ODDS, [1, np.log(max(efficiency, 1e-9))])))
+    return float(scipy.special.expit(np.dot(ORIGIN_ODDS, [1, efficiency, np.log(np.clip(length, *ORIGIN_LENGTHS))])))
 
 
 def _known_regions(centres: Array, bins: int) -> list[Indices]:
@@ -126,13 +119,13 @@ def call_origins(
     dx, rows, names = float(x[1] - x[0]), [], [*(known or {}).values()]
     places = (np.array([*(known or {})]) - x[0]) / dx
     for centre, own, number in _candidates(values, length, dx, circular, places):
-        measures = measure(values, centre, own, dx, once=number is not None)
+        *measures, least = measure(values, centre, own, dx, once=number is not None)
         row: dict[str, Any] = {"position": x[0] + dx * centre, "start": x[own[0]] - dx / 2, "end": x[own[-1]] + dx / 2}
         for name, drawn in zip(MEASURES, measures, strict=True):
             low, _, high = band(name, drawn, allowed) if len(drawn) > 1 else [np.nan] * 3
             row |= {name: np.median(drawn), f"{name}_low": low, f"{name}_high": high}
-        if number is not None or row["efficiency"] >= LEAST_EFFICIENCY:
-            chance = probability(row["efficiency"], length / dx, number is not None)
+        if number is not None or np.median(least) >= LEAST_EFFICIENCY:
+            chance = probability(float(np.median(least)), length / dx, number is not None)
             rows.append(row | {"probability": chance, "name": "" if number is None else names[number]})
     table = pd.DataFrame(rows, columns=[*COLUMNS, "name"]).astype(dict.fromkeys(COLUMNS, float))
     return table.sort_values("position", ignore_index=True)

@@ -173,6 +173,10 @@ def test_format_5_still_opens():
     assert fit.settings.ends == "open-right" and directions.measured.attrs["open_end"] and score.limits[0][0] < 0
     np.testing.assert_allclose(directions.measured.weight[0, :2], [0.5, 1.5])
     np.testing.assert_allclose(fit.program.mean_time[3], 6.0826393, rtol=1e-6)
+    posterior = kjma.load(SAVED / "v5-known-origins.nc")
+    assert posterior.fit.settings.prior.names == ("ARS1", "")
+    found = *posterior.band("efficiency")[:, 0], posterior.band("polarity")[1, 5]
+    np.testing.assert_allclose(found, [0.54403399, 0.5605879, 0.57559646, 0.11075573], rtol=1e-6)
 
 
 @pytest.mark.parametrize("name", ["polarity", "observed", "predicted", "x", "t"])
