@@ -31,7 +31,7 @@ def known_prior(prior: Any) -> KnownOrigins:
 
 def _source(given: Any) -> source.Source:
     if isinstance(given, pd.DataFrame):
-        return source.Source("The table of origins", given.to_csv(sep="\t", index=False).encode())
+        return source.Source("the DataFrame", given.to_csv(sep="\t", index=False).encode())
     return source.load(path := access.as_path(given, "origins"), path.name)
 
 

@@ -76,11 +76,11 @@ class Stitched:
     def positions(self) -> Array | None:
         found = [(one.component.positions, self.domain.x[one.core]) for one in self.pieces]
         kept = [own[on_bins(own, x, self.domain.dx)] for own, x in found if own is not None]
-        return np.concatenate(kept) if kept else None
+        return np.concatenate(kept) if sum(map(len, kept)) else None
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return self.pieces[0].component.variables
+        return tuple(VARIABLES if self.positions is None else ALL_VARIABLES)
 
     def evaluate(self, coefficients: Array, names: Sequence[str], bins: slice) -> list[Array]:
         found, used = [], 0

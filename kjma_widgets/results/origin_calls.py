@@ -72,7 +72,7 @@ def measure(values: dict[str, Array], centre: float, own: Indices, dx: float, on
 
 
 def probability(efficiency: float, length: float, known: bool = False) -> float:
-    """That an origin which fires lies within three bins. The longer the prior's length in bins, the vaguer a peak is."""
+    """That an origin which fires lies within three bins. A longer prior length, in bins, makes a peak vaguer."""
     if known:
         return float(scipy.special.expit(np.dot(KNOWN_ODDS, [1, np.log(max(efficiency, 1e-9))])))
     return float(scipy.special.expit(np.dot(ORIGIN_ODDS, [1, efficiency, np.log(np.clip(length, *ORIGIN_LENGTHS))])))

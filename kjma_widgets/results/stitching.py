@@ -87,8 +87,8 @@ def _core(program: xr.Dataset, cut: Cut, width: float) -> xr.Dataset:
 
 def _fit(data: Data, settings: Settings, pieces: Sequence[Cut], fits: Sequence[Fit]) -> Fit:
     cores = [_core(fit.program, cut, data.bin_width) for cut, fit in zip(pieces, fits, strict=True)]
-    names = [name for name in (*ALL_VARIABLES, "position") if name in cores[0]]
-    arrays = {name: np.concatenate([core[name].values for core in cores], axis=-1) for name in names}
+    parts = {name: [core[name].values for core in cores if name in core] for name in (*ALL_VARIABLES, "position")}
+    arrays = {name: np.concatenate(own, axis=-1) for name, own in parts.items() if any(one.size for one in own)}
     failed = [fit.message for fit in fits if not fit.converged]
     return replace(
         with_evidence(fits[0], math.nan),  # The windows share data, so theirs do not add up.

@@ -9,7 +9,7 @@ from .. import _checks
 from .._progress import Progress, Task
 from .cells import Cells
 from .firing import cut_columns, draw_firings
-from .sources import check_source
+from .sources import check_source, source_of
 from .travel_time import Track
 from .trigger import apply_trigger, check_trigger
 from .zigzag import survivors
@@ -24,10 +24,10 @@ def _check_size(cells: int, origins_each: float) -> None:
 
 def simulate(
     rate: xr.DataArray | xr.Dataset,
-    v: Any = 2.0,
+    v: Any = None,
     cells: int = 100,
     seed: int | None = None,
-    ends: str = "closed",
+    ends: str | None = None,
     *,
     trigger: tuple[float, float] | None = None,
     progress: Progress = True,
@@ -38,16 +38,17 @@ def simulate(
 
     Parameters
     ----------
-    rate : xarray.DataArray, or what `point_origins` returns
-        I(x, t), in initiations per kb of unreplicated DNA per minute, as for `forward`.
-    v : float or array
-        Fork speed in kb/min: one number, or one per bin.
+    rate : xarray.DataArray, what `point_origins` returns, or a program
+        I(x, t), in initiations per kb of unreplicated DNA per minute, as for `forward`. A whole program, such as
+        ``fit.program``, brings its point origins, its v and its ends.
+    v : float or array, optional
+        Fork speed in kb/min: one number, or one per bin. By default, 2.
     cells : int
         How many. With the same seed, a larger run begins with the cells of a smaller one.
     seed : int, optional
         The same seed gives the same cells.
-    ends : {"closed", "periodic", "open", "open-right"}
-        A whole linear chromosome, a circular one, or a window whose edge rates continue outward.
+    ends : {"closed", "periodic", "open", "open-right"}, optional
+        A whole linear chromosome, which is the default, a circular one, or a window whose edge rates go on.
     trigger : (strength, kb), optional
         Makes firing depend on forks: the rate is multiplied by `strength` on unreplicated DNA within `kb` of one.
         Above 1 forks trigger origins, and below 1 they hold them back. DNA beyond an open end takes no part.
@@ -68,6 +69,10 @@ def simulate(
     >>> round(float((cells.timing.sel(x=25.5) > 15).mean()), 1)
     0.6
     """
+    own: dict[str, Any] = {"v": 2.0, "ends": "closed"}
+    if isinstance(rate, xr.Dataset) and "rate" in rate and own.keys() <= rate.attrs.keys():
+        own, rate = {"v": rate.get("fork_speed", rate.v), "ends": rate.ends}, source_of(rate)
+    v, ends = own["v"] if v is None else v, own["ends"] if ends is None else ends
     source, cells, rng = check_source(rate), _checks.count("cells", cells), _checks.generator(seed)
     track, trigger = Track.along(source.t, source.x, v, ends, "simulate"), check_trigger(trigger)
     columns = cut_columns(source, track, trigger[0])

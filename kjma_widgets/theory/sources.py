@@ -74,25 +74,10 @@ def _checked(rate: Array, t: Array, x: Array, positions: Any, rates: Any, licens
     )
 
 
-def _of_program(program: xr.Dataset) -> Source:
-    """Its `rate` has each point origin spread over a bin, where it could fire twice. Here they are points again.
-
-    Their rates in a program allow for licensing already.
-    """
-    rate, t, x = check_rate(program.rate)
-    source = _checked(rate.copy(), t, x, program.position.values, program.origin_rate, 1.0)
-    bins = np.floor((source.positions - x[0]) / source.dx + 0.5 + 1e-9).astype(int).clip(0, len(x) - 1)
-    np.subtract.at(source.rate.T, bins, source.origin_rates.T / source.dx)
-    source.rate[source.rate < 1e-12 * rate] = 0
-    return source
-
-
 def check_source(rate: Any) -> Source:
     if not isinstance(rate, xr.Dataset):
         values, t, x = check_rate(rate)
         return Source(values, t, x, np.empty(0), np.empty((len(t), 0)), np.empty(0))
-    if {"rate", "origin_rate", "position"} <= set(rate.variables):
-        return _of_program(rate)
     if not {"background", "origin_rate", "licensing", "position"} <= set(rate.variables):
         cure = " For a program's rate, use program.rate." if "rate" in rate else ""
         raise ValueError(f"rate must be an xarray.DataArray, or what kjma.point_origins returns, not a Dataset.{cure}")
@@ -159,3 +144,15 @@ def point_origins(
         "background": (("t", "x"), values, RATE_ATTRS),
     }
     return xr.Dataset(variables, coordinates(t, x) | origin_coordinates(source.positions))
+
+
+def source_of(program: xr.Dataset) -> xr.DataArray | xr.Dataset:
+    """What gives a program. Its `rate` has each point origin spread over a bin, where it could fire twice."""
+    if "position" not in program:
+        return program.rate
+    rate, _, x = check_rate(program.rate)
+    own, rest, dx = program.origin_rate.transpose("t", ...).values, rate.copy(), x[1] - x[0]
+    bins = np.floor((program.position.values - x[0]) / dx + 0.5 + 1e-9).astype(int).clip(0, len(x) - 1)
+    np.subtract.at(rest.T, bins, own.T / dx)
+    background = program.rate.transpose("t", "x").copy(data=np.where(rest > 1e-12 * rate, rest, 0))
+    return point_origins(program.position.values, own, background=background)  # These rates allow for licensing.

@@ -49,11 +49,18 @@ def test_licensing_is_measured(result):
 
 def test_an_origin_fires_once_and_no_forks_meet_on_it(result):
     program = result["chr1"].fit.program
-    fired = kjma.simulate(program, cells=2000, seed=0, progress=False).initiations
+    again = kjma.simulate(program, cells=2000, seed=0, progress=False)
+    fired = again.initiations
     counts = fired[abs(fired.x - 20.5) < 3].groupby("cell").size()
     assert len(counts) > 1900 and (counts > 1).mean() < 0.02
     assert program.termination_profile.sel(x=slice(18, 23)).sum() < 0.02
-    np.testing.assert_allclose(kjma.forward(program).polarity, program.polarity, atol=0.02)
+    np.testing.assert_allclose(again.program.mean_time, program.mean_time, atol=0.6)
+
+
+def test_cells_simulated_from_a_program_keep_its_speed_and_its_ends():
+    program = kjma.forward(kjma.point_origins([10.5], 1.0, X[:60], T), v=1.3, ends="periodic")
+    timing = kjma.simulate(program, cells=5, seed=0).timing
+    np.testing.assert_allclose(timing.sel(x=55.5) - timing.sel(x=10.5), 15 / 1.3)
 
 
 def test_all_is_saved(result, tmp_path, no_figures):
@@ -73,6 +80,14 @@ def test_windows_give_each_origin_once(data, result, monkeypatch):
     for efficiency in posterior.fit.program.efficiency, posterior.band("efficiency")[1]:
         assert efficiency.position.values.tolist() == [20.5, 50.5, 70.5, 130.5]
         np.testing.assert_allclose(efficiency, whole, atol=0.08)
+
+
+def test_a_chromosome_that_the_list_lacks_is_fitted_all_the_same(data, tmp_path, no_figures):
+    genome = {"chr1": data.between(0, 40), "chr2": data.between(0, 40)}
+    with warnings.catch_warnings(action="ignore", category=kjma.InferenceWarning):
+        found = kjma.invert(genome, tmp_path, draws=4, warmup=10, origins=LIST, **FIXED)
+    assert "It has none on chr2." in found.notes and "efficiency" not in found["chr2"].fit.program
+    assert found.origins.query("efficiency > 0.8").start.round(-4).tolist() == [20_000, 20_000]
 
 
 def test_a_list_that_the_data_do_not_bear_out_warns(data):

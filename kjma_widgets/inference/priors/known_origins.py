@@ -132,12 +132,12 @@ class KnownExpansion(NamedTuple):
     cells: Indices
     slots: Indices
     prior: KnownOrigins
-    positions: Array  # Of the origins within the data's bins, each at the centre of its cell.
+    positions: Array | None  # Of any origins within the data's bins, each at the centre of its cell.
 
     @classmethod
     def of(cls, prior: KnownOrigins, domain: Domain, field: FieldExpansion, cells: Indices, slots: Indices) -> Any:
         inside = (cells >= domain.before) & (cells < domain.cells - domain.margin)
-        return cls(field, cells, slots, prior, domain.centres[cells[inside]])
+        return cls(field, cells, slots, prior, domain.centres[cells[inside]] if inside.any() else None)
 
     @property
     def size(self) -> int:
