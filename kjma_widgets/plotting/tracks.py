@@ -60,6 +60,8 @@ def _name_origins(axes: Axes, calls: pd.DataFrame, height: float, view: View) ->
             taken.append((centre, half))
             axes.text(centre, height, name, ha="center", va="bottom", fontsize=_NAME_POINTS, parse_math=False)
             axes.plot([position, position], [0, height], ":", color="0.6", linewidth=0.7, zorder=0)
+        else:  # A weaker neighbour's name must not stand over it.
+            taken.append((position, 0.0))
 
 
 def _origins(axes: Axes, calls: pd.DataFrame, names: Sequence[str], view: View) -> None:
