@@ -14,7 +14,7 @@ import pandas as pd
 import kjma_widgets as kjma
 
 DATA = Path(os.environ["KJMA_DATA"])
-CHROMS = ["chrV", "chrIX", "chrXI"]
+CHROMS = ["chrV", "chrIX", "chrXI", "chrVII"]
 
 
 def other_speed():

@@ -139,7 +139,7 @@ class RepliSeq(Assay):
         """Gated by the cells' own content. Without a background, values would be far nearer to 0 than real ones."""
         program = synthetic.program_of(simulation.cells, whole=True)
         s, _, x = synthetic.unreplicated(program)
-        curve = partial(np.interp, xp=simulation.content.values, fp=simulation.content.t.values)
+        curve: Any = partial(np.interp, xp=simulation.content.values, fp=simulation.content.t.values)
         values = _labelled(s, _cuts(simulation.fractions, curve, _BLUR, _PULSE * simulation.s_phase)) + _BACKGROUND
         noise, rng = Noise(simulation.noise, relative=True), np.random.default_rng(simulation.seed)
         return cls(synthetic.noisy(values, x, noise, rng), x, circular=synthetic.is_circle(program))
