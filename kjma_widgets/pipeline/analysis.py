@@ -61,7 +61,8 @@ class Analysis:
         genome, cutting = (genome, []) if region is None else in_region(genome, region)
         self.given, notes = select(genome, chroms if region is None else list(genome))
         self.data = for_fitting(self.given)
-        self.known, listing, amiss = ({}, [], ()) if origins is None else read_known(origins, self.data)
+        self.lengths = chromosome_lengths(self.given)
+        self.known, listing, amiss = ({}, [], ()) if origins is None else read_known(origins, self.data, self.lengths)
         if self.known:
             keywords["prior"] = known_prior(keywords.get("prior"))
         elif getattr(keywords.get("prior"), "weight", None):
@@ -69,7 +70,6 @@ class Analysis:
         self.keywords = _for_model(next(iter(self.data.values())), keywords)
         self.flags = flags_of(self.given) + amiss
         self.notes = notes + cutting + [note for note in notes_of(self.data) if note not in notes] + listing
-        self.lengths = chromosome_lengths(self.given)
         self.positional = any(positional(data) for data in self.data.values())
 
     def request(self, plan: Plan) -> dict[str, Any]:

@@ -4,18 +4,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .._checks import option
 from ..assays.base import Data
-from ..assays.binning import chromosome_lengths
 from ..assays.joint import positional
 from ..flags import Flag
 from ..formats import access, origins, source
 from ..formats.chromosomes import listed, spelled
 from ..inference.priors.gaussian_process import AdditivePrior
 from ..inference.priors.known_origins import KnownOrigins
+from ..theory.sources import bin_of
 
 Known = dict[str, dict[str, tuple[Any, ...]]]  # For each chromosome, `KnownOrigins.known` and `.names`.
 
@@ -37,13 +36,14 @@ def _source(given: Any) -> source.Source:
 
 def _on_bins(table: pd.DataFrame, data: Data) -> dict[str, tuple[Any, ...]]:
     """Those in one bin count as one, under all their names."""
-    bins = np.floor((table.kb - data.x[0]) / data.bin_width + 0.5 + 1e-6)
-    groups = table.sort_values("kb").groupby(bins)
+    groups = table.assign(bin=bin_of(table.kb, data.x[0], data.bin_width)).sort_values("kb").groupby("bin")
     names = groups["name"].agg(lambda own: "/".join(dict.fromkeys(filter(None, own))))
     return {"known": tuple(groups.kb.mean().tolist()), "names": tuple(names)}
 
 
-def read_known(given: Any, genome: Mapping[str, Data]) -> tuple[Known, list[str], tuple[Flag, ...]]:
+def read_known(
+    given: Any, genome: Mapping[str, Data], lengths: Mapping[str, int]
+) -> tuple[Known, list[str], tuple[Flag, ...]]:
     """From a path or a DataFrame, on the bins that are fitted. With notes, and what is amiss."""
     if not any(map(positional, genome.values())):
         raise ValueError(f"Fibres have no positions, so {option('origins')} has no meaning for them. Leave it out.")
@@ -69,6 +69,5 @@ def read_known(given: Any, genome: Mapping[str, Data]) -> tuple[Known, list[str]
         notes.append(f"{wide:,} of them span over {_WIDE} bins, and were put at their middles.")
     if bare := [name for name, one in own.items() if not len(one)]:
         notes.append(f"It has none on {listed(bare)}.")
-    lengths = chromosome_lengths(genome)
     beyond = [name for name, length in lengths.items() if (own[name].start >= length).any()]
     return known, notes, (Flag("origins_beyond", {"name": file.name, "places": listed(beyond)}),) * bool(beyond)

@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from .._checks import Array, Indices
 from ..constants import KNOWN_ODDS, KNOWN_REACH, LEAST_EFFICIENCY, ORIGIN_LENGTHS, ORIGIN_ODDS, ORIGIN_REACH
+from ..theory.sources import bin_of
 from .uncertainty import Uncertainty, band
 
 MOMENTS = ("hazard", "timed_initiations")
@@ -82,7 +83,7 @@ def _known_regions(centres: Array, bins: int) -> list[Indices]:
     """For each known origin, the bins near enough to count as its own, and nearer than to any other."""
     if not len(centres):
         return []
-    at, every = np.floor(centres + 0.5 + 1e-6).astype(int).clip(0, bins - 1), np.arange(bins)
+    at, every = bin_of(centres, 0, 1).clip(0, bins - 1), np.arange(bins)
     nearest = np.searchsorted((at[1:] + at[:-1]) / 2, every)
     near = np.abs(every - at[nearest]) <= KNOWN_REACH
     return np.split(every[near], np.searchsorted(nearest[near], np.arange(1, len(at))))

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, Indices
 from .rates import LARGEST, RATE_ATTRS, X_ATTRS, check_grid, check_rate, coordinates
 
 ORIGIN_RATE_ATTRS = {"long_name": "firing rate of a licensed origin", "units": "1/min"}
@@ -43,6 +43,11 @@ def check_positions(positions: Any, x: Array, least: int = 1) -> Array:
             "Check that they are in kb, or leave it out."
         )
     return places
+
+
+def bin_of(positions: Any, first: float, width: float) -> Indices:
+    """The bins that hold some positions, given the centre of bin 0. One on an edge lies to its right."""
+    return np.floor((np.asarray(positions) - first) / width + 0.5 + 1e-6).astype(np.int64)
 
 
 def _broadcast(name: str, values: Any, shape: tuple[int, ...], forms: str, most: float) -> Array:
@@ -152,7 +157,7 @@ def source_of(program: xr.Dataset) -> xr.DataArray | xr.Dataset:
         return program.rate
     rate, _, x = check_rate(program.rate)
     own, rest, dx = program.origin_rate.transpose("t", ...).values, rate.copy(), x[1] - x[0]
-    bins = np.floor((program.position.values - x[0]) / dx + 0.5 + 1e-9).astype(int).clip(0, len(x) - 1)
+    bins = bin_of(program.position, x[0], dx).clip(0, len(x) - 1)
     np.subtract.at(rest.T, bins, own.T / dx)
     background = program.rate.transpose("t", "x").copy(data=np.where(rest > 1e-12 * rate, rest, 0))
     return point_origins(program.position.values, own, background=background)  # These rates allow for licensing.

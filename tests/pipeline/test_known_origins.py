@@ -90,6 +90,15 @@ def test_a_chromosome_that_the_list_lacks_is_fitted_all_the_same(data, tmp_path,
     assert found.origins.query("efficiency > 0.8").start.round(-4).tolist() == [20_000, 20_000]
 
 
+def test_a_region_takes_the_origins_in_it_and_a_short_chromosome_warns(data):
+    found = kjma.invert(data, draws=0, region="chr1:0-60kb", origins=LIST, **FIXED)
+    assert {"A", "=B"} == set(found.origins["name"]) and not any("beyond" in text for text in found.warnings)
+    short = data.between(0, 60)
+    short.measured.attrs["length_bp"] = 60_000
+    with pytest.warns(kjma.InferenceWarning, match="has origins beyond the end of chr1"):
+        kjma.invert(short, draws=0, origins=LIST, **FIXED)
+
+
 def test_a_list_that_the_data_do_not_bear_out_warns(data):
     with pytest.warns(kjma.InferenceWarning, match="little more firing at the known origins"):
         kjma.invert(data, draws=0, origins=LIST.assign(position=LIST.position + 11_000), **FIXED)

@@ -11,6 +11,7 @@ import pandas as pd
 from ..._checks import Array, Indices
 from ...theory.fields import Fields
 from ...theory.lattice import Lattice
+from ...theory.sources import bin_of
 from ..domain import Domain
 from ..linalg.skyline import Skyline
 
@@ -120,5 +121,5 @@ def origin_positions(prior: Any) -> tuple[float, ...] | None:
 def known_origins(prior: Any, x: Array) -> dict[float, str]:
     """The names of the origins that it expects on a background, by their positions on these bins."""
     places = np.array(getattr(prior, "known", ()))
-    bins = np.floor((places - x[0]) / (x[1] - x[0]) + 0.5 + 1e-6)
+    bins = bin_of(places, x[0], x[1] - x[0])
     return {places[k]: prior.names[k] if prior.names else "" for k in np.flatnonzero((bins >= 0) & (bins < len(x)))}

@@ -20,6 +20,7 @@ from ...constants import KNOWN_REACH, LICENSING, LICENSING_SD
 from ...theory.fields import Fields
 from ...theory.lattice import Lattice
 from ...theory.origin_fields import OriginFields
+from ...theory.sources import bin_of
 from ..domain import Domain
 from ..linalg import skyline
 from ..linalg.skyline import Skyline
@@ -157,6 +158,12 @@ class KnownExpansion(NamedTuple):
         return self.field.arrays() | {"origin_cells{}": self.cells, "licensing_slots{}": self.slots}
 
 
+def _cells(prior: KnownOrigins, domain: Domain) -> Indices:
+    """Those that hold an origin."""
+    cells = np.unique(bin_of(np.array(prior.known), domain.centres[0], domain.dx))
+    return cells[(cells >= 0) & (cells < domain.cells)]
+
+
 class KnownOriginsModel(AdditiveField, prior=KnownOrigins):
     """An origin takes the place of the background in its cell, and has a space function of its own.
 
@@ -165,17 +172,7 @@ class KnownOriginsModel(AdditiveField, prior=KnownOrigins):
     """
 
     def __init__(self, prior: KnownOrigins, domain: Domain, lattice: Lattice, last: float) -> None:
-        cells = np.unique(
-            np.floor((np.array(prior.known) - domain.centres[0]) / domain.dx + 0.5 + 1e-6).astype(np.int64)
-        )
-        self.cells = cells[(cells >= 0) & (cells < domain.cells)]
-        # A shift stays within the bins that count as the origin's own.
-        bins = (self.cells - domain.before) // domain.split
-        room = np.minimum(np.diff(bins, prepend=-np.inf), np.diff(bins, append=np.inf))
-        self.bin_width, self.room = (
-            domain.dx * domain.split,
-            (np.minimum(room - 1, 2 * KNOWN_REACH) // 2 + 0.49 / domain.split),
-        )
+        self.cells, self.domain = _cells(prior, domain), domain
         super().__init__(prior, domain, lattice, last)
         seen, field = self.shape[1], self.field
         self.slots = self.functions * seen + seen - 1
@@ -254,9 +251,12 @@ class KnownOriginsModel(AdditiveField, prior=KnownOrigins):
 
     def coefficients(self, z: Array, rng: np.random.Generator | None) -> Array:
         """The lattice has each origin in its listed cell. Neither lists nor data place it better than to a bin."""
-        shape = (*z.shape[:-1], len(self.cells))
-        shifts = np.zeros(shape) if rng is None else rng.standard_normal(shape).clip(-self.room, self.room)
-        return np.concatenate([super().coefficients(z, rng), self.bin_width * shifts], axis=-1)
+        split, shape = self.domain.split, (*z.shape[:-1], len(self.cells))
+        bins = (self.cells - self.domain.before) // split
+        apart = np.minimum(np.diff(bins, prepend=-np.inf), np.diff(bins, append=np.inf))
+        room = np.minimum(apart - 1, 2 * KNOWN_REACH) // 2 + 0.49 / split  # It stays in the bins that count as its own.
+        shifts = np.zeros(shape) if rng is None else rng.standard_normal(shape).clip(-room, room)
+        return np.concatenate([super().coefficients(z, rng), split * self.domain.dx * shifts], axis=-1)
 
     def _nearest(self, log_rate: Array) -> Array:
         z = super()._nearest(log_rate - self.log_weight)
