@@ -131,7 +131,8 @@ def lend_kernels(user: User, package: Path) -> None:
 def main_job(user: User, thorough: bool) -> None:
     user.kjma("simulate --out sim --chromosomes 1 --kb 60 --cells 500")
     user.kjma(f"invert sim/simulated_time-course.tsv --out fit --v 2 --bigwig --draws {40 if thorough else 0}")
-    truth, found = (np.loadtxt(user.home / name / "polarity.bedgraph", usecols=3) for name in ("sim/truth", "fit"))
+    tracks = (user.home / name / "polarity.bedgraph" for name in ("sim/truth", "fit"))
+    truth, found = (np.loadtxt(track, usecols=3, skiprows=1) for track in tracks)
     assert np.corrcoef(truth, found)[0, 1] > 0.9
     assert "data:image/png" in (user.home / "fit/report.html").read_text(encoding="utf-8")
 

@@ -1,6 +1,7 @@
 """The hyperparameters and fits of every assay are still those that release 0.1.1 gave.
 
-The command takes its files for real data, whose model has since gained a discrepancy. Its fits need only be close.
+The command takes its files for real data, whose model has since gained a discrepancy, and Repli-seq has gained its
+gates. Those fits need only be close.
 
 Draws are left out, since the last bit of a sum sends a chain elsewhere. On one machine they can be compared too:
 run small_runs.py under each release.
@@ -25,7 +26,7 @@ ON_A_PLATEAU = {"evidence": 2, "fit polarity": 0.05, "fit mean_time": 1, "fit in
 def test_nothing_has_moved(door, case, tmp_path):
     found = by_model(case, sampled=False) if door == "Model" else by_command(case, tmp_path, sampled=False)
     recorded = RECORDED[f"{door} {case}"]
-    if door == "command":
+    if door == "command" or case == "repli-seq":
         for name, least in ("fit polarity", 0.95), ("fit mean_time", 0.98):
             assert case == "fibres" or np.corrcoef(found[name], recorded[name])[0, 1] > least, name
         assert np.ptp(found["fit mean_time"]) == pytest.approx(np.ptp(recorded["fit mean_time"]), rel=0.25, abs=0.01)

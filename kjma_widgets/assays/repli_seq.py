@@ -190,7 +190,7 @@ class RepliSeq(Assay):
     def assumptions(self, setup: Setup) -> list[str]:
         return [
             "The fractions are taken to be equal ranges of DNA content, which rises along an S-shaped curve to "
-            f"{COPIED:.0%} in {setup.s_phase:.3g} min."
+            f"{COPIED:.0%} in an S phase of {setup.s_phase:.3g} min."
         ]
 
 

@@ -71,7 +71,8 @@ def _longest_step(data: Data, settings: Settings) -> tuple[float, float]:
 
 def _cut_short(data: Data, settings: Settings) -> float | None:
     """The last minute that the data tell from later ones, if much of S phase comes after it."""
-    minutes = [part.last_resolved(setup) for part, setup in zip(data.parts, setups(data, settings), strict=True)]
+    parts = zip(data.parts, setups(data, settings), strict=True)
+    minutes = [part.last_resolved(setup) for part, setup in parts if not part.empty]
     known = [minute for minute in minutes if minute is not None]
     return max(known) if known and max(known) < math.inf else None
 

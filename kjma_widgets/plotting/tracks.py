@@ -53,15 +53,19 @@ def _name_origins(axes: Axes, calls: pd.DataFrame, height: float, view: View) ->
     """In one row, as many as have room, and the most efficient first."""
     letter = 0.66 * _NAME_POINTS / 72 / TRACK_WIDTH * (view.end - view.start)  # A wide one's width, in kb.
     taken: list[tuple[float, float]] = []
-    for position, name in calls.sort_values("efficiency", ascending=False)[["position", "name"]].to_numpy():
+    nameless: list[tuple[float, float]] = []
+    ranked = calls.sort_values("efficiency", ascending=False)
+    for position, name, efficiency in ranked[["position", "name", "efficiency"]].to_numpy():
         half = letter * (len(name) + 1) / 2
         centre = min(max(position, view.start + half), view.end - half)
+        if any(abs(centre - other) < half and own > 2 * efficiency for other, own in nameless):
+            continue  # It would be taken for the name of its far stronger neighbour.
         if centre - half >= view.start - letter and all(abs(centre - other) >= half + own for other, own in taken):
             taken.append((centre, half))
             axes.text(centre, height, name, ha="center", va="bottom", fontsize=_NAME_POINTS, parse_math=False)
             axes.plot([position, position], [0, height], ":", color="0.6", linewidth=0.7, zorder=0)
-        else:  # A weaker neighbour's name must not stand over it.
-            taken.append((position, 0.0))
+        else:
+            nameless.append((position, efficiency))
 
 
 def _origins(axes: Axes, calls: pd.DataFrame, names: Sequence[str], view: View) -> None:

@@ -111,16 +111,19 @@ def call_origins(
     allowed: Uncertainty,
     circular: bool = False,
     known: Mapping[float, str] | None = None,
+    dispersed: bool = False,
 ) -> pd.DataFrame:
     """A row of COLUMNS for each origin, and its name if it has one. Without draws, its intervals are NaN.
 
     `values` holds the profiles and MOMENTS, each as [draw, x]. `length` is the prior's, in kb. The `known` origins,
-    by their positions in order, get a row however seldom they fire.
+    by their positions in order, get a row however seldom they fire. If peaks are `dispersed`, each has its least
+    efficiency, as before release 0.2.0.
     """
     dx, rows, names = float(x[1] - x[0]), [], [*(known or {}).values()]
     places = (np.array([*(known or {})]) - x[0]) / dx
     for centre, own, number in _candidates(values, length, dx, circular, places):
         *measures, least = measure(values, centre, own, dx, once=number is not None)
+        measures[0] = least if dispersed else measures[0]
         row: dict[str, Any] = {"position": x[0] + dx * centre, "start": x[own[0]] - dx / 2, "end": x[own[-1]] + dx / 2}
         for name, drawn in zip(MEASURES, measures, strict=True):
             low, _, high = band(name, drawn, allowed) if len(drawn) > 1 else [np.nan] * 3

@@ -61,7 +61,9 @@ def drawn(posterior: Posterior, pause: Callable[[], None]) -> dict[str, Array]:
     return dict(zip((*PROFILES, *MOMENTS), out, strict=True))
 
 
-def _along_genome(result: Fit | Posterior, pause: Callable[[], None]) -> tuple[xr.Dataset, pd.DataFrame, list[Flag]]:
+def _along_genome(
+    result: Fit | Posterior, pause: Callable[[], None], dispersed: bool
+) -> tuple[xr.Dataset, pd.DataFrame, list[Flag]]:
     fit = fit_of(result)
     program, x, allowed = fit.program, fit.data.x, uncertainty_of(result)
     if isinstance(result, Posterior):
@@ -82,7 +84,7 @@ def _along_genome(result: Fit | Posterior, pause: Callable[[], None]) -> tuple[x
         profiles["r_hat"] = "x", convergence.r_hat(values["polarity"]) if enough else np.full(len(x), np.nan)
     length = correlation_length(fit.settings.prior, 0.0)
     origins = call_origins(
-        x, flat, length, allowed, fit.settings.ends == "periodic", known_origins(fit.settings.prior, x)
+        x, flat, length, allowed, fit.settings.ends == "periodic", known_origins(fit.settings.prior, x), dispersed
     )
     reach = math.ceil(ORIGIN_GAP * max(length / fit.data.bin_width, 1))
     near = np.interp(origins.position, x, ndimage.maximum_filter1d(covered(fit.data), 1 + 2 * reach)) > 0
@@ -109,10 +111,13 @@ def _over_time(result: Fit | Posterior) -> tuple[xr.Dataset, pd.DataFrame, list[
     )
 
 
-def summarise(result: Fit | Posterior, pause: Callable[[], None] = lambda: None) -> Summary:
-    """The MAP's profiles; or, given draws, their mean and band. The same result always gives the same summary."""
+def summarise(result: Fit | Posterior, pause: Callable[[], None] = lambda: None, dispersed: bool = False) -> Summary:
+    """The MAP's profiles; or, given draws, their mean and band. The same result always gives the same summary.
+
+    `dispersed` is as in `call_origins`, for an older folder that must open with the numbers that it wrote.
+    """
     fit = fit_of(result)
-    profiles, origins, flags = _along_genome(result, pause) if positional(fit.data) else _over_time(result)
+    profiles, origins, flags = _along_genome(result, pause, dispersed) if positional(fit.data) else _over_time(result)
     pairs = zip(fit.data.parts, each(fit.predicted), strict=True)
     misses = (np.abs(part.measured.values - own.values) for part, own in pairs)
     misfit = float(np.nanmedian(next(own for own in misses if np.isfinite(own).any())))

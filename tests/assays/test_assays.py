@@ -37,7 +37,8 @@ def by_hand(assay, cells):
         ages = 60 * (1 - np.log2(2 - (np.arange(100) + 0.5) / 100))
         return np.mean([1 + (times < age).mean(axis=0) for age in ages], axis=0) / 2
     if assay == "repli-seq":
-        cuts = 40 * (np.arange(1, 6)[:, None, None] / 6 + 0.05 * rng.standard_normal((len(times), 1)))
+        content = np.arange(1, 6)[:, None, None] / 6 + 0.05 * rng.standard_normal((len(times), 1))
+        cuts = 40 * np.sqrt(np.log(1 - content.clip(0, 0.9999)) / np.log(0.02)) - rng.uniform(0, 4, (len(times), 1))
         return 6 * np.array([((times > cuts).sum(axis=0) == k).mean(axis=0) for k in range(6)])
     return np.median(times, axis=0) if assay == "median-time" else times.mean(axis=0)
 

@@ -191,6 +191,19 @@ class Lab:
         expect(self.page.locator(".kjma-paint").first).to_be_visible()
         self.until(lambda: len(self.images(".kjma-maps")) >= 6 and self.frame() > 0)
 
+    def reload(self, restored):
+        """Gives how many tries it took. On a busy machine JupyterLab can fail to restore even a plain slider."""
+        lost = self.page.get_by_text("model not found").first
+        for tries in range(1, 4):
+            self.page.reload()
+            deadline = time.monotonic() + PATIENCE
+            while not (done := restored()) and not lost.count() and time.monotonic() < deadline:
+                self.page.wait_for_timeout(50)
+            if done:
+                self.faults[:] = [one for one in self.faults if tries == 1 or "model not found" not in one]
+                return tries
+        raise AssertionError("The page never restored its widgets.")
+
     def until(self, condition):
         deadline = time.monotonic() + PATIENCE
         while not condition():

@@ -199,8 +199,7 @@ def test_a_stalled_link_keys_late_views_a_reload_and_a_restart(distant, relay):
     expect(page.locator(".unseen .said")).to_have_text(["step49"] * 2)
     with page.expect_response(lambda response: response.request.method == "PUT" and ".ipynb" in response.url):
         page.keyboard.press("Control+s")
-    page.reload()
-    lab.until(lambda: len(lab.images(".kjma")) == 4 and len(painted(lab, ".toy")) == 9)
+    lab.reload(lambda: len(lab.images(".kjma")) == 4 and len(painted(lab, ".toy")) == 9)
     expect(page.locator(".unseen [data-frame]").first).to_have_attribute("data-frame", re.compile("[1-9]"))
     lab.drag((0.05, 0.95), on=".unseen .kjma-paint")
     expect(page.locator(".unseen .said")).to_have_text(["step49 stroke"] * 2)

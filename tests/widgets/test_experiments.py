@@ -21,7 +21,7 @@ DEFAULTS = {
     "Sort-seq": lambda: kjma.CopyNumber.observe(PROGRAM, 0.03, 200, s_phase=50),
     "Marker frequency": lambda: kjma.CopyNumber.observe(PROGRAM, 0.01, 300, doubling=100),
     "Replication times": lambda: kjma.ReplicationTimes.observe(PROGRAM, 1, 400),
-    "Repli-seq": lambda: kjma.RepliSeq.observe(PROGRAM, 0.2, 500, s_phase=50),
+    "Repli-seq": lambda: kjma.RepliSeq.observe(PROGRAM, 0.2, 500, s_phase=50, pulse=0.05),
     "Combed fibres": lambda: kjma.Fibres.observe(kjma.simulate(RATE, 2.0, 1000, 600), 600),
 }
 

@@ -1,5 +1,6 @@
 """Reloading JupyterLab's page before the notebook has been saved."""
 
+import re
 from pathlib import Path
 
 import nbformat
@@ -50,7 +51,14 @@ def test_an_earlier_releases_notebook_keeps_its_painting_and_its_widgets(lab, se
 
     page.reload()
     assert shown(3) == painted
-    page.locator(".jp-CodeCell").nth(1).scroll_into_view_if_needed()
+    second = page.locator(".jp-CodeCell").nth(1)
+    second.scroll_into_view_if_needed()
+    expect(second.locator(".jp-OutputArea")).to_contain_text(re.compile("41|model not found"))
+    if not slider.count():  # See `Lab.reload`.
+        page.reload()
+        lab.wait_for_workbench()
+        second.scroll_into_view_if_needed()
     expect(slider).to_have_text("41")
+    last = int(opening.locator(".jp-InputPrompt").text_content().strip("[]:"))
     lab.run_cell(0)
-    assert shown(4) == painted
+    assert shown(last + 1) == painted

@@ -30,7 +30,7 @@ def _unchanged(path: Path, sha256: str, name: str = "") -> Fit | Posterior:
 
 
 def _summarised(path: Path, sha256: str) -> Summary:
-    return summarise(_unchanged(path, sha256))
+    return summarise(_unchanged(path, sha256), dispersed=True)
 
 
 def saved_chromosome(name: str, path: Path, bins: Bins | None = None, summary: Summary | None = None) -> Chromosome:
