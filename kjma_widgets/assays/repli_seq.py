@@ -31,6 +31,7 @@ _BACKGROUND, _BACKGROUND_SD = 0.1, 1.0  # DNA pulled down without a label, as a 
 _QUANTILES = special.ndtri((np.arange(101) + 0.5) / 101)
 _EVEN = (np.arange(101) * 39 % 101 + 0.5) / 101  # Spread evenly against the quantiles, too.
 _AVRAMI = 2.0  # The exponent in s = exp(−(t/τ)ⁿ) if origins fire at a steady rate. An even rise makes it 3.
+_RESOLVED = 5 / 6  # The least content up to which the rate is left free to change.
 _BLUR, _PULSE = 0.05, 0.1  # Those of `kjma simulate`.
 _LEAST, _MOST = 0.3, 3  # A bin's total over the fractions, as a share of the median total.
 _RANKS = {"g1": -1, "g1b": -1, "early": 1, "mid": 2, "late": 3, "g2": 100}
@@ -173,9 +174,9 @@ class RepliSeq(Assay):
         return Operator(times, weights, gain_sd=_GAIN_SD, extra=_BACKGROUND, extra_sd=_BACKGROUND_SD)
 
     def last_resolved(self, setup: Setup) -> float:
-        """The last gate takes all that is left, however long that takes."""
+        """The last gate takes all that is left, however long that takes. A wide one shows more, through its blur."""
         assert setup.s_phase is not None
-        last = _avrami_law(setup.s_phase, setup.avrami)(np.array(1 - 1 / len(self.measured)))
+        last = _avrami_law(setup.s_phase, setup.avrami)(np.array(max(1 - 1 / len(self.measured), _RESOLVED)))
         return min(float(last), setup.until)
 
     def guess_timing(self) -> Array:

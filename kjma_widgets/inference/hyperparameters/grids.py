@@ -159,9 +159,20 @@ class _Guesses:
             else:
                 guess = (until if paced or self.unit else part.guess_reach() / self.speed) / part.guess_end(0)
                 found[name] = self.fixed_or(name, None, rounded(guess * _RATIOS, 2), guess)
-        for name, grid, guess in ("avrami", _EXPONENTS, 2), ("blur", _SHARES, 0.05), ("pulse", _SHARES, 0.1):
-            if any(name in part.uses for part in self.parts):
-                found[name] = self.fixed_or(name, getattr(fixed, name), grid, guess)
+        return found | self.gates()
+
+    def gates(self) -> dict[str, float]:
+        """Those of cells that are sorted into fractions."""
+        found = {}
+        for name in ("avrami", "blur", "pulse"):
+            if count := max((len(part.measured) for part in self.parts if name in part.uses), default=0):
+                # Few fractions cannot tell a long S phase from a wide blur, so the search starts from a wide one.
+                grid, guess = {"avrami": (_EXPONENTS, 2), "blur": (_SHARES, max(0.4 / count, 0.05))}.get(
+                    name, (_SHARES, 0.1)
+                )
+                found[name] = self.fixed_or(name, getattr(self.fixed, name), grid, guess)
+                if count < 3 and name != "blur":  # A single cut has only a place and a width.
+                    self.grids.pop(name, None)
         return found
 
     def prior(self, v: float, start: float, until: float) -> Any:
