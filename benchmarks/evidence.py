@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 import kjma_widgets as kjma
 
 GRID = {"v": np.arange(10, 31) / 10, "length": [0, 5, 10, 15, 20]}
+SHARP = kjma.AdditivePrior(3e-5, 1.5, 3, 15, 0.25, trend=0.5)  # About what real time courses choose.
 
 
 def cost():
@@ -34,13 +35,17 @@ def recovery(prior, grid):
     print((total.max("v") - total.max()).round(1).to_series().to_string(), flush=True)
 
 
+def additive_model(prior, seed):
+    truth = kjma.forward(prior.draw(np.arange(51), np.arange(100) + 0.5, seed))
+    return kjma.Model(kjma.observe(truth, range(10, 55, 5), 0.05, seed), 2.0, 0.05, prior)
+
+
 def additive():
     """Each hyperparameter in turn, with the others at their true values."""
     prior, total = kjma.AdditivePrior(3e-4, 1, 5, 20, 0.25, trend=0.5), {}
     grids = {"length": [2, 3, 5, 7, 10], "decades": [0.5, 0.75, 1, 1.5, 2], "interaction": [0.03, 0.1, 0.25, 0.5, 1]}
     for seed in range(100, 110):
-        truth = kjma.forward(prior.draw(np.arange(51), np.arange(100) + 0.5, seed))
-        one = kjma.Model(kjma.observe(truth, range(10, 55, 5), 0.05, seed), 2.0, 0.05, prior)
+        one = additive_model(prior, seed)
         for name, grid in (grids | {"v": [1.8, 1.9, 2, 2.1, 2.2]}).items():
             total[name] = total.get(name, 0) + kjma.scan(one, progress=False, **{name: grid})
     print(f"Ten draws from {prior}:")
@@ -60,7 +65,8 @@ def stepping_stones(data, settings, seed, stones=48):
 
 
 def against_sampling():
-    for title, one in {"decades=1, from the prior": drawn(100)[1], "the paper's problem": model(paper()[0])}.items():
+    models = {"decades=1, from the prior": drawn(100)[1], "the paper's problem": model(paper()[0])}
+    for title, one in (models | {"additive": additive_model(SHARP, 100)}).items():
         estimates = [stepping_stones(one.data, one.settings, seed) for seed in range(2)]
         print(f"{title}: Laplace {one.fit().log_evidence:.1f}, stepping stones {np.round(estimates, 1)}", flush=True)
 
