@@ -55,7 +55,12 @@ def circle():
 
 def human():
     folder = run(
-        "invert", "hct116", DATA / "human/zhao2020_hct116_repliseq16_50kb.tsv.gz", "--chrom", 21, "--chrom", 22
+        "invert",
+        "hct116",
+        DATA / "human/zhao2020_hct116_repliseq16_50kb.tsv.gz",
+        "--chrom=21",
+        "--chrom=22",
+        "--draws=0",
     )
     zones, found, shifted = findings.zones_found(folder, DATA)
     print(f"{found} of {zones} zones, and {shifted:.1f} when shifted; {len(findings.origins(folder))} calls")
