@@ -7,13 +7,13 @@ from urllib.parse import unquote
 
 from . import cells, limits
 from .chromosomes import listed
+from .request import UNITS
 from .source import Source, printable, quoted
 from .tables import delimited, excel
 from .tables.grid import Grid
 from .tables.headings import length_unit, role, words
 
 _SHAPES = "Give BED, GFF3, or a table whose header names the chromosome, and the start and end or the position."
-_BP = {None: 1, "bp": 1, "kb": 1e3, "Mb": 1e6}
 _GFF_ROW = re.compile(r"([^\t]*\t){3}[0-9]+\t[0-9]+\t[^\t]*\t[-+.?](\t|$)")
 _ORIGIN_TYPE = re.compile(r"ars|oric?|so:0000(296|436)|.*(origin|initiation).*", re.IGNORECASE)
 _NAME_HEADINGS = ("ars name", "origin name", "name", "ars", "origin", "id")  # The first that is there.
@@ -81,7 +81,7 @@ def _from_grid(grid: Grid) -> Iterator[Origin]:
     if "chromosome" not in roles or not ends:
         raise ValueError(f"{grid.name} does not say where its origins lie. {_SHAPES}")
     named = [plain.index(one) for one in _NAME_HEADINGS if one in plain]
-    chrom, unit = roles.index("chromosome"), _BP[length_unit(headings[ends[0]])]
+    chrom, unit = roles.index("chromosome"), UNITS[length_unit(headings[ends[0]]) or "bp"]
     for block in grid.blocks:
         for k, line in enumerate(block.lines):
             row = [*block.row(k), "", ""]

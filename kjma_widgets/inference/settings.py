@@ -27,6 +27,7 @@ UNITS = {
     "avrami": "1",
 }
 OF_ASSAYS = ("s_phase", "doubling", "blur", "pulse", "avrami")  # These are None unless an experiment uses them.
+MAY_BE_ZERO = ("length", "spread", "blur", "pulse")
 SYSTEMATICS = ("clock", "start", "polarity", "stretch", "pivot")  # The keys of `leeway`. All but the last are SDs.
 
 

@@ -13,7 +13,7 @@ from ..inference.domain import Domain
 from ..inference.priors.base import correlation_length
 from ..inference.priors.basis import functions_per_cell
 from ..inference.problem import Problem, domain_for
-from ..inference.settings import Settings, all_changed, scannable
+from ..inference.settings import MAY_BE_ZERO, Settings, all_changed, scannable
 from .estimator import Estimator
 
 WARM_STARTED = ("v", "noise")  # These leave the parameters' meaning alone, so each fit can start from its neighbour's.
@@ -44,7 +44,7 @@ def checked_axes(base: Settings, given: Mapping[str, Any]) -> dict[str, Array]:
         if len(set(values)) < len(values):
             raise ValueError(f"{name} lists a value twice, which would double its weight. List each once.")
         for value in values:
-            _checks.number(name, value, zero=name in ("length", "spread", "blur", "pulse"), signed=name == "start")
+            _checks.number(name, value, zero=name in MAY_BE_ZERO, signed=name == "start")
     return axes
 
 

@@ -15,6 +15,7 @@ from ..constants import DRAWS, WARMUP
 from ..flags import warn
 from ..formats.access import as_path
 from ..inference.priors.base import rate_model
+from ..inference.settings import MAY_BE_ZERO
 from ..io.reading import KEYWORDS, checked_bin_size, survey
 from ..io.storage.folder import REPORT
 from ..io.storage.lock import locked
@@ -143,9 +144,7 @@ def invert(
     }
     numbers |= {"rate": rate, "decades": decades, "length": length, "duration": duration, "interaction": interaction}
     fixed = {
-        name: _checks.number(
-            _name(name), value, zero=name in ("spread", "blur", "pulse", "length"), signed=name == "start"
-        )
+        name: _checks.number(_name(name), value, zero=name in MAY_BE_ZERO, signed=name == "start")
         for name, value in numbers.items()
         if value is not None
     }
