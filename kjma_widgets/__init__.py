@@ -26,14 +26,16 @@ from .inference.priors.zones import Zones
 from .inference.settings import Settings
 from .io.reading import read
 from .io.storage.loading import load
+from .pipeline.compare import compare
 from .pipeline.invert import invert
 from .pipeline.model import Model
 from .pipeline.scan import compare_models, scan
 from .plotting import plot
-from .results.comparison import Comparison, compare
+from .results.comparison.result import Comparison
 from .results.fit import Fit
 from .results.genome import GenomeResult
 from .results.posterior import Posterior
+from .results.profile import profile
 from .theory.cells import Cells
 from .theory.clustering import clustering_test
 from .theory.correlations import joint_initiations, joint_timing, joint_unreplicated, timing_correlation
@@ -96,6 +98,7 @@ __all__ = [
     "observe",
     "plot",
     "point_origins",
+    "profile",
     "read",
     "scan",
     "simulate",

@@ -82,6 +82,12 @@ KNOWN_ODDS = 3.7, 1.95
 KNOWN_REACH = 2  # Bins either side of one whose initiations count as its own, since lists are not exact.
 PROBABLE = 5 / 6  # A call in origins.bed has odds of five to one, or better.
 ORIGIN_GAP = 4  # Prior lengths from any data, beyond which a peak is only that raggedness.
+ZONE_PROMINENCE = 1 / 3  # The share of its height by which a zone stands out. A lesser peak is another's shoulder.
+WIDEST_ORIGIN = 15.0  # kb. Data that resolve single origins blur one by less than this, so a wider peak is a zone.
+
+# Comparing two real cultures without replicates. Places differ in how well they repeat, so their differences have the
+# tails of a Student t. Moderated t-tests on sequencing data commonly find about so many prior degrees of freedom.
+UNREPLICATED_DF = 4.0
 
 # Quality control.
 FEWEST_BINS = 5  # A chromosome with fewer bins of data is left out. A gap as long as this is flagged.

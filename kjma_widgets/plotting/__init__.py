@@ -9,7 +9,7 @@ from ..results import base
 from ..results.fit import Fit
 from ..results.genome import Genome, GenomeResult
 from ..results.posterior import Posterior
-from ..theory.program import VARIABLES
+from ..theory.variables import VARIABLES
 from .summaries import of_genome, of_result
 
 __all__ = ["plot"]

@@ -15,7 +15,7 @@ from ..constants import LEVEL
 from ..results.fit import Fit
 from ..results.posterior import Posterior
 from ..results.summary import summarise
-from ..theory.program import PROFILES, VARIABLES
+from ..theory.variables import PROFILES, VARIABLES
 from .canvas import grid, label_positions
 from .panels import INK, TRUTH, band, experiment, fibres, heat_map, label, panel_count, rate_map
 from .style import fitted_parts

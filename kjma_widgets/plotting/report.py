@@ -14,7 +14,7 @@ from ..constants import MAX_R_HAT
 from ..flags import STRETCHES, sentences
 from ..formats.chromosomes import listed
 from ..io.storage.names import file_names, printable
-from ..results.description import clocks, hyperparameter_rows
+from ..results.description import assumed, hyperparameter_rows
 from ..results.fit import Fit
 from ..results.genome import Genome, mixed
 from ..results.summary import Summary
@@ -104,7 +104,7 @@ def render(genome: Genome, figures: Mapping[str, str], further: Sequence[str]) -
     """The page, with what `figure` gave for each chromosome. `further` are warnings about the folder."""
     common: dict[str, Any] = {
         "genome": genome,
-        "clocks": clocks(genome.shared),
+        "assumed": assumed(genome.shared),
         "hyperparameters": hyperparameter_rows(genome.shared),
         "warnings": [*sentences([*genome.shared.flags, *genome.sampler_flags()]), *further],
         "problems": sentences(genome.problems()),

@@ -82,9 +82,15 @@ def clocks(shared: Shared) -> str:
     if not shared.release:
         return "Times count from the start of S phase."
     return (
-        "Firing times count from the release, as the data's own minutes do. Mean times count from the start of S "
-        f"phase, which is taken to be {shared.release:g} min after it."
+        "Trep and firing times count from the release, as the data's own minutes do. Mean times and the rate count "
+        f"from the start of S phase, which is taken to be {shared.release:g} min after it."
     )
+
+
+def assumed(shared: Shared) -> list[str]:
+    """What every fit takes on trust, what this one does besides, and from when its times count."""
+    model = f"Origins fire independently of each other, and every fork moves at {shared.settings.v:.3g} kb/min."
+    return [model, *shared.assumed, clocks(shared)]
 
 
 def warning_lines(flags: Iterable[Flag]) -> list[str]:

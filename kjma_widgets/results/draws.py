@@ -12,7 +12,8 @@ from .._blas import one_thread
 from .._checks import Array, Indices
 from ..inference.domain import Domain
 from ..inference.settings import Settings
-from ..theory.program import ALL_VARIABLES, VARIABLES
+from ..theory.derived import derive, is_derived, oem_reach, source_variable
+from ..theory.variables import ALL_VARIABLES, ORIGIN_VARIABLES, VARIABLES
 from .uncertainty import at_times, is_field, moved_field, nuisances
 
 _BLOCK = 4e6  # Values held at once while a quantile is taken.
@@ -122,6 +123,18 @@ class Draws:
             self.components, self.which[:, kept], self.coefficients[:, kept], statistics, self.check, [], self.widening
         )
 
+    def one(self, index: tuple[int, ...], names: Sequence[str], bins: slice) -> dict[str, Array]:
+        """One draw's variables on some bins, derived profiles included. Times count from the start of S phase."""
+        component, derived = self.components[self.which[index]], [name for name in names if is_derived(name)]
+        circular, dx = component.domain.ends == "periodic", float(self.x[1] - self.x[0])
+        pad = 0 if "oem" not in names else len(self.x) if circular else oem_reach(dx)
+        wide = slice(max(bins.start - pad, 0), min(bins.stop + pad, len(self.x)))
+        plain = list(dict.fromkeys(map(source_variable, names)))
+        found = dict(zip(plain, component.evaluate(self.coefficients[index], plain, wide), strict=True))
+        found |= derive(derived, found, self.t, dx, circular, component.settings.spread)
+        own = slice(bins.start - wide.start, bins.stop - wide.start)
+        return {name: found[name] if name in ORIGIN_VARIABLES else found[name][..., own] for name in names}
+
     def rows(self, names: Sequence[str], t: Array | None) -> int:
         """How many values one bin of one draw has."""
         return sum(len(self.t if t is None else t) if is_field(name) else 1 for name in names)
@@ -129,7 +142,7 @@ class Draws:
     def blocks(self, names: Sequence[str], t: Array | None, moved: Sequence[str] = ()) -> Iterator[list[Array]]:
         """The `values` of all draws, a few bins at a time."""
         width = max(1, int(_BLOCK / (self.which.size * self.rows([*names, *moved], t))))
-        if not set(names) <= set(VARIABLES):  # Origins' variables come all at once.
+        if set(names) & set(ORIGIN_VARIABLES):  # Origins' variables come all at once.
             width = len(self.x)
         for start in range(0, len(self.x), width):
             yield self.values(names, t, slice(start, min(start + width, len(self.x))), moved=moved)
@@ -153,8 +166,7 @@ class Draws:
         with one_thread():
             for index in np.ndindex(self.which.shape):
                 pause()
-                evaluated = self.components[self.which[index]].evaluate(self.coefficients[index], wanted, bins)
-                one = {name: values[..., ::stride] for name, values in zip(wanted, evaluated, strict=True)}
+                one = {name: values[..., ::stride] for name, values in self.one(index, wanted, bins).items()}
                 found = [
                     at_times(one[name], self.t, t) if t is not None and is_field(name) else one[name] for name in names
                 ]

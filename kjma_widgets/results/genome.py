@@ -150,11 +150,11 @@ class GenomeResult(Mapping[str, Any]):
 
     @property
     def tracks(self) -> pd.DataFrame:
-        """A row for each of the input's bins: ``chrom``, ``start`` and ``end`` in bp, and then the four tracks.
+        """A row for each of the input's bins: ``chrom``, ``start`` and ``end`` in bp, and then the tracks.
 
-        They are ``polarity`` (RFD), ``mean_time`` (MRT, in minutes of S phase), and ``initiations`` and
-        ``terminations`` (per kb per cell). With draws each is the posterior mean, and has the ``_low`` and ``_high``
-        edges of its 90% credible band. Fibres alone give no rows.
+        They are ``polarity`` (RFD), ``mean_time`` (MRT, in minutes of S phase), ``initiations`` and ``terminations``
+        (per kb per cell), and ``trep``, ``twidth`` and ``oem``, which `profile` defines. With draws each is the
+        posterior mean, and has the ``_low`` and ``_high`` edges of its 90% credible band. Fibres alone give no rows.
         """
         parts = [tables.tracks(name, one.summary, one.x, one.length) for name, one in self._genome.fitted.items()]
         return pd.concat(parts or [pd.DataFrame(columns=tables.PLACE)], ignore_index=True)
@@ -163,6 +163,15 @@ class GenomeResult(Mapping[str, Any]):
     def origins(self) -> pd.DataFrame:
         """A row for each origin called, as in ``origins.tsv``: in bp, and with 90% credible intervals."""
         return origin_table(self._genome)
+
+    @property
+    def zones(self) -> pd.DataFrame:
+        """A row for each initiation or termination zone, as in ``zones.tsv``.
+
+        ``start`` and ``end`` are where the profile of that ``kind`` is at half of its ``peak``, all in bp. ``per_cell``
+        counts the events between them in a cell cycle, with a 90% credible interval, and ``trep`` is that of the peak.
+        """
+        return zone_table(self._genome)
 
     @property
     def settings(self) -> Settings:
@@ -234,3 +243,14 @@ def origin_table(genome: Genome) -> pd.DataFrame:
     ]
     table = pd.concat(parts or [pd.DataFrame(columns=tables.ORIGINS)], ignore_index=True)
     return tables.counted_from(table, genome.shared.release)
+
+
+def zone_table(genome: Genome) -> pd.DataFrame:
+    """In the same order."""
+    parts = [tables.zones(name, one.summary, one.x, one.length) for name, one in sorted(genome.chromosomes.items())]
+    return pd.concat([part for part in parts if len(part)] or [pd.DataFrame(columns=tables.ZONES)], ignore_index=True)
+
+
+def genome_of(result: GenomeResult) -> Genome:
+    """What lies behind a result, which is not for users."""
+    return result._genome

@@ -89,7 +89,7 @@ def _known_regions(centres: Array, bins: int) -> list[Indices]:
     return np.split(every[near], np.searchsorted(nearest[near], np.arange(1, len(at))))
 
 
-def _candidates(
+def candidates(
     values: dict[str, Array], length: float, dx: float, circular: bool, known: Array
 ) -> Iterator[tuple[float, Indices, int | None]]:
     """The known origins, each with its number; and then the peaks of the background between them."""
@@ -121,7 +121,7 @@ def call_origins(
     """
     dx, rows, names = float(x[1] - x[0]), [], [*(known or {}).values()]
     places = (np.array([*(known or {})]) - x[0]) / dx
-    for centre, own, number in _candidates(values, length, dx, circular, places):
+    for centre, own, number in candidates(values, length, dx, circular, places):
         *measures, least = measure(values, centre, own, dx, once=number is not None)
         measures[0] = least if dispersed else measures[0]
         row: dict[str, Any] = {"position": x[0] + dx * centre, "start": x[own[0]] - dx / 2, "end": x[own[-1]] + dx / 2}

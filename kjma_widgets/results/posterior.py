@@ -11,9 +11,10 @@ import xarray as xr
 from .. import _checks
 from .._checks import Array
 from ..flags import Flag, sentences
-from ..theory.program import ALL_VARIABLES, PROFILES
+from ..theory.derived import DERIVED, described, is_derived
 from ..theory.rates import coordinates
 from ..theory.sources import origin_coordinates
+from ..theory.variables import ALL_VARIABLES, PROFILES
 from . import convergence, predictive_check, uncertainty
 from .base import Result
 from .draws import Draws
@@ -67,7 +68,8 @@ class Posterior(Result):
             raise ValueError("This posterior has no draws: it was stopped while tuning. Run model.sample() again.")
         names = list(name) if isinstance(name, list | tuple) and name else [name]
         for one in names:
-            _checks.choice("name", one, self._draws.components[0].variables)
+            if not is_derived(one):
+                _checks.choice("name", one, (*self._draws.components[0].variables, *DERIVED, "t25"))
         names = list(dict.fromkeys(names))
         times, end = None if t is None else _checks.axis("t", t), self._draws.t[-1]
         if times is not None and not 0 <= times.min() <= times.max() <= end * (1 + 1e-9):
@@ -83,7 +85,7 @@ class Posterior(Result):
         coords = leading | coordinates(self._draws.t if t is None else np.atleast_1d(t).astype(float), self._draws.x)
         if (positions := self._draws.components[0].positions) is not None:
             coords |= origin_coordinates(positions)
-        about = ALL_VARIABLES
+        about = {one: described(one) for one in arrays}
         found = xr.Dataset({k: ((*leading, *about[k][0]), a, about[k][1]) for k, a in arrays.items()}, coords)
         found = found.isel(t=0) if t is not None and np.ndim(t) == 0 else found
         return found[name if isinstance(name, str) else list(name)]
@@ -94,7 +96,8 @@ class Posterior(Result):
         Parameters
         ----------
         name : str or list of str
-            Any variable of ``fit.program``. A list gives a Dataset, in one pass.
+            Any variable of ``fit.program``, or any name that `profile` takes, such as "trep". A list gives a Dataset,
+            in one pass.
         t : float or list of float, optional
             Only these minutes, which saves memory.
 
@@ -114,7 +117,7 @@ class Posterior(Result):
         arrays = dict(zip(plain + moved, draws.values(plain, times, slice(0, len(draws.x)), moved=moved), strict=True))
         for one in plain:
             own = uncertainty.moved_profiles(one, np.concatenate(arrays[one]), self.fit.settings.leeway)
-            arrays[one] = own.reshape(arrays[one].shape)
+            arrays[one] = own.reshape(arrays[one].shape) + uncertainty.release(one, self.fit.settings)
         return self._labelled(name, arrays, t, **{dim: np.arange(size) for dim, size in self.sizes.items()})
 
     def band(self, name: str | Sequence[str], level: float = 0.9, *, t: Any = None) -> Any:
@@ -145,6 +148,7 @@ class Posterior(Result):
 
         parts = zip(*map(edges, self._draws.blocks(names, times, moved)), strict=True)
         arrays = {one: np.concatenate(part, axis=-1) for one, part in zip(names, parts, strict=True)}
+        arrays = {one: values + uncertainty.release(one, self.fit.settings) for one, values in arrays.items()}
         return self._labelled(name, arrays, t, quantile=uncertainty.quantiles(level))
 
     def thinned(self, draws: int) -> "Posterior":
@@ -165,7 +169,7 @@ class Posterior(Result):
             if not self._draws.convergence:
                 self._draws.convergence.append(convergence.summary(self._draws))
             return self._draws.convergence[0].copy()
-        names, times = self._request(_checks.choice("name", name, tuple(ALL_VARIABLES)), t)
+        names, times = self._request(_checks.choice("name", name, (*ALL_VARIABLES, *DERIVED)), t)
         parts = [convergence.diagnostics(name, values) for (values,) in self._draws.blocks(names, times)]
         found = {key: np.concatenate([part[key] for part in parts], axis=-1) for key in parts[0]}
         return xr.Dataset({key: self._labelled(name, {name: a}, t).drop_attrs(deep=False) for key, a in found.items()})

@@ -20,7 +20,8 @@ from ..flags import Flag
 from ..inference.domain import Domain
 from ..inference.hyperparameters.windows import Window
 from ..inference.settings import Settings, each
-from ..theory.program import ALL_VARIABLES, as_program
+from ..theory.program import as_program
+from ..theory.variables import ALL_VARIABLES
 from .draws import Draws, Piece, Stitched, on_bins
 from .fit import Fit, as_predicted, with_evidence
 from .posterior import Posterior, draws_of

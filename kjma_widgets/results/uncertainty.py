@@ -17,15 +17,23 @@ from ..assays.base import Data
 from ..assays.joint import synchronous
 from ..constants import LEVEL
 from ..inference.settings import SYSTEMATICS, Settings
-from ..theory.program import ALL_VARIABLES
+from ..theory.derived import described, is_percentile
 
 _OLD_SPEED_SD = (0.15**-2 + 0.25**-2) ** -0.5  # That of the bands that were saved with a widening.
 
 RATES = ("rate", "origin_rate")  # These vary by decades.
 _PER_MINUTE = (*RATES, "timing_density", "initiations", "terminations")
 _TIMES = ("mean_time", "firing_time")
-_WITH_POLARITY = ("polarity", "initiation_profile", "termination_profile", "efficiency")  # p, or its rises and falls.
-_LIMITS = {"polarity": (-1, 1)} | dict.fromkeys(("unreplicated", "efficiency", "competence", "passive"), (0, 1))
+_WITH_POLARITY = (
+    "polarity",
+    "initiation_profile",
+    "termination_profile",
+    "efficiency",
+    "oem",
+)  # p, or its rises and falls.
+_LIMITS = dict.fromkeys(("polarity", "oem"), (-1, 1)) | dict.fromkeys(
+    ("unreplicated", "efficiency", "competence", "passive"), (0, 1)
+)
 
 
 @dataclass(frozen=True)
@@ -43,9 +51,14 @@ class Uncertainty:
         )
 
 
+def release(name: str, settings: Settings) -> float:
+    """The minutes to add to a variable. Percentiles count from the release, as the data's own minutes do."""
+    return settings.start * is_percentile(name)
+
+
 def is_field(name: str) -> bool:
     """Whether a variable runs over time, as profiles do not."""
-    return "t" in ALL_VARIABLES[name][0]
+    return "t" in described(name)[0]
 
 
 def quantiles(level: float) -> Array:
@@ -82,6 +95,10 @@ def moved_profiles(name: str, draws: Array, systematics: Mapping[str, float]) ->
     pace, shift, strength = nuisances(systematics, len(draws)).T.reshape(3, -1, *[1] * (draws.ndim - 1))
     if systematics and name in _TIMES:
         return np.maximum(pace * (draws + shift), 0)
+    if systematics and is_percentile(name):  # Of cells out of step, some are early enough to come before 0.
+        return pace * (draws + shift)
+    if systematics and name == "twidth":
+        return pace * draws
     if systematics and name in _WITH_POLARITY:
         return (draws * strength).clip(-1, np.inf if name.endswith("profile") else 1)
     return draws
@@ -110,18 +127,13 @@ def band(
         systematic = np.maximum((wider - middle) ** 2 - squares, 0)
     else:
         sd = sds.get("polarity", 0.0) * middle * (name in _WITH_POLARITY)
-        sd = np.hypot(sds.get("clock", 0.0) * middle, sds.get("start", 0.0)) if name in _TIMES else sd
+        if (timed := name in _TIMES or is_percentile(name)) or name == "twidth":
+            sd = np.hypot(sds.get("clock", 0.0) * middle, sds.get("start", 0.0) * timed)
         systematic = (round(special.ndtri((1 + level) / 2), 3) * sd) ** 2
     below, _, above = np.sqrt(allowed.widening**2 * squares + systematic)
     found = np.array([middle - below, middle, middle + above])
-    return np.exp(found.clip(None, 700)) if name in RATES else found.clip(*_LIMITS.get(name, (0, math.inf)))
-
-
-def difference_band(name: str, draws: Array, wider: float, systematics: Mapping[str, float], level: float) -> Array:
-    """The same for a difference between conditions, whose spread is known to be `wider` than its draws say.
-
-    Uncertainty in the clock changes its size, but never its sign.
-    """
-    middle = np.median(draws, axis=0)
-    size = nuisances(systematics, len(draws))[:, 0 if name in _TIMES else 2, None]
-    return np.quantile(size * (middle + wider * (draws - middle)), quantiles(level), axis=0)
+    return (
+        np.exp(found.clip(None, 700))
+        if name in RATES
+        else found.clip(*_LIMITS.get(name, (-math.inf if is_percentile(name) else 0, math.inf)))
+    )

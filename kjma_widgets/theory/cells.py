@@ -14,9 +14,9 @@ from ..flags import warn
 from . import zigzag
 from .completion import unfinished
 from .firing import T, X, Y
-from .program import VARIABLES
 from .rates import X_ATTRS, coordinates
 from .travel_time import Track
+from .variables import VARIABLES
 
 _BATCH = 2**20  # Values worked out between chances to interrupt.
 

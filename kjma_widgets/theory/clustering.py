@@ -19,6 +19,7 @@ from .._progress import Progress, Task
 from .cells import Cells, firings_of
 from .events import COPIED, NEAR, Events, gather, of_cells
 from .firing import X
+from .remembered import without_barriers
 from .simulation import simulate
 from .sources import check_source
 
@@ -140,7 +141,7 @@ def clustering_test(
     rate : xarray.DataArray, or what `point_origins` returns, optional
         I(x, t), if it is known. Then even one cell can be tested, but a wrong rate can also make the p-value small.
     v : float or array, optional
-        Fork speed in kb/min: one number, or one per bin. By default the simulation's, or 2 for a table.
+        Fork speed in kb/min: one number, or one per bin. By default the simulation's, the rate's, or else 2.
     ends : {"closed", "periodic", "open", "open-right"}, optional
         By default the simulation's, or "closed" for a table. A table does not say how long a circle is, so forks are
         followed across the join only if `rate`, or `v` as a DataArray over x, gives the bins.
@@ -165,12 +166,13 @@ def clustering_test(
     >>> kjma.clustering_test(kjma.simulate(rate, cells=300, seed=0, trigger=(3, 10)), seed=0).p_value < 0.01
     True
     """
-    rng, source = _checks.generator(seed), None if rate is None else check_source(rate)
+    rng = _checks.generator(seed)
     if isinstance(cells, Cells):
         _, _, own, _, x = firings_of(cells)
         speeds = float(own.speeds[0]) if own.uniform else xr.DataArray(own.speeds, {"x": x}, ("x",))
         v, ends = speeds if v is None else v, own.ends if ends is None else ends
-    v, ends = 2.0 if v is None else v, "closed" if ends is None else ends
+    rate, v, ends = without_barriers(rate, v, ends, "clustering_test")
+    source = None if rate is None else check_source(rate)
     events = gather(cells, source, v, ends)
     within = _usual_reach(events) if within is None else _checks.number("within", within)
     with Task("Testing", progress) as task:

@@ -11,6 +11,7 @@ from .._jit import kernel
 from ..flags import Flag, warn
 from .completion import cut_short
 from .rates import T_ATTRS, X_ATTRS
+from .remembered import without_barriers
 from .sources import Source, check_source
 from .travel_time import Track
 from .unions import LEFT, RIGHT, Pieces, between, cones, cut_pieces, locate, origin_hazard, outward, overlaps
@@ -19,7 +20,8 @@ _NODES = 64  # Times per locus in the correlation's double integral.
 _SLACK = 1e-9  # Of a bin or a step, for rounding in the caller's coordinates.
 
 
-def _prepare(rate: Any, v: Any, ends: str, what: str) -> tuple[Source, Track, Pieces]:
+def _prepare(rate: Any, v: Any, ends: Any, what: str) -> tuple[Source, Track, Pieces]:
+    rate, v, ends = without_barriers(rate, v, ends, what)
     source = check_source(rate)
     track = Track.along(source.t, source.x, v, ends, what)
     return source, track, cut_pieces(source, track)
@@ -63,7 +65,7 @@ def _unreplicated(pieces: Pieces, y: Array, t: Array) -> float:
     return float(np.exp(-max(total, 0.0)))
 
 
-def joint_unreplicated(rate: xr.DataArray | xr.Dataset, points: Any, v: Any = 2.0, ends: str = "closed") -> float:
+def joint_unreplicated(rate: xr.DataArray | xr.Dataset, points: Any, v: Any = None, ends: str | None = None) -> float:
     """The N-point unreplicated fraction s(X₁, …, X_N): the share of cells in which no point is yet copied.
 
     Parameters
@@ -72,9 +74,9 @@ def joint_unreplicated(rate: xr.DataArray | xr.Dataset, points: Any, v: Any = 2.
         I(x, t), as for `forward`.
     points : list of (x, t)
         In kb and minutes, anywhere within the rate's bins and times.
-    v : float or array
-        Fork speed in kb/min: one number, or one per bin.
-    ends : {"closed", "periodic", "open", "open-right"}
+    v : float or array, optional
+        Fork speed in kb/min: one number, or one per bin. By default the rate's own, as for `forward`.
+    ends : {"closed", "periodic", "open", "open-right"}, optional
         As for `forward`.
 
     Returns
@@ -114,7 +116,7 @@ def _firing_rate(source: Source, track: Track, pieces: Pieces, x: float, t: floa
     return float(total)
 
 
-def joint_initiations(rate: xr.DataArray | xr.Dataset, points: Any, v: Any = 2.0, ends: str = "closed") -> float:
+def joint_initiations(rate: xr.DataArray | xr.Dataset, points: Any, v: Any = None, ends: str | None = None) -> float:
     """The joint density ρ_init(X₁, …, X_N) of initiations at all the points in one cell.
 
     Parameters
@@ -146,7 +148,7 @@ def joint_initiations(rate: xr.DataArray | xr.Dataset, points: Any, v: Any = 2.0
 
 
 def joint_timing(
-    rate: xr.DataArray | xr.Dataset, x1: float, x2: float, v: Any = 2.0, ends: str = "closed"
+    rate: xr.DataArray | xr.Dataset, x1: float, x2: float, v: Any = None, ends: str | None = None
 ) -> xr.DataArray:
     """The joint distribution P(X₁, X₂) of the times at which two loci are copied.
 
@@ -229,7 +231,9 @@ def _deviation(nodes: Array) -> float:
     return float(np.sqrt(_covariance(nodes, nodes, np.minimum.outer(nodes[1], nodes[1]))))
 
 
-def timing_correlation(rate: xr.DataArray | xr.Dataset, x: float, v: Any = 2.0, ends: str = "closed") -> xr.DataArray:
+def timing_correlation(
+    rate: xr.DataArray | xr.Dataset, x: float, v: Any = None, ends: str | None = None
+) -> xr.DataArray:
     """The correlation, from cell to cell, between the replication time of one locus and that of every bin.
 
     Times are capped at the rate's last, t_end, as ``mean_time``'s are. A warning says so if that matters.

@@ -10,6 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 from .. import _checks
 from .._checks import Array
 from .rates import as_rate
+from .remembered import remembered
 from .speed import check_speed
 
 
@@ -47,7 +48,7 @@ def _round_a_circle(cones: Array, t: Array, x: Array, v: Array) -> Array:
 
 
 def exact_inverse(
-    unreplicated: Any, v: Any = 2.0, *, smooth_kb: float = 0.0, smooth_minutes: float = 0.0
+    unreplicated: Any, v: Any = None, *, smooth_kb: float = 0.0, smooth_minutes: float = 0.0
 ) -> xr.DataArray:
     """The rate from the formula I = −½ v □ ln s.
 
@@ -62,9 +63,9 @@ def exact_inverse(
     unreplicated : xarray.DataArray, TimeCourse or a program
         s, with dims (t, x) or (time, x). For a circle, give the whole program or time course, which says that it is
         one. The formula then goes across the join and, if v is steady in time, allows for forks that have gone round.
-    v : float or array
+    v : float or array, optional
         Fork speed in kb/min: one number, v(x) or v(x, t), as in `forward`. With Λ = −ln s, the formula is then
-        I = ½ [∂ₜ(∂ₜΛ / v) − ∂ₓ(v ∂ₓΛ)].
+        I = ½ [∂ₜ(∂ₜΛ / v) − ∂ₓ(v ∂ₓΛ)]. By default it is that of the program, or else 2.
     smooth_kb, smooth_minutes : float
         The SDs of a Gaussian with which to smooth s first.
 
@@ -96,6 +97,7 @@ def exact_inverse(
     t, x = _checks.axis("The times", field.t.values, 3), _checks.axis("x", field.x.values, 3)
     _checks.even_step("x", x, "Keep every bin, with NaN where there is no measurement.")
     s = _checks.floats("unreplicated", field.transpose("t", "x").values)
+    v = remembered(field, v, None)[1]
     v = np.broadcast_to(check_speed(v, t, x), s.shape)
     with np.errstate(all="ignore"):
         s = _smoothed(s, t, x, minutes, kb, circle)

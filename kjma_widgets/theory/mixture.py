@@ -8,8 +8,9 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
-from .program import VARIABLES, as_program
+from .program import as_program
 from .rates import as_rate
+from .variables import VARIABLES
 
 _GONE = 1e-200  # A share of unreplicated DNA that is too small to divide by.
 

@@ -9,38 +9,15 @@ from .. import _checks
 from .._checks import Array
 from ..constants import PLAUSIBLE_SPEEDS
 from ..flags import Flag, warn
+from .barriers import BarredFields, check_barriers
 from .completion import finishing_time, horizon, unfinished
 from .fields import Fields
 from .origin_fields import OriginFields
-from .rates import RATE_ATTRS, coordinates
-from .sources import LICENSING_ATTRS, check_source, origin_coordinates
+from .rates import coordinates
+from .remembered import barrier_attributes, remembered, speed_attributes
+from .sources import LICENSING_ATTRS, bin_of, check_source, origin_coordinates
 from .speed import SPEED_ATTRS, check_speed, steady_speed
-
-_MAP, _PROFILE = ("t", "x"), ("x",)
-
-VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, str]]] = {
-    "rate": (_MAP, RATE_ATTRS),
-    "unreplicated": (_MAP, {"long_name": "unreplicated fraction", "units": "1"}),
-    "timing_density": (_MAP, {"long_name": "replication timing density", "units": "1/min"}),
-    "forks_right": (_MAP, {"long_name": "density of right-moving forks", "units": "1/kb"}),
-    "forks_left": (_MAP, {"long_name": "density of left-moving forks", "units": "1/kb"}),
-    "initiations": (_MAP, {"long_name": "initiation density", "units": "1/(kb min)"}),
-    "terminations": (_MAP, {"long_name": "termination density", "units": "1/(kb min)"}),
-    "mean_time": (_PROFILE, {"long_name": "mean replication time", "units": "min"}),
-    "polarity": (_PROFILE, {"long_name": "fork polarity", "units": "1"}),
-    "initiation_profile": (_PROFILE, {"long_name": "initiations per cell cycle", "units": "1/kb"}),
-    "termination_profile": (_PROFILE, {"long_name": "terminations per cell cycle", "units": "1/kb"}),
-}
-PROFILES = tuple(name for name, (dims, _) in VARIABLES.items() if dims == _PROFILE)
-
-ORIGIN_VARIABLES: dict[str, tuple[tuple[str, ...], dict[str, str]]] = {
-    "origin_rate": (("t", "origin"), {"long_name": "firing rate of an origin", "units": "1/min"}),
-    "efficiency": (("origin",), {"long_name": "share of cells in which it fires", "units": "1"}),
-    "competence": (("origin",), {"long_name": "share in which it would fire if no fork came", "units": "1"}),
-    "passive": (("origin",), {"long_name": "share in which a passing fork copies it", "units": "1"}),
-    "firing_time": (("origin",), {"long_name": "mean time at which it fires", "units": "min"}),
-}
-ALL_VARIABLES = VARIABLES | ORIGIN_VARIABLES
+from .variables import ALL_VARIABLES, MAP, VARIABLES
 
 _MOST_STEPS = 1e11  # About ten minutes of work.
 _FEW_STEPS = 5e8  # A few seconds: all that is spent where the units seem to have slipped.
@@ -60,26 +37,34 @@ def as_program(
     arrays: dict[str, Array], t: Array, x: Array, v: float | Array, ends: str, positions: Array | None = None
 ) -> xr.Dataset:
     variables = {name: (dims, arrays[name], attrs) for name, (dims, attrs) in ALL_VARIABLES.items() if name in arrays}
+    for name, more in ("rate", {"ends": ends, "bins": len(x)}), ("unreplicated", {}):  # Each gives the other.
+        variables[name] = MAP, arrays[name], VARIABLES[name][1] | speed_attributes(v) | more
     if isinstance(v, np.ndarray):
-        variables["fork_speed"] = _MAP[-v.ndim :], v, SPEED_ATTRS
+        variables["fork_speed"] = MAP[-v.ndim :], v, SPEED_ATTRS
     coords = coordinates(t, x) | ({} if positions is None else origin_coordinates(positions))
     return xr.Dataset(variables, coords, {"v": float(np.median(v)), "ends": ends, "summary": _summary(arrays, t, x)})
 
 
-def forward(rate: xr.DataArray | xr.Dataset, v: Any = 2.0, ends: str = "closed") -> xr.Dataset:
+def forward(
+    rate: xr.DataArray | xr.Dataset, v: Any = None, ends: str | None = None, *, barriers: Any = None
+) -> xr.Dataset:
     """Work out how a population of cells replicates, given the rate at which origins fire.
 
     Parameters
     ----------
-    rate : xarray.DataArray, or what `point_origins` returns
+    rate : xarray.DataArray, what `point_origins` returns, or a program
         I(x, t), in initiations per kb of unreplicated DNA per minute, with dims ``("t", "x")``. ``t`` starts at 0 and
         ``x`` holds bin centres, both evenly spaced. The rate is taken as constant in a bin and linear between times.
-    v : float or array
+        A program and its ``rate`` remember their v, ends and barriers, which hold unless they are given here.
+    v : float or array, optional
         Fork speed in kb/min: one number, v(x) or v(x, t), as a DataArray or as an array [x] or [t, x]. With point
-        origins it may not vary in time.
-    ends : {"closed", "periodic", "open", "open-right"}
-        A whole linear chromosome, a circular one, a window whose edge rates continue outward, or the start of
-        a chromosome, whose right edge alone does so.
+        origins it may not vary in time. By default, the rate's attribute ``v``, or else 2.
+    ends : {"closed", "periodic", "open", "open-right"}, optional
+        A whole linear chromosome, which is the default; a circular one; a window whose edge rates continue outward; or
+        the start of a chromosome, whose right edge alone does so.
+    barriers : dict, optional
+        Fork barriers on a linear chromosome: positions in kb, each with the forks that it stops for good.
+        ``{460: "right"}`` stops those that move right, and lets the others pass. The others are "left" and "both".
 
     Returns
     -------
@@ -106,8 +91,11 @@ def forward(rate: xr.DataArray | xr.Dataset, v: Any = 2.0, ends: str = "closed")
     >>> round(float(program.unreplicated.sel(t=15, x=25.5)), 2)
     0.59
     """
-    program = solve(rate, v, ends)
-    if flag := unfinished(program):
+    rate, v, ends, barriers = remembered(rate, v, ends, barriers)
+    program = solve(rate, v, ends, barriers)
+    if (flag := unfinished(program)) and barriers:
+        warn([flag])
+    elif flag:
         source, left = check_source(rate), program.unreplicated.values[-1]
         until = finishing_time([(1.0, source, check_speed(v, source.t, source.x))], ends, left)
         kind = "cut_short_until" if until else "cut_short_for_good"
@@ -115,7 +103,7 @@ def forward(rate: xr.DataArray | xr.Dataset, v: Any = 2.0, ends: str = "closed")
     return program
 
 
-def solve(rate: xr.DataArray | xr.Dataset, v: Any, ends: str) -> xr.Dataset:
+def solve(rate: xr.DataArray | xr.Dataset, v: Any, ends: str, barriers: Any = None) -> xr.Dataset:
     """`forward`, for a caller that asks for itself whether copying has finished."""
     ends, source = _checks.choice("ends", ends, _checks.ENDS), check_source(rate)
     t, x, v = source.t, source.x, check_speed(v, source.t, source.x)
@@ -126,10 +114,20 @@ def solve(rate: xr.DataArray | xr.Dataset, v: Any, ends: str) -> xr.Dataset:
             f"At v = {np.max(v):g} kb/min a fork crosses {crossed:.2g} bins in {len(t):,} times, too many to follow. "
             "Check that v is in kb/min, x in kb and t in minutes, or use wider steps."
         )
-    fields = Fields(source.rate, source.dx, source.dt, v, ends)
-    if isinstance(rate, xr.DataArray):
-        return as_program({name: getattr(fields, name) for name in VARIABLES}, t, x, v, ends)
-    steady_speed(v, t, x, "point origins")
-    fields = OriginFields(fields, source.positions - x[0], source.origin_rates, source.licensing)
-    program = as_program({name: getattr(fields, name) for name in ALL_VARIABLES}, t, x, v, ends, source.positions)
-    return program.assign(licensing=("origin", source.licensing, LICENSING_ATTRS))
+    points = isinstance(rate, xr.Dataset)
+    if points:
+        steady_speed(v, t, x, "point origins")
+    bins = bin_of(source.positions, x[0], source.dx).clip(0, len(x) - 1)
+
+    def alone(first: int, end: int) -> Fields:
+        kept = (np.arange(len(x)) >= first) & (np.arange(len(x)) < end)
+        smooth = Fields(source.rate if kept.all() else source.rate * kept, source.dx, source.dt, v, ends)
+        rates = source.origin_rates * kept[bins]
+        return OriginFields(smooth, source.positions - x[0], rates, source.licensing) if points else smooth
+
+    stops = check_barriers({} if barriers is None else barriers, x, ends)
+    fields = BarredFields(alone, len(x), stops, bins) if barriers else alone(0, len(x))
+    arrays = {name: getattr(fields, name) for name in (ALL_VARIABLES if points else VARIABLES)}
+    program = as_program(arrays, t, x, v, ends, source.positions if points else None)
+    program.rate.attrs |= barrier_attributes(barriers)
+    return program.assign(licensing=("origin", source.licensing, LICENSING_ATTRS)) if points else program

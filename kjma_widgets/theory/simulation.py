@@ -9,7 +9,8 @@ from .. import _checks
 from .._progress import Progress, Task
 from .cells import Cells
 from .firing import cut_columns, draw_firings
-from .sources import check_source, source_of
+from .remembered import without_barriers
+from .sources import check_source
 from .travel_time import Track
 from .trigger import apply_trigger, check_trigger
 from .zigzag import survivors
@@ -42,7 +43,7 @@ def simulate(
         I(x, t), in initiations per kb of unreplicated DNA per minute, as for `forward`. A whole program, such as
         ``fit.program``, brings its point origins, its v and its ends.
     v : float or array, optional
-        Fork speed in kb/min: one number, or one per bin. By default, 2.
+        Fork speed in kb/min: one number, or one per bin. By default the rate's own, as for `forward`.
     cells : int
         How many. With the same seed, a larger run begins with the cells of a smaller one.
     seed : int, optional
@@ -69,10 +70,7 @@ def simulate(
     >>> round(float((cells.timing.sel(x=25.5) > 15).mean()), 1)
     0.6
     """
-    own: dict[str, Any] = {"v": 2.0, "ends": "closed"}
-    if isinstance(rate, xr.Dataset) and "rate" in rate and own.keys() <= rate.attrs.keys():
-        own, rate = {"v": rate.get("fork_speed", rate.v), "ends": rate.ends}, source_of(rate)
-    v, ends = own["v"] if v is None else v, own["ends"] if ends is None else ends
+    rate, v, ends = without_barriers(rate, v, ends, "simulate")
     source, cells, rng = check_source(rate), _checks.count("cells", cells), _checks.generator(seed)
     track, trigger = Track.along(source.t, source.x, v, ends, "simulate"), check_trigger(trigger)
     columns = cut_columns(source, track, trigger[0])

@@ -84,8 +84,7 @@ def check_source(rate: Any) -> Source:
         values, t, x = check_rate(rate)
         return Source(values, t, x, np.empty(0), np.empty((len(t), 0)), np.empty(0))
     if not {"background", "origin_rate", "licensing", "position"} <= set(rate.variables):
-        cure = " For a program's rate, use program.rate." if "rate" in rate else ""
-        raise ValueError(f"rate must be an xarray.DataArray, or what kjma.point_origins returns, not a Dataset.{cure}")
+        raise ValueError("rate must be an xarray.DataArray, or what kjma.point_origins returns, not a Dataset.")
     return _checked(*check_rate(rate.background), rate.position.values, rate.origin_rate, rate.licensing.values)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..theory.design.design import DEFAULT_SPEED, Design
-from ..theory.program import VARIABLES
+from ..theory.variables import VARIABLES
 
 T = TypeVar("T")
 

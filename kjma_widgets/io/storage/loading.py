@@ -12,9 +12,9 @@ import pandas as pd
 from ..._checks import Array
 from ...formats import access
 from ...results.fit import Fit
-from ...results.genome import Chromosome, Genome, GenomeResult, Shared, same
+from ...results.genome import Chromosome, Genome, GenomeResult, Shared
 from ...results.posterior import Posterior, fit_of
-from ...results.summary import Summary, summarise
+from ...results.summary import Summary, completed, summarise
 from .folder import NOTES, RECORD
 from .names import file_names
 from .netcdf import load_result, load_summary
@@ -29,8 +29,10 @@ def _unchanged(path: Path, sha256: str, name: str = "") -> Fit | Posterior:
     return load_result(path, name)
 
 
-def _summarised(path: Path, sha256: str) -> Summary:
-    return summarise(_unchanged(path, sha256), dispersed=True)
+def _summarised(path: Path, sha256: str, saved: Summary | None) -> Summary:
+    if saved is None:
+        return summarise(_unchanged(path, sha256), dispersed=True)
+    return completed(saved, _unchanged(path, sha256)) if saved.zones is None else saved
 
 
 def saved_chromosome(name: str, path: Path, bins: Bins | None = None, summary: Summary | None = None) -> Chromosome:
@@ -39,9 +41,7 @@ def saved_chromosome(name: str, path: Path, bins: Bins | None = None, summary: S
         summary, bins = found[0], found[1:]
     file = path.absolute(), checksum(path)
     bins = bins or (fit_of(load_result(path)).data.x, None)
-    return Chromosome(
-        partial(_unchanged, *file, name), partial(same, summary) if summary else partial(_summarised, *file), *bins
-    )
+    return Chromosome(partial(_unchanged, *file, name), partial(_summarised, *file, summary), *bins)
 
 
 def _track_bins(folder: Path) -> dict[str, Bins]:

@@ -27,19 +27,20 @@ from ...formats.atomic import write_bytes
 from ...inference.domain import Domain
 from ...inference.priors.base import rate_model
 from ...inference.settings import Settings, plain_name
-from ...results import base
+from ...results import base, zones
 from ...results.draws import Component, Draws, Piece, Stitched
 from ...results.fit import Fit
 from ...results.genome import Chromosome
 from ...results.origin_calls import COLUMNS
 from ...results.posterior import Posterior, draws_of, fit_of
 from ...results.summary import Summary
-from ...theory.program import ALL_VARIABLES, ORIGIN_VARIABLES, VARIABLES, as_program
+from ...theory.program import as_program
+from ...theory.variables import ALL_VARIABLES, ORIGIN_VARIABLES, VARIABLES
 from . import netcdf_data
 from .json_values import flags_from_plain, flags_to_plain, from_plain, to_plain
 
-FORMAT, VERSION = "kjma-widgets", 5
-_DRAWS = ("chain", "draw")
+FORMAT, VERSION = "kjma-widgets", 6
+_DRAWS, _CALLS = ("chain", "draw"), [*COLUMNS, "width"]
 
 
 class _Writer:
@@ -103,10 +104,13 @@ class _Writer:
         self.file["summary_profiles"] = summary.profiles.to_dataarray(
             "profile"
         ).variable  # Each variable is slow to write.
-        self.array("origin_calls", summary.origins[COLUMNS].to_numpy())
+        self.array("origin_calls", summary.origins[_CALLS].to_numpy())
         self.array("input_x", chromosome.x)
-        about = {"profiles": list(summary.profiles), "columns": COLUMNS, "misfit": summary.misfit}
+        about = {"profiles": list(summary.profiles), "columns": _CALLS, "misfit": summary.misfit}
         about["names"] = summary.origins["name"].tolist()
+        if summary.zones is not None:
+            self.array("zone_calls", summary.zones[zones.COLUMNS].to_numpy(float))
+            about["zone_kinds"] = summary.zones.kind.tolist()
         self.record("summary", about | {"length": chromosome.length, "flags": flags_to_plain(summary.flags)})
 
 
@@ -248,10 +252,13 @@ def load_summary(path: Path) -> tuple[Summary, Array, int | None] | None:
             return None
         plain = json.loads(file.attrs["summary"])
         profiles = file.summary_profiles.load().assign_coords(profile=plain["profiles"]).to_dataset("profile")
-        origins = pd.DataFrame(file.origin_calls.values, columns=plain["columns"]).reindex(columns=COLUMNS)
+        origins = pd.DataFrame(file.origin_calls.values, columns=plain["columns"]).reindex(columns=_CALLS)
         origins["name"] = plain.get("names", "")
+        found = None
+        if "zone_kinds" in plain:
+            found = pd.DataFrame(file.zone_calls.values, columns=zones.COLUMNS).assign(kind=plain["zone_kinds"])
         return (
-            Summary(profiles, origins, flags_from_plain(plain), plain["misfit"]),
+            Summary(profiles, origins, flags_from_plain(plain), plain["misfit"], found),
             file.input_x.values,
             plain["length"],
         )

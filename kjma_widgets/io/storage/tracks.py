@@ -11,12 +11,14 @@ from ...constants import PROBABLE
 from ...formats.atomic import write_text
 from ...formats.bedgraph import track_line, write_bedgraph
 from ...formats.bigwig import write_bigwig
-from ...results.genome import Genome, origin_table
+from ...results.genome import Genome, origin_table, zone_table
 from ...results.tables import TRACKS, profile
+from ...results.zones import KINDS
 from .names import as_text
 
 _FORMATS = ("bedgraph", "bw")
 _BED, _TABLE, _RATES = "origins.bed", "origins.tsv", "rate.tsv"
+_ZONES, _ZONE_BEDS = "zones.tsv", {f"{kind}_zones.bed": kind for kind in KINDS}
 
 
 def _track_files(bands: bool, bigwig: bool) -> dict[str, str]:
@@ -30,15 +32,15 @@ def _track_files(bands: bool, bigwig: bool) -> dict[str, str]:
 
 
 def file_list(bands: bool, bigwig: bool, positional: bool = True) -> list[str]:
-    return [*_track_files(bands, bigwig), _BED, _TABLE] if positional else [_RATES]
+    return [*_track_files(bands, bigwig), _BED, _TABLE, _ZONES, *_ZONE_BEDS] if positional else [_RATES]
 
 
-def _write_bed(path: Path, origins: pd.DataFrame) -> None:
-    origins = origins[~(origins.probability < PROBABLE)]  # Those of an older folder have none.
-    scores = np.rint(1000 * origins.efficiency.clip(0, 1)).astype(int)
-    rows = zip(origins.chrom, origins.start, origins.end, origins["name"], scores, strict=True)
+def _write_bed(path: Path, title: str, table: pd.DataFrame, share: str) -> None:
+    """The score is the column `share`, in thousandths."""
+    scores = np.rint(1000 * table[share].astype(float).clip(0, 1)).astype(int)
+    rows = zip(table.chrom, table.start, table.end, table["name"], scores, strict=True)
     write_text(
-        path, track_line("origins", after=" useScore=1") + "".join("\t".join(map(str, row)) + "\t.\n" for row in rows)
+        path, track_line(title, after=" useScore=1") + "".join("\t".join(map(str, row)) + "\t.\n" for row in rows)
     )
 
 
@@ -62,8 +64,14 @@ def writers(genome: Genome) -> dict[str, Callable[[Path], None]]:
     if not genome.positional:
         (one,) = genome.chromosomes.values()
         return {_RATES: partial(write_table, table=one.summary.profiles.to_dataframe().reset_index())}
-    origins = origin_table(genome)
-    return {
+    origins, zones = origin_table(genome), zone_table(genome)
+    probable = origins[~(origins.probability < PROBABLE)]  # Those of an older folder have none.
+    found: dict[str, Callable[[Path], None]] = {
         file: partial(_write_track, genome=genome, variable=variable, file=file)
         for file, variable in _track_files(genome.request["draws"] > 0, bigwig=True).items()
-    } | {_BED: partial(_write_bed, origins=origins), _TABLE: partial(write_table, table=origins)}
+    }
+    for file, kind in _ZONE_BEDS.items():
+        own = zones[zones.kind == kind].assign(name=f"{kind}_zone")
+        found[file] = partial(_write_bed, title=f"{kind} zones", table=own, share="per_cell")
+    found[_BED] = partial(_write_bed, title="origins", table=probable, share="efficiency")
+    return found | {_TABLE: partial(write_table, table=origins), _ZONES: partial(write_table, table=zones)}

@@ -14,6 +14,7 @@ from ..completion import finishing_time, horizon, unfinished
 from ..mixture import apparent_rate, mixture
 from ..program import solve
 from ..rates import as_rate, check_rate
+from ..remembered import without_barriers
 from ..sources import check_source, point_origins
 from ..speed import SPEED_ATTRS
 from .origin import Origin, origins_in
@@ -51,11 +52,12 @@ class Design:
     @classmethod
     def of(cls, rate: Any, v: float = DEFAULT_SPEED, ends: str = "closed") -> Self:
         """A checked copy of a rate or of point origins, with the speed and ends that it suggests, or else these."""
+        ends = without_barriers(rate, v, None, "A design")[2] if "ends" in getattr(rate, "attrs", {}) else ends
         origins = origins_in(rate)
         return cls(
             as_rate(*check_rate(rate.background if isinstance(rate, xr.Dataset) else rate)),
             _checks.number("The rate's attribute v", rate.attrs.get("v", v)),
-            _checks.choice("The rate's attribute ends", rate.attrs.get("ends", ends), _checks.ENDS),
+            _checks.choice("The rate's attribute ends", ends, _checks.ENDS),
             origins=origins,
         )
 

@@ -6,7 +6,7 @@ import xarray as xr
 from ..._checks import Array
 from ...assays.joint import positional
 from ...results.posterior import Posterior, fit_of
-from ...theory.program import PROFILES, VARIABLES
+from ...theory.variables import PROFILES, VARIABLES
 from ..controls.panel import Panel, Shared
 from ..controls.slider import Slider
 from ..drawing.batch import Markup

@@ -10,7 +10,7 @@ from ...constants import LEVEL
 from ...results.fit import Fit
 from ...results.posterior import Posterior, fit_of
 from ...theory.design.design import Design
-from ...theory.program import VARIABLES
+from ...theory.variables import VARIABLES
 from ..drawing.axes import edges
 from ..provenance import design_of
 from ..state import State

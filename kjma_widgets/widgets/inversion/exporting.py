@@ -15,7 +15,7 @@ from ...assays.joint import positional
 from ...formats.access import output_path
 from ...formats.atomic import replacing
 from ...io.storage.names import as_text
-from ...theory.program import PROFILES
+from ...theory.variables import PROFILES
 from ..measurement.record import Measured
 from ..state import State
 from .results import Reconstruction, Sampled, Scanned

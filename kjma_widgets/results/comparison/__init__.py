@@ -1,0 +1,1 @@
+"""What differs between two conditions, each with any number of replicates."""
