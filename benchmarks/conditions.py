@@ -1,4 +1,4 @@
-"""`kjma.compare` on the Nanotiming cultures of Theulot et al. 2025: what it finds in two mutants, and between replicates.
+"""`kjma.compare` on the Nanotiming cultures of Theulot et al. 2025: two mutants, and replicates against each other.
 
 Usage: KJMA_DATA=... python benchmarks/conditions.py FOLDER [odd|even|all] [DRAWS]. The fits are kept in FOLDER.
 """
@@ -53,6 +53,7 @@ def main(folder, half="all", draws=0):
             "origins": len(found.changed),
             "own": causes.get("own", 0) + causes.get("both", 0),
             "neighbours": causes.get("neighbours", 0),
+            "own, time unchanged": ((found.origins.change == "") & (found.origins.own_q_value < 0.05)).sum(),
         }
 
     rows = []

@@ -36,6 +36,7 @@ from .results.fit import Fit
 from .results.genome import GenomeResult
 from .results.posterior import Posterior
 from .results.profile import profile
+from .results.what_if import WhatIf, what_if
 from .theory.cells import Cells
 from .theory.clustering import clustering_test
 from .theory.correlations import joint_initiations, joint_timing, joint_unreplicated, timing_correlation
@@ -80,6 +81,7 @@ __all__ = [
     "Settings",
     "TimeCourse",
     "TimingScore",
+    "WhatIf",
     "Workbench",
     "Zones",
     "__version__",
@@ -103,6 +105,7 @@ __all__ = [
     "scan",
     "simulate",
     "timing_correlation",
+    "what_if",
 ]
 
 

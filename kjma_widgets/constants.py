@@ -73,6 +73,9 @@ PREDICTIVE_P = 1e-4  # Low, so that four two-sided tests of a true model almost 
 
 # Origin calls.
 ORIGIN_REACH = 1.2  # Prior lengths either side of a peak. Initiations further out are background, not the origin's.
+ORIGIN_TAILS = (
+    3.0  # Prior lengths within which its blur is still far above the background, and goes with it if it is deleted.
+)
 LEAST_EFFICIENCY = 0.05  # A weaker peak cannot be told from the raggedness of the draws.
 # The log odds that a peak is an origin: a constant, and weights for its least efficiency and for the log of the prior's
 # length in bins. For a known origin: a constant, and a weight for the log of its efficiency. Both are logistic
@@ -86,8 +89,8 @@ ZONE_PROMINENCE = 1 / 3  # The share of its height by which a zone stands out. A
 WIDEST_ORIGIN = 15.0  # kb. Data that resolve single origins blur one by less than this, so a wider peak is a zone.
 
 # Comparing two real cultures without replicates. Places differ in how well they repeat, so their differences have the
-# tails of a Student t. Moderated t-tests on sequencing data commonly find about so many prior degrees of freedom.
-UNREPLICATED_DF = 4.0
+# tails of a Student t. These are about as heavy as any between replicate cultures of yeast.
+UNREPLICATED_DF = 10.0
 
 # Quality control.
 FEWEST_BINS = 5  # A chromosome with fewer bins of data is left out. A gap as long as this is flagged.

@@ -28,6 +28,8 @@ MESSAGES = STRETCHES | {
     "cut_short_until": _LEFT + "Extend the rate's times to about {until:g} min, if its last values are to go on.",
     "cut_short_for_good": _LEFT + "At the last rates it would not finish by {until:,g} min either. Raise the rate or "
     "v, and give the rate later times.",
+    "never_copied": _LEFT
+    + "Times there are lower bounds. The change leaves that place almost out of every fork's reach.",
     "design_cut_short": _LEFT + "Give the design a longer Duration in the workbench, or a higher rate.",
     "correlation_cut_short": "Copying has not finished by {last:g} min: {most:.0%} is unreplicated at {x:g} kb. Later "
     "times count as {last:g}, which distorts the correlation. Give the rate later times.",

@@ -10,6 +10,7 @@ from scipy import ndimage
 
 from .. import _checks
 from .._checks import Array
+from .._numbers import plain
 from ..flags import Flag
 from ..formats import names, read_counts
 from ..formats.chromosomes import listed
@@ -190,8 +191,8 @@ class CopyNumber(Assay):
 
     def assumptions(self, setup: Setup) -> list[str]:
         if self.cells == "sorted":
-            return [f"The sorted cells are taken to be spread evenly over an S phase of {setup.s_phase:.3g} min."]
-        return [f"The culture is taken to grow steadily, and to double every {setup.doubling:.3g} min."]
+            return [f"The sorted cells are taken to be spread evenly over an S phase of {plain(setup.s_phase)} min."]
+        return [f"The culture is taken to grow steadily, and to double every {plain(setup.doubling)} min."]
 
 
 def _from_counts(experiment: Experiment, samples: int) -> None:

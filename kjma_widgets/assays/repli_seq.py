@@ -12,6 +12,7 @@ from scipy import special
 
 from .. import _checks
 from .._checks import Array
+from .._numbers import plain
 from ..constants import COPIED
 from ..formats import limits, names, read_counts
 from ..formats.chromosomes import listed
@@ -191,7 +192,7 @@ class RepliSeq(Assay):
     def assumptions(self, setup: Setup) -> list[str]:
         return [
             "The fractions are taken to be equal ranges of DNA content, which rises along an S-shaped curve to "
-            f"{COPIED:.0%} in an S phase of {setup.s_phase:.3g} min."
+            f"{COPIED:.0%} in an S phase of {plain(setup.s_phase)} min."
         ]
 
 

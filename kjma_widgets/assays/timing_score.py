@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from .. import _checks
 from .._checks import Array
+from .._numbers import plain
 from ..formats import names
 from ..formats.experiment import Experiment, Unclear
 from ..formats.request import FLIP
@@ -151,7 +152,7 @@ class TimingScore(Assay):
         late, early = np.mean(self.limits, axis=0)
         return [
             f"The score is taken to be linear in the mean time, from {early:.3g} at {_EARLIEST:.0%} of an S phase of "
-            f"{setup.s_phase:.3g} min to {late:.3g} at {_LATEST:.0%} of it."
+            f"{plain(setup.s_phase)} min to {late:.3g} at {_LATEST:.0%} of it."
         ]
 
 

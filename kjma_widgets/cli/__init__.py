@@ -11,12 +11,13 @@ from pathlib import Path
 from .._checks import COMMAND_LINE
 from .._version import __version__
 from ..formats.access import as_path
-from . import compare, inspect, invert, simulate
+from . import compare, inspect, invert, plot, simulate
 from .terminal import NEAREST
 
 _COMMANDS = {
     "inspect": (inspect, "Say how the files are understood."),
     "invert": (invert, "Infer fork polarity, timing and origins, with bands, from one experiment or several."),
+    "plot": (plot, "Draw a region of a fitted genome, for a paper."),
     "compare": (compare, "Find what differs between two conditions, from the folders that invert wrote."),
     "simulate": (simulate, "Write synthetic experiments in the formats that invert reads."),
 }
@@ -32,7 +33,11 @@ def _parser() -> argparse.ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
 
     command("lab", "Open the workbench in JupyterLab. Further options go to JupyterLab.")
-    command("app", "Serve the workbench alone, with no code in sight. Further options go to Voilà.")
+    command(
+        "app",
+        "Serve the workbench, or with a FOLDER of results the explorer, with no code in sight. Further options "
+        "go to Voilà.",
+    )
     for name, (module, purpose) in _COMMANDS.items():
         module.add_arguments(command(name, purpose))
     return parser

@@ -13,12 +13,13 @@ from ..assays.joint import positional
 from ..formats.bins import edges
 from ..formats.chromosomes import listed, spelled
 from ..io.storage.loading import load
-from ..results.comparison.replicates import Chromosome, attribute, gather, line_up
+from ..results.comparison.replicates import Chromosome, attribute, gather, line_up, match_efficiencies
 from ..results.comparison.result import Comparison
 from ..results.comparison.tables import Contrast
 from ..results.fit import Fit
 from ..results.genome import GenomeResult, genome_of
 from ..results.posterior import Posterior, draws_of, fit_of
+from . import comparison_files  # noqa: F401  It registers `Comparison.save`.
 
 _FEWEST_DRAWS = 40
 # Draws that are looked at. Beside replicates they need only give each mean, whose error then counts in the spread.
@@ -72,13 +73,14 @@ def _check_independent(results: list[tuple[str, Fit | Posterior]]) -> None:
 
 
 def _method(firsts: int, seconds: int, empirical: bool) -> str:
-    if firsts + seconds > 2:
-        return f"Compared {seconds} culture{'s' * (seconds > 1)} with {firsts}, by the spread between replicates."
     if empirical:
         return (
-            "With one culture a side, most of the genome is taken to be unchanged, and to show how much two cultures "
+            "A condition has one culture only, so most of the genome is taken to be unchanged, and to show how much "
+            "two cultures "
             "differ. Replicates would find more, and would tell a change from a culture that went wrong."
         )
+    if firsts + seconds > 2:
+        return f"Compared {seconds} culture{'s' * (seconds > 1)} with {firsts}, by the spread between replicates."
     return "With one experiment a side, the uncertainty is that of the two posteriors. Cultures may differ by more."
 
 
@@ -162,7 +164,9 @@ def compare(
             most = _MOST_DRAWS if alone else _MOST_BESIDE_REPLICATES
             chromosomes[name] = gather(name, [one for _, one in results], most, relative / len(names), task.pause)
             task.report(len(chromosomes) / len(names))
-    empirical = real and sum(len(one.sites) for one in chromosomes.values()) >= _FEWEST_ORIGINS
+    lone = min(firsts, len(given) - firsts) == 1  # Nothing else shows how noisy that culture is.
+    many = sum(len(one.sites) for one in chromosomes.values()) >= _FEWEST_ORIGINS
+    empirical = real and lone and many
     for where in (where for where, result in results if alone and not empirical and isinstance(result, Fit)):
         raise ValueError(
             f"{where} must be a Posterior, not a Fit. Without replicates or a whole real genome, differences need "
@@ -176,6 +180,8 @@ def compare(
             "whole, so changes are relative to the rest of the genome. The second condition's times were put on the "
             f"first one's clock, as {pace:.2f} t {shift:+.1f} min. Times count from the start of S phase."
         )
+    if real and many:
+        match_efficiencies([*chromosomes.values()], firsts)
     for one in chromosomes.values():
         attribute(one, firsts)
     contrast, lengths = Contrast(chromosomes, firsts, float(level), empirical), _lengths(genomes[0], chromosomes)

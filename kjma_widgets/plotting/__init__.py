@@ -6,9 +6,12 @@ import xarray as xr
 
 from ..assays.base import Data
 from ..results import base
+from ..results.comparison.result import Comparison
 from ..results.fit import Fit
 from ..results.genome import Genome, GenomeResult
 from ..results.posterior import Posterior
+from ..results.what_if import WhatIf
+from ..theory.cells import Cells
 from ..theory.variables import VARIABLES
 from .summaries import of_genome, of_result
 
@@ -24,11 +27,11 @@ def _is_program(value: Any) -> bool:
 
 @base.plot.register(base.Result)
 def plot(result: Any, truth: xr.Dataset | None = None) -> Any:
-    """Draw a program, data of any kind, a fit, a posterior or a genome's result.
+    """Draw a program, simulated cells, data of any kind, or any result.
 
     Parameters
     ----------
-    result : xarray.Dataset, data, Fit, Posterior or GenomeResult
+    result : xarray.Dataset, Cells, data, Fit, Posterior, GenomeResult, Comparison or WhatIf
         Each experiment gets a panel, with the fit over it if there is one. A genome shows its first chromosome, and
         `GenomeResult.plot` any region.
     truth : xarray.Dataset, optional
@@ -45,16 +48,20 @@ def plot(result: Any, truth: xr.Dataset | None = None) -> Any:
     >>> kjma.plot(kjma.forward(kjma.examples.two_zones())).axes[0].get_title()
     'initiation rate'
     """
-    from .plots import of_data, of_fit, of_posterior, of_program
+    from .plots import of_cells, of_data, of_fit, of_posterior, of_program
 
-    if isinstance(result, GenomeResult):
+    if isinstance(result, GenomeResult | Comparison | WhatIf):
         if truth is not None:
-            raise ValueError("A genome takes no truth. Use result[chrom].plot(truth), or result.plot(region).")
+            raise ValueError(
+                f"A {type(result).__name__} takes no truth. For one chromosome, use result[chrom].plot(truth)."
+            )
         return result.plot()
     if truth is not None and not _is_program(truth):
         raise ValueError(f"truth must be what kjma.forward returns, not a {type(truth).__name__}.")
     if _is_program(result):
         return of_program(result, truth)
+    if isinstance(result, Cells):
+        return of_cells(result, truth)
     if isinstance(result, Data):
         return of_data(result, truth)
     if isinstance(result, Fit):
@@ -62,13 +69,27 @@ def plot(result: Any, truth: xr.Dataset | None = None) -> Any:
     if isinstance(result, Posterior):
         return of_posterior(result, truth)
     raise ValueError(
-        f"Cannot plot a {type(result).__name__}. Give one chromosome's data, a Fit, a Posterior, a GenomeResult, or a "
+        f"Cannot plot a {type(result).__name__}. Give one chromosome's data, some Cells, a result, or a "
         "whole program as kjma.forward(rate) returns it."
     )
 
 
 @base.plot.register(Genome)
-def _plot_region(genome: Genome, region: str | None) -> Any:
+def _plot_region(genome: Genome, region: str | None, tracks: Any) -> Any:
     from .tracks import of_region
 
-    return of_region(genome, region)
+    return of_region(genome, region, tracks)
+
+
+@base.plot.register(Comparison)
+def _plot_comparison(found: Comparison, region: str | None) -> Any:
+    from .changes import of_comparison
+
+    return of_comparison(found, region)
+
+
+@base.plot.register(WhatIf)
+def _plot_what_if(found: WhatIf, start: float | None, end: float | None) -> Any:
+    from .changes import of_what_if
+
+    return of_what_if(found, start, end)

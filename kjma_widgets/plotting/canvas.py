@@ -5,16 +5,17 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._checks import Array
+from .style import length_unit, time_unit
 
 # A stack's margins, in inches. They are fixed, since a layout engine would take longer than all the drawing.
 TRACK_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 8.0, 0.95, 1.2, 0.55, 0.55, 0.33
-_MB_FROM = 5000  # kb
 
 
 class View(NamedTuple):
@@ -48,6 +49,11 @@ def _means(values: Array, starts: Any) -> Array:
 class _Shown(Figure):
     """It needs no pyplot, so it neither opens a window nor appears twice in a notebook."""
 
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """With text that stays text in PDF and SVG, as journals ask."""
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}):
+            super().savefig(*arguments, **options)
+
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
         self.savefig(image, format="png")
@@ -68,16 +74,38 @@ class RoundTicks(MaxNLocator):
 
 def label_positions(axes: Axes, length: float, chrom: str = "") -> None:
     """The coordinates stay in kb, but a stretch of this `length` may read in Mb."""
-    unit, scale = ("Mb", 1000) if length >= _MB_FROM else ("kb", 1)
+    unit, scale = length_unit(length)
     axes.xaxis.set_major_formatter(lambda kb, _: f"{kb / scale:z,.10g}")
     axes.set_xlabel(f"position on {chrom} ({unit})" if chrom else f"position ({unit})", parse_math=False)
+
+
+class _Scaled(RoundTicks):
+    def __init__(self, most: int, scale: float) -> None:
+        super().__init__(most)
+        self._scale = scale
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        return self._scale * super().tick_values(vmin / self._scale, vmax / self._scale)
+
+
+def label_times(axes: Axes, longest: float, words: str = "time ({})") -> None:
+    """Up the y axis. The coordinates stay in minutes, but an S phase this long may read in hours."""
+    unit, scale = time_unit(longest)
+    axes.yaxis.set_major_locator(_Scaled(4, scale))
+    axes.yaxis.set_major_formatter(lambda minutes, _: f"{minutes / scale:z,.10g}")
+    axes.set_ylabel(words.format(unit), parse_math=False)
+
+
+def blank(width: float, height: float) -> Figure:
+    """In inches."""
+    return _Shown(figsize=(width, height), layout="constrained")
 
 
 def grid(along: int, others: int = 0, columns: int = 2, length: float = 0) -> tuple[Figure, list[Axes]]:
     """Panels that share `length` kb of the genome as their x axis, and then others with axes of their own."""
     count = along + others
     rows = math.ceil(count / columns)
-    figure = _Shown(figsize=(max(4 * columns, 7) + 2 * (columns == 2), 2.3 * rows + 0.8), layout="constrained")
+    figure = blank(max(4 * columns, 7) + 2 * (columns == 2), 2.3 * rows + 0.8)
     panels: list[Axes] = []
     for k in range(count):
         panels.append(figure.add_subplot(rows, columns, k + 1, sharex=panels[0] if 0 < k < along else None))
@@ -98,7 +126,7 @@ def stack(heights: Sequence[float], view: View, chrom: str) -> tuple[Figure, lis
         place = _LEFT / width, (top - own) / height, TRACK_WIDTH / width, own / height
         axes = figure.add_axes(place, sharex=panels[0] if panels else None)
         axes.yaxis.set_major_locator(RoundTicks(round(own) + 2))
-        axes.yaxis.set_label_coords(-0.7 / TRACK_WIDTH, 0.5)
+        axes.yaxis.set_label_coords(-0.55 / TRACK_WIDTH, 0.5)
         axes.ticklabel_format(axis="y", style="plain", useOffset=False)
         panels.append(axes)
         top -= own + _GAP

@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator
 from .._checks import Array
 from ..assays.base import Assay
 from ..constants import LEVEL
-from .canvas import WHOLE, RoundTicks, View
+from .canvas import WHOLE, RoundTicks, View, label_times
 from .style import as_map, brightest, by_share, fork_curve, is_series, span, stage_means
 
 INK, FITTED = "#0072b2", "#d55e00"
@@ -57,7 +57,8 @@ def rate_map(axes: Axes, program: xr.Dataset, view: View = WHOLE) -> None:
     x, rate = view.of(program.x.values, np.where(program.unreplicated.values > 0.01, program.rate.values, np.nan))
     heat_map(axes, x, program.t.values, rate, np.nanmax(rate) or 1.0, "per kb per min", log=True)
     axes.set_ylim(0, float(program.t[-1]))
-    label(axes, "initiation rate, where DNA is left to copy", "time (min)")
+    label(axes, "initiation rate, where DNA is left to copy", "")
+    label_times(axes, float(program.t[-1]))
 
 
 def _fractions(axes: Axes, part: Assay, values: Array, title: str, view: View) -> None:

@@ -1,4 +1,4 @@
-"""The figures of `kjma.plot`. As in the workbench, position runs to the right and time upward."""
+"""The figures of `kjma.plot`. As in the workbench, time runs upward in maps. In timing curves early is up."""
 
 import textwrap
 from collections.abc import Sequence
@@ -15,13 +15,15 @@ from ..constants import LEVEL
 from ..results.fit import Fit
 from ..results.posterior import Posterior
 from ..results.summary import summarise
+from ..theory.cells import Cells
 from ..theory.variables import PROFILES, VARIABLES
-from .canvas import grid, label_positions
-from .panels import INK, TRUTH, band, experiment, fibres, heat_map, label, panel_count, rate_map
+from .canvas import grid, label_positions, label_times
+from .panels import FITTED, INK, TRUTH, band, experiment, fibres, heat_map, label, panel_count, rate_map
 from .style import fitted_parts
 from .tracks import of_fibres
 
 _MAPS = ["rate", "timing_density", "forks_left", "forks_right", "initiations", "terminations", "unreplicated"]
+_FEW_CELLS = 8
 
 
 def _units(name: str) -> str:
@@ -29,8 +31,11 @@ def _units(name: str) -> str:
     return "" if units == "1" else units
 
 
-def _label(axes: Axes, name: str, when: str = "") -> None:
+def _label(axes: Axes, name: str, until: float, when: str = "") -> None:
     label(axes, VARIABLES[name][1]["long_name"] + when, _units(name))
+    if name == "mean_time":
+        label_times(axes, until, "{}")
+        axes.yaxis.set_inverted(True)
 
 
 def _grid_for(data: Data, fitted: bool, further: int, columns: int) -> tuple[Figure, list[Axes]]:
@@ -55,7 +60,7 @@ def _profiles(panels: list[Axes], program: xr.Dataset, truth: xr.Dataset | None)
         axes.plot(program.x, program[name], color=INK)
         if truth is not None:
             axes.plot(truth.x, truth[name], label="truth", **TRUTH)
-        _label(axes, name)
+        _label(axes, name, float(program.t[-1]))
     if truth is not None:
         panels[0].legend()
 
@@ -66,11 +71,30 @@ def of_program(program: xr.Dataset, truth: xr.Dataset | None) -> Figure:
     for axes, name in zip(panels, _MAPS, strict=False):
         values = program[name].values
         heat_map(axes, x, t, values, np.nanmax(values) or 1.0, _units(name), log=name == "rate")
-        axes.set(title=VARIABLES[name][1]["long_name"], ylabel="time (min)", ylim=t[[0, -1]])
+        axes.set(title=VARIABLES[name][1]["long_name"], ylim=t[[0, -1]])
+        label_times(axes, t[-1])
     _profiles(panels[7:9] + panels[10:], program, truth)
     panels[9].remove()
     label_positions(panels[6], np.ptp(x))
     panels[6].tick_params(labelbottom=True)
+    return figure
+
+
+def of_cells(cells: Cells, truth: xr.Dataset | None) -> Figure:
+    """A few cells' timing curves, and the averages over all."""
+    program = cells.program
+    x, until = program.x.values, float(program.t[-1])
+    figure, (single, *profiles) = grid(1 + len(PROFILES), columns=1, length=np.ptp(x))
+    shown = min(len(cells), _FEW_CELLS)
+    single.plot(x, cells.timing.values[:shown].T, color=INK, linewidth=0.8, alpha=0.7)
+    for events, style, word in (cells.initiations, "o", "an origin fires"), (cells.terminations, "x", "forks meet"):
+        own = events[events.cell < shown]
+        single.plot(own.x, own.t, style, color=FITTED if style == "o" else "0.3", markersize=4, label=word)
+    label(single, f"replication time in {shown} of {len(cells):,} cells", "")
+    label_times(single, until, "{}")
+    single.yaxis.set_inverted(True)
+    single.legend(fontsize="small")
+    _profiles(profiles, program, truth)
     return figure
 
 
@@ -128,7 +152,12 @@ def _posterior_along(posterior: Posterior, truth: xr.Dataset | None) -> Figure:
             axes.plot(bands.x, few[name].sel(at)[:, :10], color=INK, linewidth=0.5)[0].set_label("ten draws")
             if truth is not None:
                 axes.plot(truth.x, truth[name].interp(at), label="truth", **TRUTH)
-        _label(axes, name, f" at {' and '.join(f'{moment:g}' for moment in moments)} min" if timed else "")
+        _label(
+            axes,
+            name,
+            posterior.fit.settings.until,
+            f" at {' and '.join(f'{moment:g}' for moment in moments)} min" if timed else "",
+        )
     for axes in panels[:2]:
         axes.set_yscale("log")
     panels[0].legend(fontsize="small")

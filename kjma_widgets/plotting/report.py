@@ -2,7 +2,8 @@
 
 import base64
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import jinja2
@@ -14,6 +15,7 @@ from ..constants import MAX_R_HAT
 from ..flags import STRETCHES, sentences
 from ..formats.chromosomes import listed
 from ..io.storage.names import file_names, printable
+from ..results.comparison.result import Comparison, details_of
 from ..results.description import assumed, hyperparameter_rows
 from ..results.fit import Fit
 from ..results.genome import Genome, mixed
@@ -83,21 +85,41 @@ def _template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def figure(fit: Fit, summary: Summary) -> str:
-    """One chromosome's figure as a PNG in a data URL, which is light to keep until the report is written."""
+def picture(draw: Callable[[], Any]) -> str:
+    """A figure as a PNG in a data URL, which is light to keep until the report is written."""
     import matplotlib.style  # It is slow to load.
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
+    with matplotlib.style.context(_STYLE):
+        canvas = FigureCanvasAgg(draw())
+        canvas.draw()
+    image, png = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
+    # With a palette it is a third of the size, and quicker to write.
+    image.quantize(method=Image.Quantize.FASTOCTREE).save(png, "png")
+    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+
+
+def figure(fit: Fit, summary: Summary) -> str:
+    """One chromosome's `picture`."""
     from .tracks import of_chromosome, of_fibres
 
-    with matplotlib.style.context(_STYLE):
-        canvas = FigureCanvasAgg(of_chromosome(fit, summary) if summary.positional else of_fibres(fit, summary))
-        canvas.draw()
-    picture, png = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
-    # With a palette it is a third of the size, and quicker to write.
-    picture.quantize(method=Image.Quantize.FASTOCTREE).save(png, "png")
-    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
+    return picture(partial(of_chromosome if summary.positional else of_fibres, fit, summary))
+
+
+def render_comparison(found: Comparison) -> str:
+    """The page of a comparison. Chromosomes on which something changed are drawn."""
+    details, changed = details_of(found), {*found.regions.chrom, *found.changed.chrom}
+    drawn = [name for name in details.lengths if name in changed and len(details.lengths) > 1][:MOST_FIGURES]
+    return _template("comparison.html").render(
+        found=found,
+        labels=details.labels,
+        overview=picture(found.plot),
+        figures={name: picture(partial(found.plot, name)) for name in drawn},
+        regions=found.regions.nsmallest(_MOST_ORIGINS, "q_value").to_dict("records"),
+        origins=found.changed.head(_MOST_ORIGINS).to_dict("records"),
+        version=__version__,
+    )
 
 
 def render(genome: Genome, figures: Mapping[str, str], further: Sequence[str]) -> str:

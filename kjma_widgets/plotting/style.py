@@ -10,6 +10,41 @@ from ..results.fit import Fit
 
 _MOST_CURVES = 4  # Of fractions of S phase. More cross each other too often to follow.
 _STAGES = 10
+_MB_FROM, _HOURS_FROM = 5000, 240  # kb and minutes
+
+# Each track's title, and the label of its axis. That of a time takes the unit and the moment from which it counts.
+TRACK_WORDS = {
+    "trep": ("Replication time (Trep)", "{unit} {zero}"),
+    "mean_time": ("Mean replication time (MRT)", "{unit} into\nS phase"),
+    "twidth": ("Spread of replication times (Twidth)", "{unit}"),
+    "polarity": ("Fork polarity (RFD)", "+1 is right"),
+    "oem": ("Origin efficiency metric (OEM)", "OEM"),
+    "initiations": ("Initiations", "per kb"),
+    "terminations": ("Terminations", "per kb"),
+}
+
+
+def track_limits(name: str, low: float, high: float) -> tuple[float, float]:
+    """The bottom and the top of a track's axis, given its values' range. Early is up."""
+    margin = 0.06 * (high - low) + 1e-6
+    if name in ("trep", "mean_time"):
+        return high + margin, low - margin
+    return (-1.1, 1.1) if name in ("polarity", "oem") else (0, high + margin)
+
+
+def length_unit(kb: float) -> tuple[str, float]:
+    """The unit in which to read a stretch this long, and its kb."""
+    return ("Mb", 1000) if kb >= _MB_FROM else ("kb", 1)
+
+
+def time_unit(minutes: float) -> tuple[str, float]:
+    """The same for an S phase."""
+    return ("hours", 60) if minutes >= _HOURS_FROM else ("min", 1)
+
+
+def zero_of_time(release: float) -> str:
+    """From when Trep and firing times count."""
+    return "after\nrelease" if release else "into\nS phase"
 
 
 def is_series(part: Assay) -> bool:

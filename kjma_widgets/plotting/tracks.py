@@ -1,6 +1,7 @@
 """The figures of a genome's analysis, which serve both the report and `GenomeResult.plot`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,36 +9,34 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .. import _checks
+from .._checks import Array
+from ..assays.base import Assay
 from ..constants import LEVEL, PROBABLE
 from ..formats.bins import edges
-from ..formats.regions import Region, parse_region
+from ..inference.settings import Settings
 from ..results.fit import Fit
 from ..results.genome import Genome
 from ..results.posterior import fit_of
 from ..results.summary import Summary
-from ..results.tables import origin_names
-from .canvas import TRACK_WIDTH, View, grid, stack
+from ..results.tables import TRACKS, origin_names
+from .canvas import TRACK_WIDTH, View, grid, label_times, stack
 from .panels import BAND, FITTED, INK, TRUTH, band, experiment, fibres, label, panel_count, rate_map
-from .style import as_map, early_is_low, fitted_parts, mean_rate
+from .style import TRACK_WORDS, as_map, early_is_low, fitted_parts, mean_rate, track_limits, zero_of_time
 
 COLUMNS = 900  # More bins than this are averaged, since they could not be told apart.
 _FLAGGED = "#c99700"
 _NAME_POINTS = 8
-_PROFILES = {
-    "mean_time": ("Mean replication time (MRT)", "min"),
-    "polarity": ("Fork polarity (RFD)", "+1 is right"),
-    "initiation_profile": ("Initiations", "per kb"),
-    "termination_profile": ("Terminations", "per kb"),
-}
+DEFAULT_TRACKS = ("flags", "data", "rate", "origins", "trep", "polarity", "initiations", "terminations")
 
 
 def _title_at_left(axes: Axes, pad: float = 4) -> None:
     axes.set_title(axes.get_title(), x=0, y=1, pad=pad, ha="left", fontsize=10, fontweight="bold")
 
 
-def _note(axes: Axes, text: str) -> None:
+def note(axes: Axes, text: str) -> None:
     """At the right of the title, in place of a legend."""
-    axes.set_title(text, loc="right", y=1, pad=4, fontsize=9, color="0.35")
+    axes.set_title(text, loc="right", y=1, pad=4, fontsize=9, color="0.35", parse_math=False)
 
 
 def _flags(axes: Axes, stretches: pd.DataFrame, view: View) -> None:
@@ -49,7 +48,7 @@ def _flags(axes: Axes, stretches: pd.DataFrame, view: View) -> None:
     label(axes, "QC flags" if len(kinds) else "QC flags: none", "")
 
 
-def _name_origins(axes: Axes, calls: pd.DataFrame, height: float, view: View) -> None:
+def name_origins(axes: Axes, calls: pd.DataFrame, height: float, view: View) -> None:
     """In one row, as many as have room, and the most efficient first."""
     letter = 0.66 * _NAME_POINTS / 72 / TRACK_WIDTH * (view.end - view.start)  # A wide one's width, in kb.
     taken: list[tuple[float, float]] = []
@@ -75,58 +74,88 @@ def _origins(axes: Axes, calls: pd.DataFrame, names: Sequence[str], view: View) 
     axes.plot(doubtful.position, doubtful.efficiency, "o", color="white", markersize=2.5, zorder=3)
     if calls.efficiency_low.notna().any():
         axes.vlines(calls.position, calls.efficiency_low, calls.efficiency_high, color=FITTED, linewidth=1)
-        _note(axes, f"lines: {LEVEL:.0%} credible intervals")
+        note(axes, f"lines: {LEVEL:.0%} credible intervals")
     if names:
-        _name_origins(axes, calls, 1.12, view)
+        name_origins(axes, calls, 1.12, view)
     axes.set(yticks=[0, 0.5, 1], ylim=(0, 1.4 if names else 1.1))
     label(axes, "Origins", "efficiency")
 
 
-def _profile(axes: Axes, profiles: xr.Dataset, name: str, view: View) -> None:
-    keys = [key for key in (name, f"{name}_low", f"{name}_high") if key in profiles]
+def track_axis(axes: Axes, name: str, values: Array, settings: Settings) -> None:
+    """The limits and words of one of TRACKS."""
+    axes.set_ylim(track_limits(name, np.nanmin(values), np.nanmax(values)))
+    title, words = TRACK_WORDS[name]
+    label(axes, title, words)
+    if "{unit}" in words:
+        label_times(
+            axes,
+            settings.until,
+            words.format(unit="{}\n", zero=zero_of_time(settings.start)).replace("\n ", "\n").strip(),
+        )
+
+
+def _profile(axes: Axes, profiles: xr.Dataset, name: str, view: View, settings: Settings) -> None:
+    keys = [key for edge in ("", "_low", "_high") if (key := TRACKS[name] + edge) in profiles]
     x, values = view.of(profiles.x.values, [profiles[key].values for key in keys])
     if len(values) > 1:
         band(axes, x, *values[1:])
     axes.plot(x, values[0], color=INK, linewidth=1.1)
-    low, high = np.nanmin(values), np.nanmax(values)
-    margin = 0.06 * (high - low) + 1e-6
-    axes.set_ylim({"polarity": (-1.1, 1.1), "mean_time": (high + margin, low - margin)}.get(name, (0, high + margin)))
-    label(axes, *_PROFILES[name])
+    track_axis(axes, name, values, settings)
 
 
-def of_chromosome(fit: Fit, summary: Summary, ends: Sequence[float] = (), chrom: str = "") -> Figure:
+def _data(panels: list[Axes], part: Assay, predicted: Array, view: View) -> None:
+    experiment(panels, part, predicted, None, view)
+    for axes in panels:
+        axes.yaxis.set_inverted(as_map(part) or early_is_low(part))
+    if not as_map(part):
+        note(panels[0], "dots: data; lines: fit")
+
+
+def _rate(axes: Axes, fit: Fit, view: View) -> None:
+    rate_map(axes, fit.program, view)
+    label(axes, "Initiation rate", "")
+    label_times(axes, fit.settings.until, "{} into\nS phase")
+    axes.yaxis.set_inverted(True)
+    note(axes, "blank once replicated")
+
+
+def finish(panels: Sequence[Axes], view: View) -> None:
+    """Set the titles of a stack at its left."""
+    for axes in panels:
+        _title_at_left(axes, pad=22 if axes is panels[0] else 4)  # The first has the positions above it.
+    panels[0].set_xlim(view.start, view.end)  # Heat maps have set their own.
+
+
+def of_chromosome(
+    fit: Fit, summary: Summary, ends: Sequence[float] = (), chrom: str = "", tracks: Sequence[str] = DEFAULT_TRACKS
+) -> Figure:
     """Its tracks between `ends` in kb, or along all of it. Early is up. Given `chrom`, origins bear their names."""
     start, end = ends or edges(fit.data.x)[[0, -1]] / 1000
-    view = View(start, end, COLUMNS)
-    stretches = summary.stretches
+    view, stretches = View(start, end, COLUMNS), summary.stretches
     stretches = stretches[(stretches.end > start) & (stretches.start < end)]
     parts = [(part, predicted) for part, predicted in fitted_parts(fit) if part.positional and not part.empty]
-    data = [1.8] * sum(panel_count(part, fitted=True) for part, _ in parts)
-    heights = [0.17 * max(stretches.kind.nunique(), 1), *data, 1.15, 0.85, *[0.85] * len(_PROFILES)]
-    figure, panels = stack(heights, view, chrom)
-    flags, rate, origins, *profiles = panels[0], *panels[1 + len(data) :]
-
-    _flags(flags, stretches, view)
-    free = iter(panels[1:])
-    for part, predicted in parts:
-        own = [next(free) for _ in range(panel_count(part, fitted=True))]
-        experiment(own, part, predicted, None, view)
-        for axes in own:
-            axes.yaxis.set_inverted(as_map(part) or early_is_low(part))
-        if not as_map(part):
-            _note(own[0], "dots: data; lines: fit")
-    rate_map(rate, fit.program, view)
-    label(rate, "Initiation rate", "min of S phase")
-    _note(rate, "blank once replicated")
-    _origins(origins, summary.origins, origin_names(chrom, summary) if chrom else [], view)
-    for axes, name in zip(profiles, _PROFILES, strict=True):
-        _profile(axes, summary.profiles, name, view)
-    if "mean_time_low" in summary.profiles:
-        _note(profiles[0], f"shaded, here and below: {BAND}")
-
-    for axes in panels:
-        _title_at_left(axes, pad=22 if axes is flags else 4)  # The first has the positions above it.
-    flags.set_xlim(start, end)  # Heat maps have set their own.
+    heights = {
+        "flags": [0.17 * max(stretches.kind.nunique(), 1)],
+        "data": [1.8] * sum(panel_count(part, fitted=True) for part, _ in parts),
+        "rate": [1.15],
+    }
+    figure, panels = stack([height for name in tracks for height in heights.get(name, [0.85])], view, chrom)
+    free = iter(panels)
+    for name in tracks:
+        if name == "flags":
+            _flags(next(free), stretches, view)
+        elif name == "data":
+            for part, predicted in parts:
+                _data([next(free) for _ in range(panel_count(part, fitted=True))], part, predicted, view)
+        elif name == "rate":
+            _rate(next(free), fit, view)
+        elif name == "origins":
+            _origins(next(free), summary.origins, origin_names(chrom, summary) if chrom else [], view)
+        else:
+            _profile(axes := next(free), summary.profiles, name, view, fit.settings)
+            if "trep_low" in summary.profiles and name == next(one for one in tracks if one in TRACKS):
+                note(axes, f"shaded, here and below: {BAND}")
+    finish(panels, view)
     return figure
 
 
@@ -139,7 +168,7 @@ def of_fibres(fit: Fit, summary: Summary, truth: xr.Dataset | None = None) -> Fi
         axes.plot(table.t, table[name], color=INK)
         if f"{name}_low" in table:
             band(axes, table.t, table[f"{name}_low"], table[f"{name}_high"])
-            _note(axes, f"shaded: {BAND}")
+            note(axes, f"shaded: {BAND}")
         axes.set(xlabel="time in S phase (min)", xlim=table.t.values[[0, -1]])
     if truth is not None:
         rate.plot(truth.t, mean_rate(truth), **TRUTH)
@@ -155,16 +184,16 @@ def of_fibres(fit: Fit, summary: Summary, truth: xr.Dataset | None = None) -> Fi
     return figure
 
 
-def of_region(genome: Genome, text: str | None) -> Figure:
+def of_region(genome: Genome, text: str | None, tracks: Any) -> Figure:
     """See `GenomeResult.plot`."""
-    if not genome.chromosomes:
-        raise ValueError("No chromosome was fitted, so there is nothing to plot. The result's warnings say why.")
-    region = Region(next(iter(genome.fitted))) if text is None else parse_region(text, genome.names)
-    if not genome.positional and (region.end or region.chrom not in genome.names):
-        raise ValueError(f"Fibres have no positions, so there is no {text!r} to show. Call plot() without a region.")
-    chrom = genome.spelling(region.chrom)
-    own = genome.chromosomes[chrom]
-    if not genome.positional:
+    if genome.chromosomes and not genome.positional:
+        if text is not None and text not in genome.names:
+            raise ValueError(f"Fibres have no positions, so there is no {text!r} to show. Leave out the region.")
+        (own,) = genome.chromosomes.values()
         return of_fibres(fit_of(own.open()), own.summary)
-    start, end = region.within(*edges(own.x, own.length)[[0, -1]])
-    return of_chromosome(fit_of(own.open()), own.summary, (start / 1000, end / 1000), chrom)
+    names = DEFAULT_TRACKS if tracks is None else [tracks] if isinstance(tracks, str) else list(tracks)
+    for name in names or [None]:
+        _checks.choice(f"Each of {_checks.option('tracks').rstrip('=')}", name, (*DEFAULT_TRACKS[:4], *TRACKS))
+    chrom, start, end = genome.locate(text)
+    own = genome.chromosomes[chrom]
+    return of_chromosome(fit_of(own.open()), own.summary, (start / 1000, end / 1000), chrom, names)

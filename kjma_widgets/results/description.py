@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .._numbers import plain
 from ..assays.noise.model import Noise
 from ..constants import MAX_R_HAT, PROBABLE, PUBLISHED_SPEED
 from ..flags import Flag, sentences
@@ -32,13 +33,13 @@ _WORDS = {
 
 
 def _worded(shared: Shared, name: str) -> str:
-    text = _WORDS[plain_name(name)[0]][1].format(f"{value_of(shared.settings, name):.3g}")
+    text = _WORDS[plain_name(name)[0]][1].format(plain(value_of(shared.settings, name)))
     if name in shared.intervals:
         low, high = shared.intervals[name]
         if math.isinf(high):
-            text += f" (90%: above {low:.3g})" if low else " (the data do not bound it)"
+            text += f" (90%: above {plain(low)})" if low else " (the data do not bound it)"
         else:
-            text += f" (90%: {low:.3g} to {high:.3g})" if low else f" (90%: below {high:.3g})"
+            text += f" (90%: {plain(low)} to {plain(high)})" if low else f" (90%: below {plain(high)})"
     if name == "v" and shared.own_speed:
         text += (
             f". The data alone favour {shared.own_speed:g}, but only roughly, so published speeds near "
@@ -54,15 +55,15 @@ def _noise_rows(shared: Shared, k: int, noise: Noise) -> list[tuple[str, str]]:
     names = {name: own for name in ("gain", "noise") if (own := own_name(name, k, count)) in known}
     rows = [(_WORDS[name][0], _worded(shared, own)) for name, own in names.items()]
     if not assay.positional:
-        rows = [("Scatter of the lengths", f"{noise.sd:.2g} times that of independent firing")]
+        rows = [("Scatter of the lengths", f"{plain(noise.sd, 2)} times that of independent firing")]
     if noise.shared:
-        rows.append(("Noise shared within a bin", f"{noise.shared:.2g}"))
+        rows.append(("Noise shared within a bin", f"{plain(noise.shared, 2)}"))
     if noise.drift:
-        rows.append(("Drift and model discrepancy", f"{np.mean(noise.drift):.2g} over {noise.correlation:g} kb"))
+        rows.append(("Drift and model discrepancy", f"{plain(np.mean(noise.drift), 2)} over {noise.correlation:g} kb"))
     gains = shared.gains if assay.synchronous and not any(one.synchronous for one in shared.experiments[:k]) else ()
     for (minute, *edges), sd in zip(gains, np.resize(noise.sd, len(gains)), strict=True):
         gain = " to ".join(dict.fromkeys(f"{edge:.2f}" for edge in edges))
-        rows.append((f"Sample at {minute:g} min", f"gain {gain}, noise {sd:.2g}"))
+        rows.append((f"Sample at {minute:g} min", f"gain {gain}, noise {plain(sd, 2)}"))
     return [(f"{label} ({k + 1}: {assay.name})" if count > 1 else label, text) for label, text in rows]
 
 
@@ -89,7 +90,7 @@ def clocks(shared: Shared) -> str:
 
 def assumed(shared: Shared) -> list[str]:
     """What every fit takes on trust, what this one does besides, and from when its times count."""
-    model = f"Origins fire independently of each other, and every fork moves at {shared.settings.v:.3g} kb/min."
+    model = f"Origins fire independently of each other, and every fork moves at {plain(shared.settings.v)} kb/min."
     return [model, *shared.assumed, clocks(shared)]
 
 

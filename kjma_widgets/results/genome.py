@@ -13,7 +13,9 @@ from .._checks import Array
 from ..assays.base import Assay
 from ..constants import LEAST_MIXED, MAX_R_HAT
 from ..flags import Flag, sentences
+from ..formats.bins import edges
 from ..formats.chromosomes import NoChromosome, listed, spelled
+from ..formats.regions import Region, parse_region
 from ..inference.settings import Settings
 from . import base, tables
 from .fit import Fit
@@ -121,6 +123,43 @@ class Genome:
         why = f"{own} was not fitted." if own else f"There is no chromosome {name!r}."
         raise NoChromosome(f"{why} The result holds {listed([*self.fitted], 30) or 'none'}.")
 
+    def origin(self, name: str) -> tuple[str, int] | None:
+        """The chromosome of the origin with this name, in any case, and its row among the calls there."""
+        found = [
+            (own != name, chrom, row)
+            for chrom, one in self.fitted.items()
+            for row, own in enumerate(tables.origin_names(chrom, one.summary))
+            if own.casefold() == name.strip().casefold()
+        ]
+        return min(found)[1:] if found else None
+
+    def locate(self, text: str | None) -> tuple[str, int, int]:
+        """The chromosome, start and end in bp of a region, or of the neighbourhood of a named origin."""
+        if not self.chromosomes:
+            raise ValueError("No chromosome was fitted, so there is nothing to show. The result's warnings say why.")
+        if (
+            isinstance(text, str)
+            and not spelled(text.rpartition(":")[0] or text, list(self.names))
+            and (found := self.origin(text))
+        ):
+            origins = self.chromosomes[found[0]].summary.origins
+            centre, reach = (
+                1000 * origins.position[found[1]],
+                1000 * self.shared.settings.v * self.shared.settings.until / 2,
+            )
+            region = Region(found[0], round(centre - reach), round(centre + reach))
+        else:
+            region = Region(next(iter(self.fitted))) if text is None else parse_region(text, self.names)
+        try:
+            chrom = self.spelling(region.chrom)
+        except NoChromosome as error:
+            raise NoChromosome(
+                f"{error} No origin has that name either." if region.end is None else str(error)
+            ) from None
+        return chrom, *region.within(
+            *edges(self.chromosomes[chrom].x, self.chromosomes[chrom].length)[[0, -1]].tolist()
+        )
+
 
 class GenomeResult(Mapping[str, Any]):
     """The replication program of a genome, as `invert` returns it and `load` gives it back from a folder.
@@ -168,8 +207,9 @@ class GenomeResult(Mapping[str, Any]):
     def zones(self) -> pd.DataFrame:
         """A row for each initiation or termination zone, as in ``zones.tsv``.
 
-        ``start`` and ``end`` are where the profile of that ``kind`` is at half of its ``peak``, all in bp. ``per_cell``
-        counts the events between them in a cell cycle, with a 90% credible interval, and ``trep`` is that of the peak.
+        ``start`` and ``end`` are where the profile of that ``kind`` is half way from its ``peak`` to the higher valley
+        beside it, all in bp. ``per_cell`` counts the events between them in a cell cycle, with a 90% credible interval,
+        and ``trep`` is that of the peak.
         """
         return zone_table(self._genome)
 
@@ -204,21 +244,24 @@ class GenomeResult(Mapping[str, Any]):
         """Reasons to doubt the result, and the chromosomes that it lacks."""
         return sentences(self.flags)
 
-    def plot(self, region: str | None = None) -> Any:
+    def plot(self, region: str | None = None, *, tracks: Sequence[str] | None = None) -> Any:
         """A Matplotlib figure of the data, the fit, the origins and the tracks.
 
         Parameters
         ----------
         region : str, optional
-            As in a genome browser: ``"chrVI"``, ``"chrVI:150,000-250,000"`` or ``"chr6:150-250kb"``. By default, the
-            first chromosome. What hangs over the chromosome's ends is left out. Fibres alone take no region.
+            As in a genome browser: ``"chrVI"``, ``"chrVI:150,000-250,000"`` or ``"chr6:150-250kb"``; or an
+            origin's name. By default, the first chromosome. What hangs over the chromosome's ends is left out. Fibres
+            alone take no region.
+        tracks : list of str, optional
+            The panels, from the top: any of "flags", "data", "rate" and "origins", and of the names in `tracks`.
 
         Returns
         -------
         matplotlib.figure.Figure
             It shows itself in a notebook. Elsewhere, use its ``savefig``. Its x coordinates are in kb.
         """
-        return base.plot(self._genome, region)
+        return base.plot(self._genome, region, tracks)
 
     def save(self, folder: str | os.PathLike[str], *, bigwig: bool = False, force: bool = False) -> None:
         """Write the folder that `invert` writes, which `load` reads back. See there for the arguments."""

@@ -23,7 +23,7 @@ from .fit import Fit
 from .origin_calls import COLUMNS, MOMENTS, call_origins, moments
 from .posterior import Posterior, draws_of, fit_of, uncertainty_of
 from .profile import profile
-from .uncertainty import band, release
+from .uncertainty import mean_and_band, release
 
 SUMMARISED = (*PROFILES, *DERIVED)
 
@@ -77,13 +77,9 @@ def _along_genome(
     flat = {name: one.reshape(-1, len(x)) for name, one in values.items()}
     profiles = xr.Dataset(coords={"x": program.x})
     for name in SUMMARISED:
-        columns = {name: values[name].mean(axis=(0, 1))}
-        if isinstance(result, Posterior):
-            low, _, high = band(name, flat[name], allowed)
-            # The mean of a very skewed posterior can lie outside.
-            columns = {name: columns[name].clip(low, high), f"{name}_low": low, f"{name}_high": high}
-        later, about = release(name, fit.settings), described(name)[1]
-        profiles.update({key: ("x", own + later, about) for key, own in columns.items()})
+        low, mean, high = mean_and_band(name, flat[name], allowed, fit.settings)
+        columns = {name: mean} | ({f"{name}_low": low, f"{name}_high": high} if isinstance(result, Posterior) else {})
+        profiles.update({key: ("x", own, described(name)[1]) for key, own in columns.items()})
     if isinstance(result, Posterior):
         enough = result.sizes["draw"] >= convergence.FEWEST
         profiles["r_hat"] = "x", convergence.r_hat(values["polarity"]) if enough else np.full(len(x), np.nan)

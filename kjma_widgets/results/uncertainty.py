@@ -137,3 +137,10 @@ def band(
         if name in RATES
         else found.clip(*_LIMITS.get(name, (-math.inf if is_percentile(name) else 0, math.inf)))
     )
+
+
+def mean_and_band(name: str, draws: Array, allowed: Uncertainty, settings: Settings) -> Array:
+    """A profile as tracks have it: the lower edge, the mean and the upper edge of its draws [draw, x]."""
+    low, _, high = band(name, draws, allowed) if len(draws) > 1 else [draws[0]] * 3
+    # The mean of a very skewed posterior can lie outside.
+    return np.array([low, draws.mean(axis=0).clip(low, high), high]) + release(name, settings)

@@ -1,4 +1,4 @@
-"""Initiation and termination zones: the peaks of those profiles, each as wide as it is at half its height."""
+"""Initiation and termination zones: the peaks of those profiles, each as wide as it is half way up from its valley."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -27,9 +27,8 @@ def extents(profile: Array, length: float, prominence: float = 0.0) -> Array:
     valleys = np.array([0, *(a + np.argmin(smooth[a:b]) for a, b in pairwise(peaks)), len(smooth) - 1], np.intp)
     if not len(peaks):
         return np.empty((0, 3))
-    _, _, low, high = scipy.signal.peak_widths(
-        smooth, peaks, 0.5, (smooth[peaks], valleys[:-1].copy(), valleys[1:].copy())
-    )
+    heights = smooth[peaks] - np.maximum(smooth[valleys[:-1]], smooth[valleys[1:]])
+    _, _, low, high = scipy.signal.peak_widths(smooth, peaks, 0.5, (heights, valleys[:-1].copy(), valleys[1:].copy()))
     return (np.c_[low, high, peaks] - 0.5).clip(0, len(profile))
 
 

@@ -84,7 +84,7 @@ class BarredFields:
     def _meetings(self, k: int, edge: int) -> Array:
         """Over t: a fork that waits at the barrier ends when one comes from the other side. Per kb of a bin."""
         before, after = self._stretches[k : k + 2]
-        v, dt, total = np.broadcast_to(before.v, before.rate.shape)[:, edge], before.dt, 0.0
+        v, dt, total = np.broadcast_to(before.v, before.rate.shape)[:, edge], before.dt, np.zeros(len(before.rate))
         # The hazard of a fork's arriving at the edge from either side, whatever comes from the other.
         arriving = [
             v * fields._integrals[way][:, at] + fields.rate[:, at] * fields.dx / 2

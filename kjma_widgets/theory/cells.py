@@ -10,6 +10,7 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array, Indices
+from .._numbers import plain
 from ..flags import warn
 from . import zigzag
 from .completion import unfinished
@@ -68,8 +69,9 @@ class Cells:
         late = (finished > self._t[-1]).sum()
         lines = [
             f"Cells: {len(self):,} on {self._track.kb:,g} kb, with {self._track.ends} ends.",
-            f"Origins fired per cell: {self.origins_fired.values.mean():.3g} ± {self.origins_fired.values.std():.2g}.",
-            f"S phase lasts {finished.mean():.3g} ± {finished.std():.2g} min." if len(finished) else "",
+            f"Origins fired per cell: {plain(self.origins_fired.values.mean())} ± "
+            f"{self.origins_fired.values.std():.2g}.",
+            f"S phase lasts {plain(finished.mean())} ± {plain(finished.std(), 2)} min." if len(finished) else "",
             f"Cells still copying at {self._t[-1]:g} min, after which no origin fires: {late:,}." if late else "",
             f"Cells that never replicate: {len(self) - len(finished):,}." if len(finished) < len(self) else "",
             "See .timing, .direction, .initiations, .terminations, .duration, .origins_fired, .origin_distances, "

@@ -15,6 +15,7 @@ from scipy.special import betainc
 
 from .. import _checks
 from .._checks import Array, Indices
+from .._numbers import plain
 from .._progress import Progress, Task
 from .cells import Cells, firings_of
 from .events import COPIED, NEAR, Events, gather, of_cells
@@ -52,7 +53,7 @@ class Clustering:
     def __repr__(self) -> str:
         p = f"p = {self.p_value:.2g}" if self.p_value > 1e-12 else "p < 1e-12"
         return (
-            f"{self.observed:,} initiations had a fork within {self.within:.3g} kb. "
+            f"{self.observed:,} initiations had a fork within {plain(self.within)} kb. "
             f"Independent firing predicts {self.expected:,.1f}: {p}."
         )
 

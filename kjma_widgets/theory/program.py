@@ -7,6 +7,7 @@ import xarray as xr
 
 from .. import _checks
 from .._checks import Array
+from .._numbers import plain
 from ..constants import PLAUSIBLE_SPEEDS
 from ..flags import Flag, warn
 from .barriers import BarredFields, check_barriers
@@ -26,7 +27,7 @@ _MOST_LENGTHS = 100  # Of the whole stretch, that a fork might travel.
 
 def _summary(arrays: dict[str, Array], t: Array, x: Array) -> str:
     length, left = len(x) * (x[1] - x[0]), arrays["unreplicated"].mean(axis=1)
-    half = f" Half is copied by {np.interp(-0.5, -left, t):.3g} min." if left[-1] <= 0.5 else ""
+    half = f" Half is copied by {plain(np.interp(-0.5, -left, t))} min." if left[-1] <= 0.5 else ""
     return (
         f"On {length:,g} kb, {arrays['initiation_profile'].mean() * length:.3g} origins fire per cell.{half} "
         f"{1 - left[-1]:.1%} is copied by {t[-1]:g} min."
@@ -36,7 +37,9 @@ def _summary(arrays: dict[str, Array], t: Array, x: Array) -> str:
 def as_program(
     arrays: dict[str, Array], t: Array, x: Array, v: float | Array, ends: str, positions: Array | None = None
 ) -> xr.Dataset:
-    variables = {name: (dims, arrays[name], attrs) for name, (dims, attrs) in ALL_VARIABLES.items() if name in arrays}
+    variables: dict[str, Any] = {
+        name: (dims, arrays[name], attrs) for name, (dims, attrs) in ALL_VARIABLES.items() if name in arrays
+    }
     for name, more in ("rate", {"ends": ends, "bins": len(x)}), ("unreplicated", {}):  # Each gives the other.
         variables[name] = MAP, arrays[name], VARIABLES[name][1] | speed_attributes(v) | more
     if isinstance(v, np.ndarray):

@@ -8,6 +8,7 @@ therefore nuisance parameters, with the SDs in ``Settings.leeway``. `results.unc
 import math
 from collections.abc import Sequence
 
+from ..._numbers import plain
 from ...assays.base import Data
 from ...assays.joint import positional
 from ...assays.noise.model import rounded
@@ -64,7 +65,7 @@ def assumptions(data: Data, settings: Settings, chosen: Sequence[str]) -> tuple[
         scaled = any(part.clock and "gain" in part.uses for part in parts)  # Such a gain trades against the start.
         why = "The earliest places are taken to be copied soon after S phase starts"
         why = why if scaled else "Time counts from about when origins begin to fire"
-        found.append(f"{why}. The bands allow ±{leeway['start']:.2g} min for it.")
+        found.append(f"{why}. The bands allow ±{plain(leeway['start'], 2)} min for it.")
     if "stretch" in leeway:
         found.append(
             "Faster forks, in cells that are less in step, would look much the same. So the bands allow "

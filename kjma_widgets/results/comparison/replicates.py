@@ -199,6 +199,17 @@ def line_up(chromosomes: Sequence[Chromosome], firsts: int, stretch: bool, scale
     return tuple(lines[firsts:].mean(axis=0).tolist())
 
 
+def match_efficiencies(chromosomes: Sequence[Chromosome], firsts: int) -> None:
+    """The same for efficiencies. How much a fit gives to dispersed initiation shifts them all alike."""
+    cultures = list(zip(*(one.replicates for one in chromosomes), strict=True))
+    shares = np.array([np.concatenate([one.means["efficiency"] for one in own]) for own in cultures])
+    for own, found in zip(cultures, shares, strict=True):
+        slope, level = _line(shares[:firsts].mean(axis=0), found, stretch=True)
+        for one in own:
+            one.means["efficiency"] = (slope * one.means["efficiency"] + level).clip(0, 1)
+            one.variances["efficiency"] *= slope**2
+
+
 def attribute(chromosome: Chromosome, firsts: int) -> None:
     """Give each replicate the part of each origin's time that is its ``own``, and the rest, its ``neighbours``'.
 

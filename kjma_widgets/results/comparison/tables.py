@@ -112,8 +112,8 @@ class Contrast:
             ("own_delay", "own"),
             ("neighbour_delay", "neighbours"),
         ):
-            sides = (Estimates(side.values[:, kept], side.variances[:, kept]) for side in self._sides(name))
-            tests[name] = difference(*sides, kept[kept], self.empirical, floor=name in ("own", "neighbours"))
+            first, second = (Estimates(side.values[:, kept], side.variances[:, kept]) for side in self._sides(name))
+            tests[name] = difference(first, second, kept[kept], self.empirical, floor=name in ("own", "neighbours"))
             low, table[column], high = self._interval(name, tests[name])
             table[f"{column}_low"], table[f"{column}_high"] = low, high
         q = {name: q_values(found.p_value) for name, found in tests.items()}

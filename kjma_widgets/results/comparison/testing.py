@@ -72,8 +72,8 @@ def difference(
 ) -> Difference:
     """Its error comes from the spread between replicates, steadied by that of all the places that are `used`.
 
-    With one culture a side it is the posteriors', or if `empirical` at least what typical places differ by. With
-    `floor` it is never below the posteriors', which counts what all replicates get wrong alike.
+    With one culture a side it is the posteriors'. With `floor` it is never less than that, which counts what all
+    replicates get wrong alike. If `empirical`, it is scaled up to what typical places differ by (Efron 2004).
     """
     sides = first, second
     value, df = second.values.mean(axis=0) - first.values.mean(axis=0), len(first.values) + len(second.values) - 2
@@ -82,15 +82,17 @@ def difference(
     trend = np.maximum(posterior, 1e-12) if sampled else np.ones(len(value))
     if not used.any():
         return Difference(value, np.full(len(value), np.inf), _MOST_DF)
+    variance, freedom = posterior, UNREPLICATED_DF if empirical else _MOST_DF
     if df:
-        squares = sum(len(side.values) * side.values.var(axis=0) for side in sides) / df
+        squares = np.sum([len(side.values) * side.values.var(axis=0) for side in sides], axis=0) / df
         scale, prior_df = _prior_variance(squares, df, trend, used)
         variance = (prior_df * scale + df * squares) / (prior_df + df) * sum(1 / len(side.values) for side in sides)
-        return Difference(value, np.sqrt(np.maximum(variance, posterior * floor)), df + prior_df)
-    if not empirical:
-        return Difference(value, np.sqrt(posterior), _MOST_DF)
-    typical = _MAD * np.median(np.abs(value / np.sqrt(trend))[used])
-    return Difference(value, np.sqrt(trend) * max(typical, float(sampled)), UNREPLICATED_DF)
+        variance, freedom = np.maximum(variance, posterior * floor), df + prior_df
+    elif not sampled:
+        variance = np.full(len(value), 1e-24)
+    if empirical:
+        variance = variance * max(_MAD * np.median((np.abs(value) / np.sqrt(variance + 1e-300))[used]), 1) ** 2
+    return Difference(value, np.sqrt(variance), min(freedom, UNREPLICATED_DF) if empirical else freedom)
 
 
 def q_values(p_values: Array) -> Array:

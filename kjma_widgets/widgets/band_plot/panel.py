@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ..._checks import Array
+from ..._numbers import plain
 from ...assays.joint import positional
 from ...results.posterior import Posterior, fit_of
 from ...theory.variables import PROFILES, VARIABLES
@@ -108,10 +109,10 @@ class BandPanel(Panel[BandState]):
             self._figure.cover(*_RANGES.get(name, (0, ceiling(top))))
         title, self._figure.figure.axes[1].label = WORDS[name]
         if name in PROFILES or len(times) == 1:
-            self._figure.retitle(title, "" if name in PROFILES else f"at {times[0]:.3g} min")
+            self._figure.retitle(title, "" if name in PROFILES else f"at {plain(times[0])} min")
         else:
             self._figure.retitle(
-                title.split()[-1].capitalize(), "", {f"{t:.3g} min": c for t, c in zip(times, _COLOURS, strict=True)}
+                title.split()[-1].capitalize(), "", {f"{plain(t)} min": c for t, c in zip(times, _COLOURS, strict=True)}
             )
         if self._alone:
             self._caption.value = paragraph(self._words(placed, bands))

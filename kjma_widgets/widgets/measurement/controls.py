@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import ipywidgets as w
 
+from ..._numbers import plain
 from ..controls.fields import seed_box, text_box, tick_box
 from ..controls.panel import Panel, button
 from ..controls.slider import Slider
@@ -81,5 +82,5 @@ class ExperimentControls(Panel[MeasureState]):
         self._count.enable(not state.typed_times.strip())
         if state.design and self.changed("resolutions", state.bin_width, state.merged_bins):
             mergers = sorted({*_MERGERS, state.merged_bins})
-            self._resolution.options = [(f"{bins * state.bin_width:.3g} kb", bins) for bins in mergers]
+            self._resolution.options = [(f"{plain(bins * state.bin_width)} kb", bins) for bins in mergers]
             self._resolution.value = state.merged_bins

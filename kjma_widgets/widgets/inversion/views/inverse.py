@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from ...._numbers import plain
 from ....theory.inverse import exact_inverse
 from ...controls.fields import note
 from ...controls.panel import Shared
@@ -80,7 +81,7 @@ class InverseView(View):
             self._curves[name].show(*with_gaps(rate.x.values, rate.values))
         top = ceiling(max((float(abs(rate).max()) for rate in shown.values()), default=0))
         self._slice.cover(-top, top)
-        self._slice.retitle("Rate", f"at {float(now.t):.3g} min", {name: _LEGEND[name] for name in shown})
+        self._slice.retitle("Rate", f"at {plain(float(now.t))} min", {name: _LEGEND[name] for name in shown})
         speed = "their true speeds" if np.ndim(v) else f"{v:g} kb/min"
         return (
             f"With forks at {speed}, the formula gives an impossible, negative rate at "

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...._checks import Array
+from ...._numbers import plain
 from ...controls.fields import note
 from ...controls.panel import Shared, button
 from ...controls.slider import Slider
@@ -21,7 +22,7 @@ _LEGEND = (
 
 def _mean(values: Array, units: str) -> str:
     finite = values[np.isfinite(values)]
-    return f"{finite.mean():.3g} ± {finite.std():.2g} {units}" if len(finite) else "none"
+    return f"{plain(finite.mean())} ± {plain(finite.std(), 2)} {units}" if len(finite) else "none"
 
 
 class CellsView(WatchView):
@@ -75,7 +76,7 @@ class CellsView(WatchView):
         spaced = len(np.unique(cells.origin_distances.cell))
         words = f"{len(cells):,} cells, with the mean ± SD above each histogram. Spacings come from the {spaced:,} in "
         words += f"which enough origins fired. Eyes and holes come from the {whole.cell.nunique():,} that have a whole "
-        words += f"one at {minute:.3g} min."
+        words += f"one at {plain(minute)} min."
         if never := np.isinf(cells.duration.values).mean():
             words += f" In {never:.1%} of cells no origin fires, so their S phase never ends and is left out."
         self.caption(words + self.unmixed_note)
