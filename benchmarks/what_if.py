@@ -15,7 +15,7 @@ from kjma_widgets.pipeline.simulated_genome import yeast_like
 
 
 def deletions(seed, kb=300):
-    """For each efficient origin: the true delay at its place, the forecast, and how much of the truth the band holds."""
+    """For each efficient origin: the true delay there, the forecast, and how much of the truth the band holds."""
     source = yeast_like(1, kb, 2.0, False, seed)[0].source
     truth = kjma.forward(source)
     data = kjma.observe(truth, np.arange(4, 32, 4), 0.04, seed)

@@ -29,6 +29,7 @@ from .io.storage.loading import load
 from .pipeline.compare import compare
 from .pipeline.invert import invert
 from .pipeline.model import Model
+from .pipeline.planning.forecast import Forecast, plan
 from .pipeline.scan import compare_models, scan
 from .plotting import plot
 from .results.comparison.result import Comparison
@@ -61,6 +62,7 @@ __all__ = [
     "Fibres",
     "Fit",
     "Flag",
+    "Forecast",
     "ForkDirections",
     "GenomeResult",
     "InferenceWarning",
@@ -98,6 +100,7 @@ __all__ = [
     "load",
     "mixture",
     "observe",
+    "plan",
     "plot",
     "point_origins",
     "profile",

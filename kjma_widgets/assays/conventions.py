@@ -12,6 +12,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._checks import option
 from ..flags import Flag
 from ..formats import names
 from ..formats.bins import edges
@@ -52,6 +53,8 @@ class Conventions:
     upside_down: str = ""  # The kind of `Flag` for values that seem to have the wrong sign, if they can.
     per_skewness: float = orientation.PER_SKEWNESS  # How far the shape of its profile can be trusted to show that.
     sure: float = orientation.SURE  # The SDs of evidence from which to warn of it.
+    # The noise of `kjma simulate` that counting gives at one read to a bin, if the values come from counts.
+    per_read: float | None = None
     symbol: str = "value"  # For `kjma inspect`.
 
     suffix: ClassVar[str] = ".tsv"
@@ -66,6 +69,15 @@ class Conventions:
     @property
     def takes_controls(self) -> bool:
         return "counts" in self.values
+
+    def counting_noise(self, depth: float, bin_width: float) -> float:
+        """That of so many reads per kb in each sample, beside a control that is far deeper."""
+        if self.per_read is None:
+            raise ValueError(
+                f"{option('depth').rstrip('=')} has no meaning for {self.kind.words}, which counts no reads. Give "
+                f"{option('noise')}."
+            )
+        return self.per_read / (depth * bin_width) ** 0.5
 
     def recognised_together(self, tracks: list[Track]) -> list[Track]:
         """Those of all the tracks that show it only as a set."""
@@ -146,7 +158,9 @@ def declare(*conventions: Conventions) -> None:
 def _plain(assay: type[Assay], key: str) -> Conventions:
     # Its stream must not depend on which other assays are installed.
     pattern, stream = rf"\b{re.escape(names.spaced(key))}\b", zlib.crc32(key.encode())
-    return Conventions(assay, key, heading=key, stream=stream, quantity_pattern=pattern)
+    return Conventions(
+        assay, key, heading=key, stream=stream, quantity_pattern=pattern, per_read=1.0 if assay.relative_noise else None
+    )
 
 
 def offered() -> dict[str, Conventions]:

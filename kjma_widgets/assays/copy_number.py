@@ -281,6 +281,7 @@ conventions.declare(
         "sort-seq",
         heading="ratio",
         stream=5,
+        per_read=1.0,
         method_pattern=r"sort ?seq",
         cells="sorted",
         upside_down="upside_down",
@@ -292,6 +293,7 @@ conventions.declare(
         "marker-frequency",
         heading="ratio",
         stream=6,
+        per_read=1.0,
         method_pattern=r"(?<![a-z])mfa(seq)?(?![a-z])|marker ?freq",
         cells="growing",  # Its sign cannot be checked: on a circle, the terminus is as sharp as the origin.
         values=("copies", "counts"),

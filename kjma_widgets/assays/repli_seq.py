@@ -401,6 +401,7 @@ conventions.declare(
         "repli-seq",
         heading="S",
         stream=9,
+        per_read=1.0,
         method_pattern=r"repli ?seq",
         upside_down="upside_down",
         values=("copies", "counts"),

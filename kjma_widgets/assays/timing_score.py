@@ -182,6 +182,7 @@ conventions.declare(
         KEY,
         heading="timing_score",
         stream=11,
+        per_read=0.35,  # As for log₂(early / late), which spans about 6.
         quantity_pattern=rf"\btiming score\b|{single_cells.HEADING}",
         per_file=True,
         takes_flip=True,

@@ -6,6 +6,8 @@ import os
 import shlex
 from pathlib import Path
 
+import numpy as np
+
 from .. import _checks
 from .._version import __version__
 from ..assays import conventions
@@ -17,7 +19,7 @@ from ..formats.chromosomes import listed
 from ..formats.tables.writing import tsv
 from ..io.detect import circles
 from ..io.detect.samples import TRUTH
-from ..pipeline.simulated_genome import Chromosome, Population, designed, yeast_like
+from ..pipeline.simulated_genome import MOST_NOISE, Chromosome, Population, designed, fitted, noise_at, yeast_like
 from .read_options import minutes
 
 _PREFIX = "simulated_"
@@ -28,7 +30,7 @@ _TRACKS = {
     f"{TRUTH}/terminations.bedgraph": "termination_profile",
 }
 _ORIGINS, _SETTINGS, _SIZES = f"{TRUTH}/origins.tsv", f"{TRUTH}/settings.json", f"{TRUTH}/chrom.sizes"
-_KB, _CHROMOSOMES, _V, _FRACTIONS = 300, 2, 2.0, 6
+_KB, _CHROMOSOMES, _V, _FRACTIONS, _NOISE = 300, 2, 2.0, 6, 0.05
 
 
 def _files() -> dict[str, str]:
@@ -46,25 +48,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, required=True, metavar="DIR", help="the folder to write")
     add("--assay", action="append", choices=list(offered), help=f"the experiment; may be repeated (default: {default})")
     add("--design", type=Path, metavar="FILE", help="a design saved by the workbench (default: random point origins)")
+    add("--truth", type=Path, metavar="RESULT", help="a folder from kjma invert, or a saved fit, to take as the truth")
     add("--chromosomes", type=int, metavar="N", help=f"how many random chromosomes (default: {_CHROMOSOMES})")
     add("--kb", type=int, metavar="N", help=f"the length of each (default: {_KB})")
     add("--circular", action="store_const", const=True, help="make them circles")
     add("--v", type=float, help=f"their fork speed in kb/min (default: {_V:g})")
     add("--cells", type=int, default=5000, metavar="N", help="cells simulated (default: %(default)s)")
-    noise = "the SD of the noise, as a share of the signal's range (default: %(default)s)"
-    add("--noise", type=float, default=0.05, metavar="SD", help=noise)
+    noise = f"the SD of the noise, as a share of the signal's range (default: {_NOISE})"
+    add("--noise", type=float, metavar="SD", help=noise)
+    add("--depth", type=float, metavar="READS", help="reads per kb in each sample, which set the noise instead")
     add("--times", type=minutes, metavar="T,T,...", help="a time course's minutes (default: seven across S phase)")
     add("--fractions", type=int, metavar="N", help=f"the fractions of {fractionated} (default: {_FRACTIONS})")
     add("--seed", type=int, default=0, metavar="N", help="the same seed gives the same files (default: %(default)s)")
     add("--force", action="store_true", help="replace an earlier simulation in the folder")
 
 
-def _genome(args: argparse.Namespace, seed: int) -> list[Chromosome]:
-    if args.design:
+def _genome(args: argparse.Namespace, seed: int) -> list[Chromosome] | dict[str, Chromosome]:
+    if args.design and args.truth:
+        raise ValueError("--design and --truth each give the whole genome. Leave one out.")
+    if given := args.design or args.truth:
         for flag in "chromosomes", "kb", "circular", "v":
             if getattr(args, flag) is not None:
-                raise ValueError(f"--{flag} is for a random genome, and {args.design} has its own. Leave one out.")
-        return designed(args.design)
+                raise ValueError(f"--{flag} is for a random genome, and {given} has its own. Leave one out.")
+        return designed(given) if args.design else fitted(given)
     return yeast_like(
         _CHROMOSOMES if args.chromosomes is None else _checks.count("--chromosomes", args.chromosomes),
         _KB if args.kb is None else _checks.count("--kb", args.kb, 10),
@@ -97,21 +103,32 @@ def observed(args: argparse.Namespace) -> tuple[Population, dict[str, dict[str, 
     for flag, keys in takers.items():
         if getattr(args, flag) is not None and set(keys).isdisjoint(assays):
             raise ValueError(f"--{flag} is for --assay {' or '.join(keys)}. Add that, or leave it out.")
-    noise, seed = _checks.number("--noise", args.noise, zero=True), _checks.count("--seed", args.seed, 0)
-    if noise > 0.25:
-        raise ValueError(f"--noise is a share of the signal's range, as in 0.05, and at most 0.25, not {noise:g}.")
+    if args.noise is not None and args.depth is not None:
+        raise ValueError("--depth sets the noise. Leave out --noise, or --depth.")
+    noise = _checks.number("--noise", _NOISE if args.noise is None else args.noise, zero=True)
+    seed = _checks.count("--seed", args.seed, 0)
+    if noise > MOST_NOISE:
+        raise ValueError(
+            f"--noise is a share of the signal's range, as in 0.05, and at most {MOST_NOISE}, not {noise:g}."
+        )
     fractions = _FRACTIONS if args.fractions is None else _checks.count("--fractions", args.fractions, 2)
     if fractions > 99:
         raise ValueError(f"--fractions must be below 100, not {fractions}.")
     cells, genome = _checks.count("--cells", args.cells), _genome(args, seed)
-    last = float(genome[0].source.t[-1])
+    first = genome[0] if isinstance(genome, list) else next(iter(genome.values()))
+    last = np.inf if args.truth else float(first.source.t[-1])  # A fit's S phase is over by its last time.
+    noises = {key: noise if args.depth is None else noise_at(offered[key], args.depth, first) for key in assays}
     for time in args.times or ():
         if not 0 <= time <= last:
             raise ValueError(f"--times must lie within the {last:g} min that are simulated. Leave out {time:g}.")
         if not noise and args.times.count(time) > 1:
             raise ValueError(f"--times repeats {time:g}, but replicates without noise are copies. Leave one out.")
     population = Population(genome, cells, seed)
-    data = {key: population.observe(own, noise, args.times, fractions) for key, own in offered.items() if key in assays}
+    data = {
+        key: population.observe(own, noises[key], args.times, fractions)
+        for key, own in offered.items()
+        if key in assays
+    }
     return population, data
 
 
@@ -121,7 +138,8 @@ def _settings(args: argparse.Namespace, population: Population) -> str:
         "version": __version__,
         "seed": args.seed,
         "cells": args.cells,
-        "noise": args.noise,
+        "noise": _NOISE if args.noise is None and args.depth is None else args.noise,
+        "depth": args.depth,
         "v": first.v if isinstance(first.v, float) else None,
         "ends": first.ends,
         "s_phase": population.s_phase,

@@ -207,7 +207,7 @@ class Problem(Energy):
     def same_parameters(self, other: "Problem") -> bool:
         """Whether z means the same rate in both."""
         a, b = self.settings, other.settings
-        grids = {(one.split, one.margin, one.cut_short) for one in (self.domain, other.domain)}
+        grids = {(one.domain.split, one.domain.margin, one.domain.cut_short, one.model.size) for one in (self, other)}
         return len(grids) == 1 and (a.prior, a.start, a.spread) == (b.prior, b.start, b.spread)
 
     def carried(self, other: "Problem", z: Array) -> Array:

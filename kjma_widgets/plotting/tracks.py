@@ -87,11 +87,7 @@ def track_axis(axes: Axes, name: str, values: Array, settings: Settings) -> None
     title, words = TRACK_WORDS[name]
     label(axes, title, words)
     if "{unit}" in words:
-        label_times(
-            axes,
-            settings.until,
-            words.format(unit="{}\n", zero=zero_of_time(settings.start)).replace("\n ", "\n").strip(),
-        )
+        label_times(axes, settings.until, words.format(unit="{}", zero=zero_of_time(settings.start)))
 
 
 def _profile(axes: Axes, profiles: xr.Dataset, name: str, view: View, settings: Settings) -> None:

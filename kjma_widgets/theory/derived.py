@@ -54,7 +54,7 @@ def oem(polarity: Array, dx: float, circular: bool) -> Array:
     return (right - left) / 2
 
 
-def _out_of_step(s: Array, t: Array, spread: float) -> tuple[Array, Array]:
+def out_of_step(s: Array, t: Array, spread: float) -> tuple[Array, Array]:
     """s in a culture whose cells enter S phase with this SD in minutes, and its times about their mean entry."""
     dt = t[1] - t[0]
     more = int(np.ceil(_ENTRY_SDS * spread / dt))
@@ -72,7 +72,7 @@ def percentile_times(s: Array, t: Array, percents: list[float], spread: float = 
     beyond = s[-1] * np.cumprod(np.broadcast_to(fall, (len(t) - 1, len(fall))), axis=0)
     s, t = np.vstack([s, np.where(beyond > 1e-30, beyond, 0)]), np.r_[t, t[-1] + t[1:]]
     if spread:
-        s, t = _out_of_step(s, t, spread)
+        s, t = out_of_step(s, t, spread)
     found, columns = [], np.arange(s.shape[1])
     for left in 1 - np.array(percents) / 100:
         row = (s > left).sum(axis=0).clip(1, len(t) - 1)

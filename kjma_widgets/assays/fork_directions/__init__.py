@@ -146,6 +146,7 @@ conventions.declare(
         "directions",
         heading="rfd",
         stream=4,
+        per_read=0.4,  # √(1 − p²) for a typical p, over the range of 2.
         quantity_pattern=r"\b(rfd|polarity|directionality)\b",
         method_pattern=r"\b(ok|gloe|trael) ?seq",
         per_file=True,

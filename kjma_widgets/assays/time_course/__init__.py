@@ -28,6 +28,7 @@ from .counts import settle_controls, to_copies
 from .values import to_unreplicated
 
 # Flow cytometry scales a sample to about this. Freer gains would hide the cells in which an origin does not fire.
+_MEAN_COPIES = 1.5  # In mid S phase. Relative noise multiplies it.
 _GAIN_SD = 0.03
 # A sample has left S phase if its typical copy number is near 2, and its latest stretches are near the typical one.
 _DOUBLED, _FLAT, _FLATTEST = 1.7, 0.06, 0.015  # How near depends on the noise.
@@ -252,5 +253,13 @@ class _Conventions(Conventions):
 
 
 conventions.declare(
-    _Conventions(TimeCourse, "time-course", heading="unreplicated", stream=3, values=tuple(KINDS), symbol="s")
+    _Conventions(
+        TimeCourse,
+        "time-course",
+        heading="unreplicated",
+        stream=3,
+        values=tuple(KINDS),
+        symbol="s",
+        per_read=_MEAN_COPIES,
+    )
 )

@@ -1,0 +1,1 @@
+"""Planning an experiment: what a fit to it would show, before it is done."""
