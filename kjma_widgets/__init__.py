@@ -48,7 +48,18 @@ from .theory.simulation import simulate
 from .theory.sources import point_origins
 
 if TYPE_CHECKING:
-    from .widgets import BandPlot, Challenge, Inversion, Measurement, PriorEditor, ProgramView, RateEditor, Workbench
+    from .widgets import (
+        BandPlot,
+        Challenge,
+        Explorer,
+        Inversion,
+        Measurement,
+        Planner,
+        PriorEditor,
+        ProgramView,
+        RateEditor,
+        Workbench,
+    )
 
 __all__ = [
     "AdditivePrior",
@@ -59,6 +70,7 @@ __all__ = [
     "Challenge",
     "Comparison",
     "CopyNumber",
+    "Explorer",
     "Fibres",
     "Fit",
     "Flag",
@@ -73,6 +85,7 @@ __all__ = [
     "Noise",
     "Operator",
     "Origins",
+    "Planner",
     "Posterior",
     "Prior",
     "PriorEditor",

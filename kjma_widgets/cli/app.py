@@ -1,4 +1,4 @@
-"""``kjma app``: the workbench alone, served by Voilà."""
+"""``kjma app``: the workbench alone, or the explorer of a folder, served by Voilà."""
 
 import asyncio
 import html
@@ -17,7 +17,7 @@ from traitlets.config import Config
 from voila.app import Voila
 
 from .._download import SETTING
-from ..formats.access import NO_SERVER_FILES
+from ..formats.access import NO_SERVER_FILES, as_path
 from .lab import TORNADO_SETTINGS, prefer_own_kernel
 from .lab_socket import PromptConnection
 
@@ -31,7 +31,7 @@ import kjma_widgets as kjma
 os.environ.update({settings!r})
 own = tempfile.TemporaryDirectory(prefix="page-", dir={folder!r}, ignore_cleanup_errors=True)
 os.chdir(own.name)
-kjma.Workbench()"""
+{widget}"""
 
 
 class _PageConnection(PromptConnection):
@@ -41,14 +41,25 @@ class _PageConnection(PromptConnection):
         return super().disconnect()
 
 
-def _notebook(folder: Path) -> Any:
-    """One cell that shows a workbench. It works in a folder of its own within `folder`, which goes when it ends."""
+def _widget(paths: list[str]) -> tuple[str, str]:
+    """The page's code and title. The paths are tried here, where a mistake can be told in the terminal."""
+    if not paths:
+        return "kjma.Workbench()", "How a genome gets copied"
+    from ..widgets.explorer.overlays import Overlays, opened
+
+    result, *others = (str(as_path(path).absolute()) for path in paths)
+    Overlays().plus(others, [*opened(result, paths[0])])
+    return f"kjma.Explorer({result!r}, overlay={others or None!r})", Path(os.path.abspath(result)).name
+
+
+def _notebook(folder: Path, widget: str, title: str) -> Any:
+    """One cell that shows a widget. It works in a folder of its own within `folder`, which goes when it ends."""
     settings = {NO_SERVER_FILES: "1"}
     if data := os.environ.get(SETTING):
         settings[SETTING] = os.path.abspath(os.path.expanduser(data))
-    cell = nbformat.v4.new_code_cell(_CELL.format(settings=settings, folder=str(folder)))
+    cell = nbformat.v4.new_code_cell(_CELL.format(settings=settings, folder=str(folder), widget=widget))
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    return nbformat.v4.new_notebook(cells=[cell], metadata={"title": "How a genome gets copied", "kernelspec": kernel})
+    return nbformat.v4.new_notebook(cells=[cell], metadata={"title": title, "kernelspec": kernel})
 
 
 def _set_xsrf_cookie(request: Any, **_: Any) -> None:
@@ -93,22 +104,22 @@ def _open_browser(app: Voila, folder: Path) -> None:
 
 
 def open_app(voila_args: list[str]) -> int:
-    """Serve a workbench to each page that opens, until interrupted, and return the exit status.
+    """Serve a widget to each page that opens, until interrupted, and return the exit status.
 
-    `voila_args` are options for Voilà, such as ``["--no-browser", "--port=8899"]``.
+    `voila_args` are options for Voilà, such as ``["--no-browser", "--port=8899"]``; and perhaps a folder of results to
+    explore, with others and tracks to lay over it.
     """
     prefer_own_kernel()
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, [str(_TEMPLATES), os.environ.get("JUPYTER_PATH")]))
     with tempfile.TemporaryDirectory(prefix="kjma-app-") as name:
         notebook = (folder := Path(name)) / "workbench.ipynb"
-        nbformat.write(_notebook(folder), notebook)
-        app = Voila(config=_settings(notebook))
         try:
-            app.initialize(voila_args)
+            (first := Voila()).parse_command_line(voila_args)
+            nbformat.write(_notebook(folder, *_widget(first.extra_args)), notebook)
+            app = Voila(config=_settings(notebook))
+            app.initialize([one for one in voila_args if one not in first.extra_args])
         except SystemExit as stop:  # Voilà has said which option is wrong.
             return 2 if stop.code else 0
-        if app.extra_args:
-            raise ValueError(f"kjma app serves only the workbench, and takes no {app.extra_args[0]!r}.")
         if app.open_browser:
             app.open_browser = False
             asyncio.set_event_loop(loop := asyncio.new_event_loop())

@@ -33,8 +33,8 @@ class View(NamedTuple):
         x, values = np.asarray(x)[inside], np.asarray(values)[..., inside]
         if self.columns is None or len(x) <= self.columns:
             return x, values
-        starts = np.arange(0, len(x), math.ceil(len(x) / self.columns))
-        return _means(x, starts), _means(values, starts)
+        starts = np.arange(0, len(x), run := math.ceil(len(x) / self.columns))
+        return x[starts] + (x[run - 1] - x[0]) / 2, _means(values, starts)  # Evenly spaced, as an image needs.
 
 
 WHOLE = View()

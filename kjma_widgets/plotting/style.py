@@ -1,6 +1,7 @@
 """How each kind of experiment is shown, wherever it is drawn. Nothing here draws."""
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._checks import Array
@@ -45,6 +46,28 @@ def time_unit(minutes: float) -> tuple[str, float]:
 def zero_of_time(release: float) -> str:
     """From when Trep and firing times count."""
     return "after\nrelease" if release else "into\nS phase"
+
+
+def name_places(calls: pd.DataFrame, start: float, end: float, letter: float) -> list[tuple[str, float, float]]:
+    """The name, position and label's centre of the origins whose names fit in one row, the most efficient first.
+
+    `letter` is the width of a wide one, as a share of the stretch.
+    """
+    letter, found = letter * (end - start), []
+    taken: list[tuple[float, float]] = []
+    nameless: list[tuple[float, float]] = []
+    ranked = calls.sort_values("efficiency", ascending=False)
+    for position, name, efficiency in ranked[["position", "name", "efficiency"]].to_numpy():
+        half = letter * (len(name) + 1) / 2
+        centre = min(max(position, start + half), end - half)
+        if any(abs(centre - other) < half and own > 2 * efficiency for other, own in nameless):
+            continue  # It would be taken for the name of its far stronger neighbour.
+        if centre - half >= start - letter and all(abs(centre - other) >= half + own for other, own in taken):
+            taken.append((centre, half))
+            found.append((name, position, centre))
+        else:
+            nameless.append((position, efficiency))
+    return found
 
 
 def is_series(part: Assay) -> bool:

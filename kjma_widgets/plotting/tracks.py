@@ -22,7 +22,7 @@ from ..results.summary import Summary
 from ..results.tables import TRACKS, origin_names
 from .canvas import TRACK_WIDTH, View, grid, label_times, stack
 from .panels import BAND, FITTED, INK, TRUTH, band, experiment, fibres, label, panel_count, rate_map
-from .style import TRACK_WORDS, as_map, early_is_low, fitted_parts, mean_rate, track_limits, zero_of_time
+from .style import TRACK_WORDS, as_map, early_is_low, fitted_parts, mean_rate, name_places, track_limits, zero_of_time
 
 COLUMNS = 900  # More bins than this are averaged, since they could not be told apart.
 _FLAGGED = "#c99700"
@@ -49,22 +49,10 @@ def _flags(axes: Axes, stretches: pd.DataFrame, view: View) -> None:
 
 
 def name_origins(axes: Axes, calls: pd.DataFrame, height: float, view: View) -> None:
-    """In one row, as many as have room, and the most efficient first."""
-    letter = 0.66 * _NAME_POINTS / 72 / TRACK_WIDTH * (view.end - view.start)  # A wide one's width, in kb.
-    taken: list[tuple[float, float]] = []
-    nameless: list[tuple[float, float]] = []
-    ranked = calls.sort_values("efficiency", ascending=False)
-    for position, name, efficiency in ranked[["position", "name", "efficiency"]].to_numpy():
-        half = letter * (len(name) + 1) / 2
-        centre = min(max(position, view.start + half), view.end - half)
-        if any(abs(centre - other) < half and own > 2 * efficiency for other, own in nameless):
-            continue  # It would be taken for the name of its far stronger neighbour.
-        if centre - half >= view.start - letter and all(abs(centre - other) >= half + own for other, own in taken):
-            taken.append((centre, half))
-            axes.text(centre, height, name, ha="center", va="bottom", fontsize=_NAME_POINTS, parse_math=False)
-            axes.plot([position, position], [0, height], ":", color="0.6", linewidth=0.7, zorder=0)
-        else:
-            nameless.append((position, efficiency))
+    """In one row, as many as have room."""
+    for name, position, centre in name_places(calls, view.start, view.end, 0.66 * _NAME_POINTS / 72 / TRACK_WIDTH):
+        axes.text(centre, height, name, ha="center", va="bottom", fontsize=_NAME_POINTS, parse_math=False)
+        axes.plot([position, position], [0, height], ":", color="0.6", linewidth=0.7, zorder=0)
 
 
 def _origins(axes: Axes, calls: pd.DataFrame, names: Sequence[str], view: View) -> None:

@@ -150,10 +150,12 @@ class Scenario:
             )
         return slice(int(first), int(max(last, first + 1)))
 
-    def bands(self, names: Sequence[str], bins: slice, changed: bool = True) -> dict[str, Array]:
+    def bands(
+        self, names: Sequence[str], bins: slice, changed: bool = True, pause: Callable[[], None] = lambda: None
+    ) -> dict[str, Array]:
         """The lower edge, mean and upper edge of some profiles on some bins. For a fit, the three are one."""
         allowed, found = uncertainty_of(self.posterior) if self.posterior else uncertainty.Uncertainty({}), {}
-        for name, values in zip(names, self.draws(changed).values(names, None, bins), strict=True):
+        for name, values in zip(names, self.draws(changed).values(names, None, bins, pause=pause), strict=True):
             found[name] = uncertainty.mean_and_band(name, np.concatenate(values), allowed, self.fit.settings)
         return found
 

@@ -123,6 +123,12 @@ class Job(HasTraits):
                 self._cancel.set()
                 self.status = Status("cancelled", 0.0, "Stopped before the end.")
 
+    def reset(self) -> None:
+        """Cancel without a word, since what was asked for is no longer wanted."""
+        with changing():
+            self._cancel.set()
+            self.status = Status()
+
     def close(self) -> None:
         self._closed = True
         self.cancel()

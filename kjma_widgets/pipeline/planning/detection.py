@@ -61,7 +61,7 @@ def trials(
         other, places, efficiencies = planted(truth, taken, near, rng)
         data = like(experiment.on(Population([other], CELLS, int(rng.integers(2**31)))), problem.data)
         own = Problem(data, problem.settings)
-        calls = summarise(as_fit(own, own.solve(task.part("", 0, 0)), (), ())).origins.position.to_numpy()
+        calls = summarise(as_fit(own, own.solve(Task("", cancel=task.cancel)), (), ())).origins.position.to_numpy()
         rows += zip(efficiencies, (np.abs(places[:, None] - calls) <= near).any(axis=1), strict=True)
         task.pause()
         task.report(min(max(len(rows) / _PLANTED, (k + 1) / _MOST_FITS), 1))

@@ -82,8 +82,14 @@ class Forecast:
         )
 
 
+def check_truth(source: Any) -> None:
+    if not isinstance(source, GenomeResult | Fit | Posterior | xr.DataArray | xr.Dataset):
+        raise ValueError(f"source must be a rate, a program or a result, not a {type(source).__name__}.")
+
+
 def truth_of(source: Any, region: str | None = None) -> tuple[Chromosome, str]:
     """The stretch on which an experiment is tried, and where it is. It lasts until all is copied."""
+    check_truth(source)
     chrom, ends = "", (-np.inf, np.inf)
     if isinstance(source, GenomeResult):
         genome = genome_of(source)
@@ -95,11 +101,9 @@ def truth_of(source: Any, region: str | None = None) -> tuple[Chromosome, str]:
         raise ValueError("region is for a GenomeResult. Of a program, give a part, as in rate.sel(x=slice(0, 200)).")
     if isinstance(source, Fit | Posterior):
         truth, known = Chromosome.of(fit_of(source)), covered(fit_of(source).data)
-    elif isinstance(source, xr.DataArray | xr.Dataset):
+    else:
         truth = Chromosome(*without_barriers(source, None, None, "plan"))
         known = np.ones(len(check_source(truth.source).x), bool)
-    else:
-        raise ValueError(f"source must be a rate, a program or a result, not a {type(source).__name__}.")
     x = truth.source.x.values
     inside = np.flatnonzero((x >= ends[0]) & (x <= ends[1]))
     if len(inside) < 4 * FEWEST_BINS:

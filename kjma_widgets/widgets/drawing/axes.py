@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ..._checks import Array
+from ...plotting.style import length_unit
 from .batch import Batched
 from .marks import Picture
 
@@ -119,8 +120,20 @@ def axis(scale: bq.LinearScale, side: str, label: str, offset: int, room: int) -
 
     made = _Axis(room, scale=scale, side=side, label=label, label_offset=f"{offset}px")
     made.tick_at(ticks())
-    scale.observe(lambda _change: made.tick_at(ticks()), ["min", "max"])
+    scale.observe(lambda _change: made.tick_at(ticks()) if made.comm else None, ["min", "max"])
     return made
+
+
+class Ruler:
+    """One axis along the genome for a stack of figures. It may read in Mb, while their scale stays in kb."""
+
+    def __init__(self, x: bq.Scale) -> None:
+        self._x, self._scale, self.unit = x, linear(), "kb"
+        self.axis = axis(self._scale, "bottom", "position (kb)", 200, 50)  # The label is for readouts alone.
+
+    def follow(self) -> None:
+        self.unit, kb = length_unit(self._x.max - self._x.min)
+        set_range(self._scale, self._x.min / kb, self._x.max / kb)
 
 
 class ColourBar:

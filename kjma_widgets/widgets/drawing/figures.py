@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 
 from ..._checks import Array
-from .axes import ColourBar, axis, edges, linear, set_range
+from .axes import ColourBar, Ruler, axis, edges, linear, set_range
 from .batch import Markup
 from .elements import box, mark
 from .marks import OUT_OF_SIGHT, Curves, Picture, ceiling
 from .pointer import Point, Sheet
 
 _POSITION = "position (kb)"
+_STACKED = 19  # Pixels under a track.
 
 
 def _points_near(drawn: bq.Mark, x: float) -> list[Point]:
@@ -89,6 +90,16 @@ class _Figure:
         number = f"{value:,.7g}" if which == 0 and abs(value) >= 1000 else f"{value:.{4 - which}g}"
         return f"{name} {number} {units.removesuffix(')')}".strip()
 
+    def stack_on(self, ruler: Ruler) -> None:
+        """Make it one of a stack of tracks, which have no room for a label under each."""
+        own, up = self.figure.axes
+        self.figure.axes = [ruler.axis, up]
+        self.sheet.inset.bottom = f"{_STACKED}px"
+        own.close()
+        for figure in self.plot.children[:-1]:
+            figure.fig_margin = figure.fig_margin | {"bottom": _STACKED}
+        self.box.add_class("kjma-track")
+
     def fade(self, faded: bool) -> None:
         mark(self.plot, "kjma-faded", faded)
 
@@ -150,7 +161,7 @@ class MapFigure(_Figure):
         return self.place(round(at[0], 1), round(at[1], 1))
 
     def place(self, x: float, t: float) -> str:
-        return f"{x:,.7g} kb · {t:.4g} min"
+        return f"{x:,.7g} kb · {t:.4g} {'hours' if 'hours' in self.figure.axes[1].label else 'min'}"
 
     def show(self, field: xr.DataArray) -> None:
         """On a linear scale from zero."""

@@ -10,6 +10,7 @@ function followPointer({ find, listen, signal }, report) {
 
   let over = null; // The surface that is being pointed at.
   let held = null; // The drag in progress. A second finger is ignored.
+  let pressed = null; // What a key last picked. Its markup is written anew, which would lose the focus.
 
   const paints = (surface) => surface.matches(".kjma-paint, .kjma-move");
   const tell = (surface, event, urgent) => report({ figure: surface.dataset.figure, ...event }, urgent);
@@ -85,7 +86,8 @@ function followPointer({ find, listen, signal }, report) {
     if (paints(surface)) return stroke(surface, at, false, true);
     band(surface, 0, 0);
     const span = [from, Math.min(Math.max(at[0], 0), 1)].sort((a, b) => a - b);
-    if (event.type === "pointerup" && (span[1] - span[0]) * area.width > 6) tell(surface, { kind: "span", span }, true);
+    if (event.type !== "pointerup") return;
+    tell(surface, (span[1] - span[0]) * area.width > 6 ? { kind: "span", span } : { kind: "click", at }, true);
   };
   listen("pointerup", release);
   listen("pointercancel", release);
@@ -98,6 +100,11 @@ function followPointer({ find, listen, signal }, report) {
   listen("click", (event) => {
     const button = find(event, "[data-export]");
     if (button) exportFigure(button.closest(".kjma-figure"), button.dataset.export);
+    const picked = find(event, "[data-pick]");
+    if (!picked) return;
+    const [figure, value] = [picked.closest("[data-picks]").dataset.picks, picked.dataset.pick];
+    pressed = event.detail ? null : `[data-picks="${figure}"] [data-pick="${CSS.escape(value)}"]`;
+    report({ figure, kind: "pick", value, across: event.detail ? place(picked, event)[0] : 0.5 }, true);
   });
 
   // A listener that may cancel the wheel slows all scrolling, so it is only on surfaces that have been pointed at.
@@ -117,6 +124,8 @@ function followPointer({ find, listen, signal }, report) {
   // The kernel has heard the messages up to this one, and drawn what they did.
   const answered = (message, text) => {
     trails.trim(message);
+    const again = pressed && document.activeElement === document.body && document.querySelector(pressed);
+    if (again) (again.querySelector("button") ?? again).focus({ preventScroll: true });
     if (over && readout.textContent !== text) readout.textContent = text;
   };
   return { point, leave, dab, drop, answered, dragging: () => held !== null };

@@ -19,7 +19,7 @@ _EXPORT = "".join(
 _ENLARGE = '<button data-enlarge title="Fill the window with this figure. Esc returns.">Enlarge</button>'
 _TRAIL = "<canvas></canvas>"
 
-_sheets: WeakValueDictionary[str, "Sheet"] = WeakValueDictionary()
+_sheets: WeakValueDictionary[str, "Sheet | Clickable"] = WeakValueDictionary()
 
 
 class Sheet(Markup):
@@ -29,10 +29,11 @@ class Sheet(Markup):
     """
 
     def __init__(self, scales: dict[str, bq.Scale], margin: dict[str, int], describe: Callable[[Point], str]) -> None:
-        inset = Layout(**{side: f"{size}px" for side, size in margin.items()})
-        super().__init__(_dom_classes=["kjma-sheet"], layout=inset)
+        self.inset = Layout(**{side: f"{size}px" for side, size in margin.items()})
+        super().__init__(_dom_classes=["kjma-sheet"], layout=self.inset)
         self._x, self._y, self._describe = scales["x"], scales["y"], describe
         self.on_point: Callable[[Point | None], None] = lambda _at: None
+        self.on_click: Callable[[Point], None] = lambda _at: None
         self._on_stroke: Callable[[bool, list[Point]], None] = lambda _begin, _points: None
         _sheets[self.model_id] = self
         self._fill("", "Plot. Arrow keys read values.", '<div class="kjma-zoom-band"></div>')
@@ -61,7 +62,8 @@ class Sheet(Markup):
 
     def _place(self, shares: Point) -> Point:
         width, height = self.view
-        return self._x.min + shares[0] * width, self._y.min + shares[1] * height
+        up = 1 - shares[1] if self._y.reverse else shares[1]
+        return self._x.min + shares[0] * width, self._y.min + up * height
 
     def _hear(self, event: dict[str, Any]) -> str:
         match event["kind"]:
@@ -70,12 +72,33 @@ class Sheet(Markup):
                 return self._describe(self._place(event["at"]))
             case "leave":
                 self.on_point(None)
+            case "click":
+                self.on_click(self._place(event["at"]))
             case "stroke":
                 self._on_stroke(event["begin"], [self._place(point) for point in event["points"]])
             case "span":
                 self._x.show(*(self._place((across, 0))[0] for across in event["span"]))
             case "whole":
                 self._x.show_all()
+        return ""
+
+
+class Clickable(Markup):
+    """Markup with buttons, where a widget for each would be too slow.
+
+    `on_click` is told the value of an element's ``data-pick``, and how far across it the click was.
+    """
+
+    def __init__(self, css_class: str, on_click: Callable[[str, float], object] = lambda _value, _across: None) -> None:
+        super().__init__(_dom_classes=[css_class])
+        self.on_click = on_click
+        _sheets[self.model_id] = self
+
+    def write(self, markup: str) -> None:
+        self.value = f'<div data-picks="{self.model_id}">{markup}</div>'
+
+    def _hear(self, event: dict[str, Any]) -> str:
+        self.on_click(event["value"], event["across"])
         return ""
 
 

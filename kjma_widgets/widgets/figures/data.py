@@ -12,7 +12,7 @@ from ...assays.base import Assay
 from ...assays.binning import merged, with_values
 from ...plotting import style
 from ..data import holds_unreplicated
-from ..drawing.axes import Scales, linear, set_range
+from ..drawing.axes import Ruler, Scales, linear, set_range
 from ..drawing.colours import BLUE, GREY, ORANGE, pick
 from ..drawing.elements import box, mark
 from ..drawing.figures import CurveFigure, MapFigure
@@ -36,6 +36,7 @@ class Plot:
     faded: bool = False
     last: float = 1.0  # The end of the colour bar of sample times.
     title: str = ""  # While there is no part to give one.
+    x: Array | None = None  # The bins of `dots`, if they are only some of the part's.
 
 
 def _course_range(values: Array) -> tuple[float, float]:
@@ -69,7 +70,7 @@ class _Along:
         shown = [values for values in (plot.dots, plot.lines and plot.lines[1]) if values is not None]
         limits = style.span(*shown)
         if holds_unreplicated(part):
-            title, limits = "Still uncopied", (-0.1, 1.1) if plot.dots is None else _course_range(plot.dots)
+            title, limits = "Still uncopied", _course_range(np.append(0.5, [] if plot.dots is None else plot.dots))
         if part.synchronous:
             line_colours = dot_colours = pick("time", part.measured.time.values / plot.last)
             figure.cover_times(plot.last)
@@ -80,10 +81,11 @@ class _Along:
         if plot.lines is not None:
             self._lines.show(*with_gaps(*plot.lines), line_colours)
         if plot.dots is not None:
-            dots = with_values(part, plot.dots, part.x)
-            if (count := -(-plot.dots.size // _MOST_DOTS)) > 1 and not part.synchronous:
-                dots, detail = merged(dots, count), f"{detail}, in means of {count} bins"
-            self._dots.show(dots.x, dots.measured.values, dot_colours)
+            x, dots = part.x if plot.x is None else plot.x, plot.dots
+            if (count := -(-dots.size // _MOST_DOTS)) > 1 and not part.synchronous:
+                means, detail = merged(with_values(part, dots, x), count), f"{detail}, in means of {count} bins"
+                x, dots = means.x, means.measured.values
+            self._dots.show(x, dots, dot_colours)
             self._dots.opacities = [0.2 if plot.faded else 0.45 if plot.fitted else 0.8] * rows[1]
         figure.cover(*(_either_side(shown[0]) if plot.residual else limits))
         figure.figure.axes[1].label = "data − fit" if plot.residual else quantity
@@ -113,7 +115,8 @@ class _Fractions:
         part = plot.part
         assert part is not None and plot.dots is not None
         set_range(self._rows, 0.5, len(plot.dots) + 0.5)
-        field = xr.DataArray(plot.dots, {"t": part.measured.fraction.values, "x": part.x}, ("t", "x"))
+        x = part.x if plot.x is None else plot.x
+        field = xr.DataArray(plot.dots, {"t": part.measured.fraction.values, "x": x}, ("t", "x"))
         self.figure.show_between(field, *(_either_side(plot.dots) if plot.residual else (0, style.brightest(part))))
         self.figure.retitle("Residuals" if plot.residual else part.title, plot.detail)
         self.figure.fade(plot.faded)
@@ -160,8 +163,9 @@ def _style(plot: Plot) -> tuple[type[_Drawer], str]:
 class DataFigures:
     """A grid of plots. Each figure is built when first needed, and kept out of sight while it is not."""
 
-    def __init__(self, scales: Scales) -> None:
-        self._scales, self._drawers = scales, dict[tuple[str, int], _Drawer]()
+    def __init__(self, scales: Scales, ruler: Ruler | None = None) -> None:
+        """With a `ruler` they are tracks, in which early is up."""
+        self._scales, self._ruler, self._drawers = scales, ruler, dict[tuple[str, int], _Drawer]()
         self.box = box("kjma-grid kjma-data")
 
     def show(self, plots: list[Plot]) -> None:
@@ -171,9 +175,13 @@ class DataFigures:
             used[form] += 1
             if (form, used[form]) not in self._drawers:
                 self._drawers[form, used[form]] = kind(self._scales, form)
+                if self._ruler:
+                    self._drawers[form, used[form]].figure.stack_on(self._ruler)
             shown.append(drawer := self._drawers[form, used[form]])
             drawer.figure.box.layout = drawer.figure.box.layout or Layout()
             drawer.figure.box.layout.order = str(len(shown))
+            if self._ruler and plot.part:
+                drawer.figure.scales["y"].reverse = style.as_map(plot.part) or style.early_is_low(plot.part)
             drawer.show(plot)
         for drawer in self._drawers.values():
             mark(drawer.figure.box, "kjma-hidden", drawer not in shown)

@@ -4,14 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from html import escape
 
-import ipywidgets as w
-
 from ...assays.joint import positional
 from ..controls.fields import said, tick_box
 from ..controls.panel import Panel, Shared, button
+from ..controls.running import ProgressBar
 from ..controls.tabs import Tabs
 from ..data import course_in
-from ..drawing.batch import Batched, Markup
+from ..drawing.batch import Markup
 from ..drawing.elements import box, mark, paragraph
 from ..jobs import Status
 from .controls import ModelControls, PriorControls
@@ -76,10 +75,6 @@ def _assumed(state: InferState) -> str:
     return words and f'<p class="kjma-note"><b>Assumed, not measured.</b> {escape(words)}</p>'
 
 
-class _Progress(Batched, w.FloatProgress):
-    pass
-
-
 class InferPanel(Panel[InferState]):
     def __init__(self, state: InferState, shared: Shared) -> None:
         super().__init__(state)
@@ -92,7 +87,7 @@ class InferPanel(Panel[InferState]):
         self._cancel = button(
             state, "Cancel", "Stop. A finished run is kept, or else the draws made so far.", self._stop
         )
-        self._progress, self._message = _Progress(max=1, tooltip="Progress"), Markup()
+        self._progress, self._message = ProgressBar(max=1, tooltip="Progress"), Markup()
         self._message.add_class("kjma-status")
         self._model, self._prior = ModelControls(state.assumed), PriorControls(state.assumed, shared)
         self._tabs = Tabs(state, "view", {name: purpose for name, (_, purpose) in _VIEWS.items()})

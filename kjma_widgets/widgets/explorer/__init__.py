@@ -1,0 +1,1 @@
+"""`Explorer`: a genome browser for a fitted genome."""

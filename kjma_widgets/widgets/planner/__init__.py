@@ -1,0 +1,1 @@
+"""`Planner`: what an experiment would show, before it is done."""
