@@ -34,11 +34,14 @@ FIRST = [
     "test_cluster",
     "07-real-yeast",
 ]
+NEEDS_DATA = {"07-real-yeast.ipynb": "KJMA_MULLER_FILES", "10-a-mutant.ipynb": "KJMA_NANOTIMING"}
 
 
 def pytest_configure():
     # Set even where the folder is missing, so that no test can reach for the network instead.
     os.environ.setdefault("KJMA_MULLER_FILES", str(Path(os.environ.get("KJMA_DATA", ""), "asfound/GSE48212").resolve()))
+    nanotiming = Path(os.environ.get("KJMA_DATA", ""), "yeast/theulot2025_nanotiming_brdu.tsv.gz")
+    os.environ.setdefault("KJMA_NANOTIMING", str(nanotiming.resolve()))
     # A shell starts a background job with Ctrl-C ignored, and a test that interrupts itself would then never end.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     gc.set_threshold(50_000)  # Importing and compiling make millions of objects, which each collection would go over.
@@ -46,11 +49,11 @@ def pytest_configure():
 
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: FIRST.index(item.path.stem) if item.path.stem in FIRST else len(FIRST))
-    reason = "needs GEO series GSE48212: set KJMA_MULLER_FILES to its folder, or KJMA_DATA (see docs/development.md)"
-    if not Path(os.environ["KJMA_MULLER_FILES"]).is_dir():
-        for item in items:
-            if item.path.name == "07-real-yeast.ipynb":
-                item.add_marker(pytest.mark.skip(reason))
+    for item in items:
+        if (setting := NEEDS_DATA.get(item.path.name)) and not Path(os.environ[setting]).exists():
+            item.add_marker(
+                pytest.mark.skip(f"needs public data: set {setting} or KJMA_DATA (see docs/development.md)")
+            )
 
 
 def pytest_sessionfinish(session):

@@ -55,10 +55,14 @@ nav:
       - Inversion: widgets/inversion.md
       - BandPlot: widgets/band-plot.md
       - Challenge: widgets/challenge.md
+      - Explorer: widgets/explorer.md
+      - Planner: widgets/planner.md
   - Your own data:
       - Reading data: data.md
       - The command line: command-line.md
       - A genome from Python: genome.md
+      - Comparing conditions: compare.md
+      - Predicting and planning: predict.md
       - Experiments: assays.md
       - Synthetic experiments: simulate.md
       - What to trust: trust.md

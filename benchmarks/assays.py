@@ -53,7 +53,7 @@ def replicates():
         program = cases.truth(20, kb=1200, cells=1)[0]
         drawn = [cases.sampled(cases.true_model(assay, cases.observed(assay, program, k)), k) for k in range(8)]
         p = np.concatenate([kjma.compare(*drawn[k : k + 2], progress=False).origins.p_value for k in range(0, 8, 2)])
-        rows[assay] = {"origins": len(p), "called at 0.95": np.mean(p < 0.05), "called at 0.8": np.mean(p < 0.2)}
+        rows[assay] = {"origins": len(p), "p < 0.05": np.mean(p < 0.05), "p < 0.2": np.mean(p < 0.2)}
     show("Replicates, with the true settings", rows)
 
 

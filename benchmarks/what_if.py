@@ -22,6 +22,9 @@ def deletions(seed, kb=300):
     result = kjma.invert(data, v=2.0, draws=80, progress=False)
     for k in np.flatnonzero(truth.efficiency > 0.5):
         at, after = float(truth.position[k]), kjma.forward(source.drop_isel(origin=k))
+        if abs((result.origins.start + result.origins.end) / 2000 - at).min() > 3:
+            print(f"The origin at {at:.0f} kb was not called, so it cannot be deleted.")
+            continue
         found, near = kjma.what_if(result, delete=at), abs(after.mean_time - truth.mean_time) > 0.5
         low, middle, high = found.band("mean_time")
         yield {

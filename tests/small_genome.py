@@ -9,10 +9,11 @@ import pytest
 import kjma_widgets as kjma
 from kjma_widgets.cli import main
 from kjma_widgets.pipeline import analysis, scheduling
+from kjma_widgets.pipeline.known_origins import known_prior
 from kjma_widgets.plotting import report
 from kjma_widgets.results.genome import Shared
 
-TRACKS = ["polarity", "mean_time", "initiations", "terminations"]
+TRACKS = ["polarity", "mean_time", "initiations", "terminations", "trep", "twidth", "oem"]
 ORIGINS = {"chr2": (40, 12.5), "chr10": (36, 24.5), "chr1": (32, 15.5)}  # Each one's length, and its origin, in kb.
 
 
@@ -38,6 +39,7 @@ def write_files(folder, genome=ORIGINS, seed=0):
 
 def known_settings(genome, keywords, jobs, task, known=None):
     prior, noise = kjma.AdditivePrior(1e-3, 1.5, 3, 20, 0.2, 0.5), kjma.Noise(0.02, relative=True)
+    prior = known_prior(prior) if known else prior
     model = kjma.Model(
         next(iter(genome.values())), keywords.get("v", 2.0), noise, prior, start=10, spread=0.5, until=30
     )

@@ -46,6 +46,8 @@ WIDGET_PAGES = {  # What comes true, perhaps in the background, once the page's 
     "prior-editor.md": lambda prior, **_: prior.value.length == 10,
     "inversion.md": lambda inversion, **_: inversion.fit and inversion.fit.settings.v == 2,
     "band-plot.md": lambda plot, **_: Shown(plot).bands,
+    "explorer.md": lambda explorer, **_: len(explorer.selected) == 1 and Shown(explorer).curves,
+    "planner.md": lambda planner, **_: planner.times == (10, 20, 30) and "Forecast" in Shown(planner).controls,
     "challenge.md": lambda challenge, **_: challenge.score < 10,
 }
 
@@ -73,8 +75,15 @@ def test_the_code_runs(page):
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 def test_the_code_on_the_page_of_experiments_runs():
     names = run("docs/assays.md", [("draws=1000", "draws=20, warmup=20")])
-    assert names["fit"].assumed and len(names["found"].origins)
+    assert names["fit"].assumed and names["posterior"].complete
     assert names["rate"].interp(t=20) == pytest.approx(1.1e-3, rel=0.1)
+
+
+@pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
+def test_the_page_on_predictions():
+    names = run("docs/predict.md", [("v=2.0)", "v=2.0, draws=15, warmup=20)")])
+    assert names["delay"][1].sel(x=81) > 5 and names["late"].chance["any"] > 0.3
+    assert names["forecast"].chance(0.8) > names["forecast"].chance(0.1)
 
 
 def test_no_page_has_code_that_is_not_run():

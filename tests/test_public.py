@@ -10,7 +10,18 @@ import kjma_widgets as kjma
 from kjma_widgets import cli
 
 PROMISED = Path(__file__).parent / "saved/public.txt"
-BUILT_BY_US = {"Cells", "Comparison", "Fit", "Flag", "GenomeResult", "Posterior", "Settings", "InferenceWarning"}
+BUILT_BY_US = {
+    "WhatIf",
+    "Forecast",
+    "Cells",
+    "Comparison",
+    "Fit",
+    "Flag",
+    "GenomeResult",
+    "Posterior",
+    "Settings",
+    "InferenceWarning",
+}
 RELEASED = {"circular", "observe", "x"}  # Listed for each assay before there was a public base class.
 
 

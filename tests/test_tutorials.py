@@ -13,7 +13,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 ROOT = Path(__file__).parent.parent
-TUTORIALS = sorted((ROOT / "notebooks").glob("0*.ipynb"))
+TUTORIALS = sorted((ROOT / "notebooks").glob("[01]*.ipynb"))
 
 each_tutorial = pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: path.stem)
 
@@ -30,7 +30,7 @@ def text_of(path, kind):
 def test_a_tutorial_asks_a_question_and_has_widgets_and_exercises(path):
     prose = text_of(path, "markdown")
     assert re.match(r"# .*\?\n", prose)
-    assert re.search(r"kjma\.(Workbench|RateEditor|Inversion)\(|Slider\(", text_of(path, "code"))
+    assert re.search(r"kjma\.(Workbench|RateEditor|Inversion|Explorer)\(|Slider\(", text_of(path, "code"))
     folded = re.findall(r"<details>\s*<summary>Answer</summary>\s*\n\n\S.*?</details>", prose, re.DOTALL)
     assert 2 <= len(folded) == prose.count("<details>")
 

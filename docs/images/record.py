@@ -1,6 +1,6 @@
 """Take the manual's pictures from the real widgets, in Chromium.
 
-    python docs/images/record.py [film] [workbench] [widgets]
+    python docs/images/record.py [film] [workbench] [widgets] [explorer]
 
 Each frame of the film is a screenshot taken once the page has caught up, so its pace is not the workbench's.
 """
@@ -30,6 +30,7 @@ WIDGETS = {  # Each page, and words that show once its widget is ready.
     "inversion": "Grey marks",
     "band-plot": "credible band",
     "challenge": "Score",
+    "planner": "Choose an experiment",
 }
 
 
@@ -152,11 +153,31 @@ def widgets(lab):
                 lab.drag(*stroke)
             press(lab, "Reveal")
             until = "The computer saw"
+        if name == "planner":
+            for assay, number in ("Time course", "1. "), ("Sort-seq", "2. "):
+                choose(lab, assay)
+                press(lab, "Forecast")
+                lab.page.locator("tbody th", has_text=number + assay).wait_for()
+            until = "The best sample"
         shoot(lab, name, until)
 
 
+def explorer(lab):
+    """It fits a chromosome of the example time course first."""
+    lab.page.set_viewport_size({"width": 1366, "height": 1400})
+    known = '{"chrom": "chr6", "position (kb)": [136, 167.8, 199.4, 216.5], "name": [f"ARS60{n}" for n in "5678"]}'
+    lab.open_cells(
+        "import kjma_widgets as kjma, pandas as pd\n"
+        f"options = dict(chroms='chr6', origins=pd.DataFrame({known}), progress=False)\n"
+        "kjma.Explorer(kjma.invert(kjma.examples.yeast_time_course(), **options), region='ARS607')",
+        wait=False,
+    )
+    press(lab, "Delete")
+    shoot(lab, "explorer", "what if")
+
+
 if __name__ == "__main__":
-    takes = {take.__name__: take for take in (film, workbench, widgets)}
+    takes = {take.__name__: take for take in (film, workbench, widgets, explorer)}
     for name in sys.argv[1:] or takes:
         with (  # A kernel keeps its workbench, so each take has a server of its own.
             tempfile.TemporaryDirectory() as folder,

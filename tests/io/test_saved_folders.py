@@ -16,7 +16,7 @@ from kjma_widgets.pipeline import scheduling
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
-RELEASES = ["0.1.0", "0.1.1", "0.2.0"]
+RELEASES = ["0.1.0", "0.1.1", "0.2.0", "0.2.0-v6"]  # The last two hold NetCDF versions 4 and 6.
 
 
 def unpacked(release, tmp_path):
@@ -28,7 +28,7 @@ def unpacked(release, tmp_path):
 
 
 def assert_shows_its_files(result, folder):
-    for name in result.tracks.columns[3:]:
+    for name in result.tracks.columns[3 : None if (folder / "trep.bedgraph").exists() else 15]:
         written = track(folder, name.replace("_low", ".low").replace("_high", ".high")).rename(columns={"value": name})
         pd.testing.assert_frame_equal(result.tracks[list(written)], written, rtol=1e-4, check_dtype=False)
     origins = pd.read_csv(folder / "origins.tsv", sep="\t")
@@ -39,10 +39,11 @@ def assert_shows_its_files(result, folder):
 def test_it_opens_whole_and_can_be_saved_anew(release, tmp_path):
     folder = unpacked(release, tmp_path)
     before, result, notes = contents(folder), kjma.load(folder), (folder / "notes.txt").read_text()
-    assert result.tracks.shape == (24, 15) and list(result) == ["chr1", "chr2"] and contents(folder) == before
+    assert result.tracks.shape == (24, 24) and list(result) == ["chr1", "chr2"] and contents(folder) == before
     assert_shows_its_files(result, folder)
+    assert result.tracks.notna().all().all() and len(result.zones)
     assert chromosome_of(result["II"].fit.data) == "chr2"
-    assert len(result.notes) == 7 and notes.startswith("\n".join(result.notes))
+    assert len(result.notes) >= 7 and notes.startswith("\n".join(result.notes))
     assert f"{result.settings.v:g} kb/min (90%: {result.chosen['v'][0]:.3g} to" in notes
     assert [flag.kind for flag in result.flags].count("unmixed") == 1 and "at its word" not in str(result.warnings)
     np.testing.assert_allclose(result["I"].band("polarity")[0], track(folder, "polarity.low").value[:12], atol=1e-5)
@@ -50,7 +51,7 @@ def test_it_opens_whole_and_can_be_saved_anew(release, tmp_path):
     assert kjma.load(tmp_path / "anew").tracks.equals(result.tracks)
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", RELEASES[:3])
 def test_a_run_that_gave_other_numbers_is_neither_resumed_nor_harmed(release, tmp_path, monkeypatch, capsys):
     folder = unpacked(release, tmp_path)
     monkeypatch.setattr(scheduling, "infer", lambda *_: pytest.fail("It was fitted again."))

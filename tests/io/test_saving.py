@@ -88,7 +88,7 @@ def path(posterior, tmp_path):
 
 def test_plain_xarray_opens_it(path):
     with xr.open_dataset(path) as file:
-        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["v"]) == (5, 5, 2)
+        assert (file.attrs["format_version"], file.attrs["seed"], file.attrs["v"]) == (6, 5, 2)
         np.testing.assert_array_equal(file.observed, paper()[0].unreplicated)
         assert file.polarity.attrs["long_name"] == "fork polarity" and '"decades": 3.0' in file.attrs["settings"]
 

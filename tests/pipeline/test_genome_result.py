@@ -53,7 +53,9 @@ def test_the_tables_are_the_files(sampled):
 def test_a_chromosomes_band_is_that_of_the_tracks_and_of_its_draws(sampled):
     result = sampled[0]
     posterior, tracks = result["chrX"], result.tracks.query("chrom == 'chr10'")
-    for name, variable in zip(TRACKS, [*TRACKS[:2], "initiation_profile", "termination_profile"], strict=True):
+    for name, variable in zip(
+        TRACKS, [*TRACKS[:2], "initiation_profile", "termination_profile", *TRACKS[4:]], strict=True
+    ):
         np.testing.assert_allclose(posterior.band(variable)[::2].T, tracks[[f"{name}_low", f"{name}_high"]], atol=1e-12)
     own = posterior.draws("mean_time").quantile([0.25, 0.75], ["chain", "draw"])
     np.testing.assert_allclose(np.ptp(posterior.band("mean_time", 0.5).values, axis=0), own[1] - own[0])

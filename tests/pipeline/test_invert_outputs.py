@@ -98,6 +98,7 @@ def test_without_draws_the_tracks_are_the_saved_fits(run):
     assert run() == 0
     expected = {f"{name}.bedgraph" for name in TRACKS} | {f"{name}.nc" for name in ORIGINS}
     others = {"origins.bed", "origins.tsv", "report.html", "notes.txt", "kjma-run.jsonl"}
+    others |= {"zones.tsv", "initiation_zones.bed", "termination_zones.bed"}
     assert set(contents(run.out)) == expected | others
     saved = [kjma.load(run.out / f"{name}.nc").program.termination_profile for name in ("chr1", "chr10", "chr2")]
     np.testing.assert_allclose(run.track("terminations").value, np.concatenate(saved), rtol=1e-5)

@@ -57,13 +57,13 @@ def curves(axes, style="-"):
 
 def test_the_panels_show_the_tracks_and_the_origins_of_the_tables(banded):
     figure, table = banded.plot("2"), banded.tracks.query("chrom == 'chr2'")
-    titles = {"polarity": "Fork pol", "mean_time": "Mean", "initiations": "Initiations", "terminations": "Term"}
+    titles = {"polarity": "Fork pol", "trep": "Replication time", "initiations": "Initiations", "terminations": "Term"}
     for name, title in titles.items():
         axes = panel(figure, title)
         np.testing.assert_allclose(curves(axes)[0].get_xydata(), np.c_[table.start / 1000 + 0.5, table[name]])
         edges = axes.collections[0].get_paths()[0].vertices[:, 1]
         assert set(edges) == {*table[f"{name}_low"], *table[f"{name}_high"]}
-        assert axes.get_xlim() == (0, 39.3) and axes.yaxis_inverted() == (name == "mean_time")
+        assert axes.get_xlim() == (0, 39.3) and axes.yaxis_inverted() == (name == "trep")
     axes, calls = panel(figure, "Origins"), banded.origins.query("chrom == 'chr2'")
     np.testing.assert_allclose(curves(axes, "None")[0].get_ydata(), calls.efficiency)
     intervals = np.array(axes.collections[0].get_segments())[..., 1]
@@ -86,7 +86,7 @@ def test_a_region_sets_the_ranges(banded):
     assert whole.axes[-1].get_xlabel() == part.axes[-1].get_xlabel() == "position on chr2 (kb)"
     assert {axes.get_xlim() for axes in part.axes} == {(25, 35)} and not panel(part, "Origins").texts
     assert panel(part, "Initiations").get_ylim()[1] < panel(whole, "Initiations").get_ylim()[1] / 5
-    assert panel(part, "Mean").get_ylim()[1] > panel(whole, "Mean").get_ylim()[1] + 3
+    assert panel(part, "Replication time").get_ylim()[1] > panel(whole, "Replication time").get_ylim()[1] + 3
 
 
 @pytest.mark.parametrize("region", ["chr2:1-2", "chr2:39,290-50,000"])
@@ -98,7 +98,7 @@ def test_bad_requests_say_the_cure(banded):
     for region, cure in ("chr2:50-60kb", "within chr2:0-39,300"), ("chr7:1-5kb", "holds chr2, chr1"):
         with pytest.raises(ValueError, match=cure):
             banded.plot(region)
-    with pytest.raises(ValueError, match=r"result\.plot\(region\)"):
+    with pytest.raises(ValueError, match=r"takes no truth"):
         kjma.plot(banded, "chr2")
 
 
@@ -182,7 +182,7 @@ def test_fibres_alone_have_their_own_figure():
     rate = panel(figure, "Initiation rate").lines[0].get_ydata()
     np.testing.assert_array_equal(rate, result["fibres"].program.rate[:, 0])
     assert "Origins" not in result._repr_html_()
-    with pytest.raises(ValueError, match="without a region"):
+    with pytest.raises(ValueError, match="Leave out the region"):
         result.plot("chr1:1-5kb")
 
 

@@ -37,12 +37,12 @@ def test_a_weakened_origin_is_found_whatever_clock_was_assumed():
     assert low.sel(x=301) > 0 and ((low < 0) & (high > 0)).sel(x=slice(0, 200)).mean() > 0.9
 
 
-def test_replicates_give_about_the_stated_rate_of_false_calls():
+def test_replicates_give_even_p_values_and_hardly_a_call():
     program = truth(kb=1200, cells=1)[0]
     models = (true_model("mean-time", observed("mean-time", program, k)) for k in range(4))
     pairs = combinations([sampled(model, k, 80, warmup=50) for k, model in enumerate(models)], 2)
-    calls = pd.concat(kjma.compare(*pair, 0.8, progress=False).origins for pair in pairs).change != ""
-    assert len(calls) > 120 and 0.1 < calls.mean() < 0.3
+    calls = pd.concat(kjma.compare(*pair, 0.8, progress=False).origins for pair in pairs)
+    assert len(calls) > 120 and 0.1 < (calls.p_value < 0.2).mean() < 0.3 and (calls.change != "").mean() < 0.03
 
 
 def test_what_cannot_be_compared():
@@ -75,4 +75,4 @@ def test_the_command_writes_tracks_and_a_table_and_overwrites_nothing(tmp_path, 
     for name in names:
         assert abs(table.position[table.chrom == name] - 1000 * ORIGINS[name][1]).min() < 1500
     assert main(command) == 2 and "--force" in capsys.readouterr().err and main([*command, "--force"]) == 0
-    assert main(["compare", str(tmp_path), *command[2:]]) == 2 and "kjma invert" in capsys.readouterr().err
+    assert main(["compare", str(tmp_path), *command[2:], "--force"]) == 2 and "kjma invert" in capsys.readouterr().err

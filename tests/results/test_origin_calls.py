@@ -37,7 +37,7 @@ def test_probable_calls_are_origins_and_their_times_count_from_the_release(cells
     true = np.nanmean((cells.fired + cells.entry[:, None])[:, apart.argmin(axis=1)[probable]], axis=0)
     assert abs(np.mean(calls.firing_time[probable] - true)) < 2
     assert kjma.load(tmp_path / "out").origins.equals(calls)
-    assert "Firing times count from the release" in (tmp_path / "out/notes.txt").read_text()
+    assert "firing times count from the release" in (tmp_path / "out/notes.txt").read_text()
 
 
 @pytest.mark.parametrize("kind", ["noise", "shuffled"])

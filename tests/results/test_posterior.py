@@ -41,7 +41,8 @@ def test_every_variable_has_draws_and_a_band(posterior):
     one = kjma.forward(few.draws("rate")[1, 7])
     for name in truth:
         draws, band = few.draws(name), few.band(name, 0.8)
-        assert draws.dims == ("chain", "draw", *truth[name].dims) and band.attrs == truth[name].attrs
+        assert draws.dims == ("chain", "draw", *truth[name].dims)
+        assert band.attrs == {key: truth[name].attrs[key] for key in ("long_name", "units")}
         np.testing.assert_allclose(draws[1, 7], one[name], atol=1e-12)
         xr.testing.assert_allclose(band, draws.quantile([0.1, 0.5, 0.9], ["chain", "draw"], skipna=False))
     band = posterior.thinned(200).band("polarity")

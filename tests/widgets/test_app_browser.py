@@ -18,6 +18,7 @@ import lab_harness
 import psutil
 import pytest
 from playwright.sync_api import expect
+from small_genome import run_once
 from time_course_files import write_wigs
 
 from kjma_widgets.cli import app as app_command
@@ -48,7 +49,7 @@ ASK = """([address, code]) => new Promise((resolve) => {
 
 
 @contextmanager
-def serve(folder):
+def serve(folder, *words):
     """Run the command in `folder`. Yields its process, the address that it prints, and what it gives the browser."""
     log, opened = folder / "server.log", folder / "opened"
     (folder / "voila.py").write_text("c.VoilaConfiguration.strip_sources = False")
@@ -61,7 +62,7 @@ def serve(folder):
     homes = {f"JUPYTER_{kind}_DIR": str(folder / kind.lower()) for kind in ("CONFIG", "DATA", "RUNTIME")}
     with log.open("w") as file:
         server = subprocess.Popen(
-            [Path(sys.executable).with_name("kjma"), "app", f"--Voila.browser={browser}", *culling],
+            [Path(sys.executable).with_name("kjma"), "app", f"--Voila.browser={browser}", *culling, *words],
             cwd=folder,
             env=os.environ | homes | {"IPYTHONDIR": str(folder / "ipython"), "PYTHONPATH": search},
             stdin=subprocess.DEVNULL,
@@ -169,6 +170,19 @@ def test_only_those_with_the_token_get_a_workbench_each_and_reach_no_code_or_fil
         server.send_signal(signal.SIGINT)
         assert server.wait(60) == 0
         assert not Path(url2pathname(urlsplit(opened).path)).exists()
+
+
+def test_a_folder_of_results_is_explored_with_no_way_to_other_files(tmp_path):
+    if not lab_harness.find_browser():
+        pytest.skip(lab_harness.NO_BROWSER)
+    run_once(tmp_path)
+    with serve(tmp_path, "out", "out/trep.bedgraph") as (_, _, opened), lab_harness.chromium() as browser:
+        app = lab_harness.Lab(browser, None)
+        app.page.goto(opened)
+        expect(app.page.locator(".kjma-tracks")).to_contain_text("trep.bedgraph")
+        app.button("Overlay").click()
+        expect(app.page.get_by_text("Upload a track")).to_be_visible()
+        assert not app.page.get_by_label("Or a file").is_visible() and not app.faults
 
 
 def test_the_app_outlives_a_change_in_voila(tmp_path):

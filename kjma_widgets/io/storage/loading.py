@@ -17,7 +17,7 @@ from ...results.posterior import Posterior, fit_of
 from ...results.summary import Summary, completed, summarise
 from .folder import NOTES, RECORD
 from .names import file_names
-from .netcdf import load_result, load_summary
+from .netcdf import load_result, load_summary, version_of
 from .record import Record, checksum
 
 Bins = tuple[Array, int | None]  # The centres in kb, and the chromosome's length in bp.
@@ -79,9 +79,12 @@ def _before_version_3(folder: Path, record: Record | None) -> tuple[dict[str, An
     return {"names": names, "notes": notes, "lacks_others": bool(record and not record.finished)}, bins
 
 
-def _without_record(first: Fit | Posterior) -> tuple[dict[str, Any], Shared]:
-    fit, request = fit_of(first), {"draws": first.sizes["draw"] if isinstance(first, Posterior) else 0, "seed": None}
-    return request, Shared(fit.settings, tuple(map(type, fit.data.parts)), "data unknown", assumed=fit.assumed)
+def _without_record(path: Path) -> tuple[dict[str, Any], Shared]:
+    """From one chromosome's file. Before version 5, firing times counted from the start of S phase."""
+    fit = fit_of(first := load_result(path))
+    request = {"draws": first.sizes["draw"] if isinstance(first, Posterior) else 0, "seed": None}
+    kinds, release = tuple(map(type, fit.data.parts)), fit.settings.start * (version_of(path) >= 5)
+    return request, Shared(fit.settings, kinds, "data unknown", assumed=fit.assumed, release=release)
 
 
 def load_genome(folder: Path) -> Genome:
@@ -94,7 +97,7 @@ def load_genome(folder: Path) -> Genome:
     chromosomes = {name: saved_chromosome(name, path, bins.get(name)) for name, path in files.items() if path.is_file()}
     if not chromosomes:
         raise ValueError(f"{folder} holds no fitted chromosome. Name a folder that kjma invert has finished writing.")
-    run = (record.request, record.shared()) if record else _without_record(next(iter(chromosomes.values())).open())
+    run = (record.request, record.shared()) if record else _without_record(files[next(iter(chromosomes))])
     return Genome(*run, **about, chromosomes=chromosomes)
 
 

@@ -245,6 +245,11 @@ def load_result(path: Path, chromosome: str = "") -> Fit | Posterior:
         return readers[file.attrs["kind"]](file.load())
 
 
+def version_of(path: Path) -> int:
+    with _opened(path) as file:
+        return int(file.attrs["format_version"])
+
+
 def load_summary(path: Path) -> tuple[Summary, Array, int | None] | None:
     """The summary, and the input's bins and length, if the file has them."""
     with _opened(path) as file:

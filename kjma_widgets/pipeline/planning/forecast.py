@@ -61,7 +61,7 @@ class Forecast:
     description: str
 
     def chance(self, efficiency: Any) -> Any:
-        """That an origin which fires in this share of cells is called near its place. It is good to about 0.1."""
+        """That an origin which fires in this share of cells is called near its place. It is good to about 0.2."""
         shares = _checks.floats("efficiency", efficiency)
         if not ((shares > 0) & (shares <= 1)).all():
             raise ValueError(f"efficiency is a share of cells, above 0 and up to 1, not {efficiency!r}.")

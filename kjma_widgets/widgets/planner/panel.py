@@ -45,7 +45,7 @@ class PlanPanel(Panel[PlanState]):
             self.bind("typed_region", self._region),
             self._start,
         )
-        about = "From origins that were planted in the simulation. It is good to about 10%."
+        about = "From origins that were planted in the simulation. It is good to about 0.2."
         self._figure = CurveFigure(linear(), "chance", about, across="efficiency of the origin")
         self._figure.cover(0, 1.03)
         self._curves = self._figure.curves(visible=False)
