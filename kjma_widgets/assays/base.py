@@ -357,7 +357,7 @@ class Assay(Data):
     @property
     def x(self) -> Array:
         """The bin centres in kb."""
-        return self.measured.x.values
+        return self.measured.coords.variables["x"].values  # Ten times quicker than measured.x.
 
     @property
     def parts(self) -> tuple["Assay", ...]:

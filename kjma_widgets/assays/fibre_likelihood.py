@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Array, Indices
-from .._exp import exp_in_place
 from .._jit import kernel, kernel_method
+from .._vectors import exp_in_place
 from .noise.model import Noise, level
 
 

@@ -8,17 +8,20 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array, Indices
-from .._exp import CEILING
 from .._jit import kernel_method
+from .._vectors import CEILING
 from ..theory.lattice import Lattice, cone, cone_adjoint
 from .likelihood import Likelihood, Misfit, misfit_and_gradient
 from .linalg import skyline
-from .linalg.chain_rule import Term, mixed_spans, spans
+from .linalg.chain_rule import Term, mixed_spans, narrowed, spans
 from .linalg.skyline import Skyline
 from .priors.base import RateModel
 
 TOO_LARGE = "Use wider bins, a shorter stretch of the genome, or a prior with a longer length or duration."
 _MOST_SHARED = 300
+# The variance, beside the prior's precision of 1, below which a stretch's data are taken not to see a parameter. The
+# Gauss–Newton matrix only steers searches and samplers, but the full Hessian gives the marginal likelihood.
+_NEGLIGIBLE = {False: 1e-4, True: 1e-9}
 _CAPPED = 0.999999 * np.exp(CEILING)
 
 
@@ -94,10 +97,10 @@ class Energy:
         A measurement belongs to the last run that starts at or before its first cell.
         """
         cells, times = self.lattice.cells, len(self.lattice.tip)
-        misfit = self.likelihood.misfit
-        first, last = mixed_spans(misfit.within, *spans(misfit.matrix, cells * times, times))
-        if len(misfit.along.values):
-            first, last = mixed_spans(misfit.along, first, last)
+        own = self.likelihood
+        first, last = mixed_spans(own.within, *spans(own.matrix, cells * times, times))
+        if own.along:
+            first, last = mixed_spans(own.along, first, last)
         step = self._step
         starts = np.arange(0, cells, step)
         ends = np.minimum(starts + step, cells)
@@ -141,15 +144,19 @@ class Energy:
         cones = cone(self.lattice, rate)
         layout = cones.size, times, self.gains, self._step, len(self._stretches)
         terms = [Term(squares, *layout) for squares in self.likelihood.squares(cones, gains, exact)]
+        bearing = np.sum([term.bearing for term in terms], axis=0)
         live = np.where(rate < _CAPPED, rate, 0.0)
         for stretch, (first, last, reached) in enumerate(self._stretches):
             pause()
             if not any(len(term.groups[stretch]) for term in terms):
                 continue
-            jacobian = self.model.jacobian(own, live, first, last)
+            # Most parameters in reach act only once no DNA is left, and the cost goes as the square of their number.
+            whole = self.model.jacobian(own, live, first, last)
+            jacobian, kept = narrowed(whole, bearing[first * times :], _NEGLIGIBLE[exact])
+            reached = np.append(reached[kept], reached[whole.shape[1] :])
             for sign in (1.0, -1.0):
                 blocks = [term.block(stretch, sign, jacobian, first, last) for term in terms]
-                if len(block := np.concatenate(blocks) if len(blocks) > 1 else blocks[0]):
+                if (block := np.concatenate(blocks) if len(blocks) > 1 else blocks[0]).size:
                     with np.errstate(over="ignore", invalid="ignore"):  # Factorising then fails, and says so.
                         skyline.add_block(matrix, reached, block.T @ block, sign * scale)
         if exact:
@@ -163,7 +170,7 @@ class Energy:
         """That of the likelihood of the data without positions."""
         rate, gradient = self.rate(z), np.zeros(len(z))
         cones = cone(self.lattice, rate)
-        self.pooled.add_term(cones, adjoint := np.zeros(cones.shape))
+        self.pooled.add_term(cones, adjoint := np.zeros_like(cones))
         cone_adjoint(self.lattice, adjoint, rate, _CAPPED)
         self.model.kernel.add_gradient(z, rate, gradient)
         return gradient

@@ -1,12 +1,14 @@
 """All the measurements of a data set as one list of rows, each a function of s on the lattice."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
 from .._checks import Array, Indices
+from .._jit import kernel
+from .._sparse import Rows
 from ..assays.base import Assay
 from ..assays.measured import noise_factors
 from ..assays.noise.model import Noise
@@ -63,7 +65,7 @@ class Block:
         if self.factors is None:
             return found
         factors = self.factors.T[self.seen.T]
-        within = sparse.csr_array(found.within @ sparse.diags_array(1 / factors))
+        within = sparse.csr_array(found.within @ sparse.diags_array(1 / factors)).sorted_indices()
         return Whitening(within, found.along, found.log_det - float(np.log(factors).sum()))
 
     def on_grid(self, values: Array) -> Array:
@@ -92,6 +94,8 @@ class Observations:
     matrix: sparse.csr_array
     offset: Array
     signal: Array  # What was measured.
+    sample: Indices  # Numbered through all the experiments.
+    place: Indices  # Among the bins of all those samples, with or without data.
     gain: Indices
     free: Array
     relative: np.ndarray
@@ -99,13 +103,37 @@ class Observations:
     whitening: Whitening
 
 
-def _own_matrix(block: Block, centres: Array, nodes: Indices, count: int) -> sparse.csr_array:
-    """[row, (cell, time)], given the numbers of its own times among all `count`."""
-    operator = block.operator
-    weights = np.zeros((len(block.signal), count))
+@kernel
+def _products(space: Rows, weights: Rows, bins: Indices, samples: Indices, times: int, nodes: int) -> tuple[Any, ...]:
+    """As compressed rows, those of the Kronecker product. Columns of `weights` past the times follow all `nodes`."""
+    most = (len(space.values) + len(space.starts)) * len(weights.values)
+    values, columns, starts, used = np.empty(most), np.empty(most, np.int64), np.zeros(len(bins) + 1, np.int64), 0
+    for row in range(len(bins)):
+        begin, end = np.int64(weights.starts[samples[row]]), np.int64(weights.starts[samples[row] + 1])
+        free = end - (end > begin and np.int64(weights.columns[end - 1]) >= times)  # A sample has one at most.
+        for cell in range(space.starts[bins[row]], space.starts[bins[row] + 1]):
+            for entry in range(begin, free):
+                columns[used] = np.int64(space.columns[cell]) * times + np.int64(weights.columns[entry])
+                values[used] = space.values[cell] * weights.values[entry]
+                used += 1
+        for entry in range(free, end):
+            values[used], columns[used] = weights.values[entry], nodes + np.int64(weights.columns[entry]) - times
+            used += 1
+        starts[row + 1] = used
+    return values[:used].copy(), columns[:used].copy(), starts
+
+
+def _own_matrix(block: Block, centres: Array, nodes: Indices, count: int, first: int, free: int) -> sparse.csr_array:
+    """[row, (cell, time) and then the `free` factors], given the numbers of its times and of its first factor."""
+    operator, every = block.operator, np.arange(len(block.signal))
+    weights = np.zeros((len(every), count + free))
     weights[:, nodes] = operator.weights
+    if operator.extra_sd:
+        weights[every, count + first + block.gains + every] = operator.extra
     space = (interpolation.slopes if operator.slope else interpolation.means)(block.x, centres)
-    return sparse.kron(space, sparse.csr_array(weights), format="csr")[np.flatnonzero(block.seen.T)]
+    bins, samples = np.divmod(np.flatnonzero(block.seen.T), len(every))
+    arrays = _products(Rows.of(space), Rows.of(weights), bins, samples, count, len(centres) * count)
+    return sparse.csr_array(arrays, shape=(len(bins), len(centres) * count + free))
 
 
 def _together(parts: list[Whitening]) -> Whitening:
@@ -127,22 +155,21 @@ def assemble(blocks: list[Block], centres: Array, further: Array) -> Observation
         | {(float(time), False) for time in further}
     )
     numbers, free = {key: k for k, key in enumerate(keys)}, np.concatenate([[], *(block.free for block in blocks)])
-    matrices, rows, first = [sparse.csr_array((0, len(centres) * len(keys) + len(free)))], [np.empty((5, 0))], 0
+    matrices, rows, first, counted, filled = [], [np.empty((7, 0))], 0, 0, 0
     for block in blocks:
         operator, noise = block.operator, block.noise
         bins, samples = np.nonzero(block.seen.T)
         nodes = np.array([numbers[float(time), operator.sharp] for time in operator.times], int)
-        extra = sparse.csr_array((len(bins), len(free)))
-        if operator.extra_sd:
-            entries = np.full(len(bins), operator.extra), (np.arange(len(bins)), first + block.gains + samples)
-            extra = sparse.csr_array(entries, shape=extra.shape)
-        matrices.append(sparse.hstack([_own_matrix(block, centres, nodes, len(keys)), extra], format="csr"))
-        gain = first + samples if block.gains else -1
-        own = operator.offset[samples], block.signal[samples, bins], gain, noise.relative, noise.tails or 0
+        matrices.append(_own_matrix(block, centres, nodes, len(keys), first, len(free)))
+        gain, signal = first + samples if block.gains else -1, block.signal[samples, bins]
+        place = filled + samples * len(block.x) + bins
+        own = operator.offset[samples], signal, counted + samples, place, gain, noise.relative, noise.tails or 0
         rows.append(np.array(np.broadcast_arrays(*own), float))
-        first += len(block.free)
-    offset, signal, gains, relative, tails = np.hstack(rows)
+        first, counted, filled = first + len(block.free), counted + len(block.signal), filled + block.seen.size
+    offset, signal, *numbered, relative, tails = np.hstack(rows)
+    sample, place, gains = np.array(numbered, np.int64)
     times, sharp = map(np.array, zip(*keys, strict=True))
     mixing = _together([block.whitening() for block in blocks])
-    matrix = sparse.vstack(matrices, format="csr")
-    return Observations(times, sharp, matrix, offset, signal, gains.astype(np.int64), free, relative > 0, tails, mixing)
+    matrices = matrices or [sparse.csr_array((0, len(centres) * len(keys)))]
+    matrix = sparse.vstack(matrices, format="csr") if len(matrices) > 1 else matrices[0]
+    return Observations(times, sharp, matrix, offset, signal, sample, place, gains, free, relative > 0, tails, mixing)

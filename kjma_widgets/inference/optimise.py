@@ -2,19 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .._checks import Array
 from .._jit import kernel
 from .._progress import Cancelled, Task
+from .._vectors import add_times, dot
 from .energy import Energy
 from .linalg import skyline
 from .linalg.skyline import Factor, solve_lower, solve_upper
 
 _MEMORY = 16
 _TOLERANCE = 2e-6  # Per parameter, on the squared distance to the minimum, measured in posterior SDs.
-_PLAIN_STEPS, _EARLY_STEPS = 40, 25
+_PLAIN_STEPS, _EARLY_STEPS = 25, 60
 MOST_STEPS = 20_000
 CANCELLED = "it was cancelled"
 
@@ -31,25 +33,36 @@ class Minimum:
 
 
 @kernel
-def _direction(gradient: Array, moves: Array, changes: Array, kept: int) -> Array:
-    """The two-loop recursion, over the latest moves and the changes of gradient that they made."""
-    q, used = -gradient, min(kept, len(moves))
+def _direction(factor: Factor, gradient: Array, moves: Array, changes: Array, kept: int) -> tuple[Any, ...]:
+    """By the two-loop recursion, over the latest moves and the changes that they made in the whitened gradient.
+
+    The last row of `moves` is for the move just made, which is 0 at first, and that of `changes` for the gradient
+    before it. Gives the direction in z, the slope's fall along it, the gap to the minimum, and the moves now kept.
+    """
+    white, memory, last, before = solve_lower(factor, gradient), len(moves) - 1, moves[-1], changes[-1]
+    if dot(last, white) - dot(last, before) > -1e-8 * dot(last, before):
+        for j in range(len(white)):
+            moves[kept % memory, j], changes[kept % memory, j] = last[j], white[j] - before[j]
+        kept += 1
+    q, used = -white, min(kept, memory)
     alpha, product = np.empty(used), np.empty(used)
     for age in range(used):
-        i = (kept - 1 - age) % len(moves)
-        product[age] = moves[i] @ changes[i]
-        alpha[age] = amount = (moves[i] @ q) / product[age]
-        for j in range(len(q)):
-            q[j] -= amount * changes[i, j]
+        i = (kept - 1 - age) % memory
+        product[age] = dot(moves[i], changes[i])
+        alpha[age] = dot(moves[i], q) / product[age]
+        add_times(q, -alpha[age], changes[i])
     if kept:
-        latest = changes[(kept - 1) % len(moves)]
-        q *= product[0] / (latest @ latest)
-    for age in range(used - 1, -1, -1):
-        i = (kept - 1 - age) % len(moves)
-        amount = alpha[age] - (changes[i] @ q) / product[age]
+        latest = changes[(kept - 1) % memory]
+        scale = product[0] / dot(latest, latest)
         for j in range(len(q)):
-            q[j] += amount * moves[i, j]
-    return q
+            q[j] *= scale
+    for age in range(used - 1, -1, -1):
+        i = (kept - 1 - age) % memory
+        add_times(q, alpha[age] - dot(changes[i], q) / product[age], moves[i])
+    for j in range(len(q)):
+        last[j], before[j] = q[j], white[j]
+    fall = -dot(white, q)
+    return solve_upper(factor, q), fall, max(fall, dot(white, white)), kept
 
 
 class _Search:
@@ -65,23 +78,18 @@ class _Search:
     def descend(self, factor: Factor, steps: int) -> bool:
         """L-BFGS in the coordinates that the factor whitens. True once it has converged."""
         best, kept = self.best, 0
-        moves, changes = np.empty((2, _MEMORY, len(best.z)))
-        white = solve_lower(factor, self.gradient)
+        moves, changes = np.zeros((2, _MEMORY + 1, len(best.z)))
         for _ in range(min(steps, self.most_steps - best.steps)):
             self.task.pause()
-            move = _direction(white, moves, changes, kept)
-            fall = -float(white @ move)
-            if (gap := max(fall, float(white @ white))) < self.tolerance:
+            direction, fall, gap, kept = _direction(factor, self.gradient, moves, changes, kept)
+            if gap < self.tolerance:
                 return True
             self._report(gap)
             # A first step has no scale yet, and a long one can land where s is flat.
-            length = self._line_search(solve_upper(factor, move), fall, 1.0 if kept else min(1.0, 10 / math.sqrt(fall)))
-            if not length:
+            if not (length := self._line_search(direction, fall, 1.0 if kept else min(1.0, 10 / math.sqrt(fall)))):
                 break
-            before, white = white, solve_lower(factor, self.gradient)
-            if move @ (change := white - before) > 1e-8 * fall:
-                moves[kept % _MEMORY], changes[kept % _MEMORY] = length * move, change
-                kept += 1
+            if length != 1:
+                moves[-1] *= length
         return False
 
     def _line_search(self, direction: Array, fall: float, length: float) -> float:

@@ -57,7 +57,7 @@ def _functions(settings: Settings, domain: Domain) -> tuple[float, float]:
 
 def _seconds(known: Problem, settings: Settings) -> tuple[float, float]:
     """For one fit and for one draw, with sizes scaled from those of a known problem on the same data."""
-    domain = domain_for(known.data, settings)
+    domain = known.domain if settings is known.settings else domain_for(known.data, settings)
     rows = known.lattice.rows * known.lattice.dt * settings.v / domain.dx
     functions = _functions(settings, domain)
     size = known.size * math.prod(functions) / math.prod(_functions(known.settings, known.domain))
@@ -79,6 +79,7 @@ def estimate_cost(
     known, cores = estimator.problem, _checks.cores()
     axes = checked_axes(estimator.space.guess, axes or {})
     grid = [all_changed(known.settings, dict(zip(axes, own, strict=True))) for own in itertools.product(*axes.values())]
+    grid = grid if axes else [known.settings]
     lines = len(grid) // next((len(axes[name]) for name in WARM_STARTED if name in axes), 1)
     fit, draw = _seconds(known, known.settings)
     # Each line of a scan starts afresh once. A neighbour's fit helps only at speeds that are near to suiting the data.

@@ -4,9 +4,10 @@ import re
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import ndimage, special
 
 from .._checks import Array
+from .._jit import kernel
 from .variables import ALL_VARIABLES, PROFILE
 
 DERIVED = {
@@ -54,31 +55,56 @@ def oem(polarity: Array, dx: float, circular: bool) -> Array:
     return (right - left) / 2
 
 
+def _entering(dt: float, spread: float) -> Array:
+    """The shares of cells that enter S phase at each step of time, either side of the mean."""
+    more = int(np.ceil(_ENTRY_SDS * spread / dt))
+    return np.diff(np.r_[0, special.ndtr(dt * (np.arange(-more, more) + 0.5) / (spread or 1)), 1])
+
+
 def out_of_step(s: Array, t: Array, spread: float) -> tuple[Array, Array]:
     """s in a culture whose cells enter S phase with this SD in minutes, and its times about their mean entry."""
-    dt = t[1] - t[0]
-    more = int(np.ceil(_ENTRY_SDS * spread / dt))
-    times = dt * np.arange(-more, len(t) + more)
-    entered = special.ndtr((times[:, None] - (t[1:] + t[:-1]) / 2) / spread)
-    return 1 + entered @ np.diff(s, axis=0), times
+    more = len(shares := _entering(t[1] - t[0], spread)) // 2
+    padded = np.pad(s, ((more, more), (0, 0)), "edge")
+    return ndimage.convolve1d(padded, shares, axis=0, mode="nearest"), (t[1] - t[0]) * np.arange(-more, len(t) + more)
+
+
+@kernel
+def _left_at(s: Array, column: int, row: int, entering: Array) -> float:
+    """s in a culture, at a row that counts from before its first cells enter S phase and may lie past the last time."""
+    last, total = len(s) - 1, 0.0
+    fall = min(s[last, column] / max(s[last - 1, column], 1e-300), 1.0)
+    for k in range(len(entering)):
+        n = min(row - k, 2 * last)
+        own = 1.0 if n < 0 else s[n, column] if n <= last else s[last, column] * fall ** (n - last)
+        total += entering[k] * own
+    return total
+
+
+@kernel
+def _crossings(s: Array, lefts: Array, entering: Array) -> Array:
+    """[left, x]: the rows, with a fraction, at which the culture's s falls to each value. Each starts from the last."""
+    out, end = np.empty((len(lefts), s.shape[1])), 2 * (len(s) - 1) + len(entering) - 1
+    for k, left in enumerate(lefts):
+        row = 1
+        for i in range(s.shape[1]):
+            above, below = _left_at(s, i, row - 1, entering), _left_at(s, i, row, entering)
+            while row < end and below > left:
+                row, above, below = row + 1, below, _left_at(s, i, row + 1, entering)
+            while row > 1 and above <= left:
+                row, above, below = row - 1, _left_at(s, i, row - 2, entering), above
+            out[k, i] = row - 1 + min(max((above - left) / max(above - below, 1e-300), 0.0), 1.0)
+    return out
 
 
 def percentile_times(s: Array, t: Array, percents: list[float], spread: float = 0.0) -> list[Array]:
     """The minutes by which so many in a hundred cells have copied each bin, given s [t, x].
 
-    Beyond the last time, −ln s goes on at its last slope, for as long again at most.
+    Cells enter S phase with an SD of `spread` minutes, about time 0. Beyond the last time, −ln s goes on at its last
+    slope, for as long again at most.
     """
-    fall = np.minimum(s[-1] / np.maximum(s[-2], 1e-300), 1)
-    beyond = s[-1] * np.cumprod(np.broadcast_to(fall, (len(t) - 1, len(fall))), axis=0)
-    s, t = np.vstack([s, np.where(beyond > 1e-30, beyond, 0)]), np.r_[t, t[-1] + t[1:]]
-    if spread:
-        s, t = out_of_step(s, t, spread)
-    found, columns = [], np.arange(s.shape[1])
-    for left in 1 - np.array(percents) / 100:
-        row = (s > left).sum(axis=0).clip(1, len(t) - 1)
-        above, below = s[row - 1, columns], s[row, columns]
-        found.append(t[row - 1] + (t[1] - t[0]) * ((above - left) / np.maximum(above - below, 1e-300)).clip(0, 1))
-    return found
+    shares = _entering(t[1] - t[0], spread)
+    rows = _crossings(np.ascontiguousarray(s, float), 1 - np.array(percents) / 100, shares)
+    return list(t[0] + (t[1] - t[0]) * (rows - len(shares) // 2))
 
 
 def derive(

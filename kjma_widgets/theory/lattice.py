@@ -10,10 +10,11 @@ import numpy as np
 
 from .._checks import Array, Indices
 from .._jit import kernel
+from .._vectors import add_times
 
 
 class Lattice(NamedTuple):
-    """Rates are [row, cell], at the middle of each step. Cone integrals are [cell, time]."""
+    """Rates are [row, cell], at the middle of each step. Cone integrals are [cell, time], in Fortran's order."""
 
     rows: int
     cells: int
@@ -50,7 +51,8 @@ class Lattice(NamedTuple):
 
 
 # Each kernel below keeps one running sum per diagonal. At step n of nt, the diagonals through cell i are
-# right[nt − n + i] and left[n + i].
+# right[nt − n + i] and left[n + i]. Counts that run down are read from an array: where LLVM can see a slice move
+# backwards, its test for overlap always fails, and the loop runs unvectorised.
 
 
 @kernel
@@ -69,29 +71,31 @@ def _wrap(right: Array, left: Array, step: int, nt: int, sources: Array, order: 
 
 @kernel
 def cone(lattice: Lattice, rate: Array) -> Array:
-    nt, nx, tips, area = lattice.rows, np.uint64(lattice.cells), lattice.tip, lattice.dx * lattice.dt
-    right, left, whole = np.zeros(lattice.cells + nt + 1), np.zeros(lattice.cells + nt + 1), np.zeros(lattice.cells)
-    out, order, pending = np.zeros((len(tips), lattice.cells)), np.arange(nt), 0
-    for step in range(nt):
-        n, r = np.uint64(step), np.uint64(nt - step)
-        while tips[pending] + 1 < step:
+    nt, nx, tips, area = lattice.rows, lattice.cells, lattice.tip, lattice.dx * lattice.dt
+    right, left, whole = np.zeros(nx + nt + 1), np.zeros(nx + nt + 1), np.zeros(nx)
+    out, order, pending = np.zeros((len(tips), nx)), np.arange(nt), 0
+    for n, back in enumerate(np.arange(nt, 0, -1)):
+        r, lf, source = right[back:], left[n:], rate[n]
+        while tips[pending] + 1 < n:
             pending += 1
         for k in range(pending, len(tips)):
-            if tips[k] > step:
+            if tips[k] > n:
                 break
-            edge, own, below = lattice.edge[k, step - tips[k]], lattice.own[k, step - tips[k]], step == tips[k]
+            edge, own, below, row = (
+                lattice.edge[k, n - tips[k]],
+                lattice.own[k, n - tips[k]],
+                1.0 * (n == tips[k]),
+                out[k],
+            )
             for i in range(nx):
-                out[np.uint64(k), i] += area * (
-                    below * whole[i] + edge * (right[r + i] + left[n + i]) + own * rate[n, i]
-                )
+                row[i] += area * (below * whole[i] + edge * (r[i] + lf[i]) + own * source[i])
         for i in range(nx):
-            source = rate[n, i]
-            a, b = right[r + i] + source, left[n + i]
-            whole[i] += a + b
-            right[r + i], left[n + i] = a, b + source
+            a, b, value = r[i], lf[i], source[i]
+            whole[i] += a + b + value
+            r[i], lf[i] = a + value, b + value
         if lattice.periodic:
-            _wrap(right, left, step, nt, rate, order)
-    return np.ascontiguousarray(out.T)
+            _wrap(right, left, n, nt, rate, order)
+    return out.T
 
 
 @kernel
@@ -106,20 +110,18 @@ def _gradient_by_row(lattice: Lattice, d_cones: Array) -> tuple[Array, Array, In
     for step in range(lattice.rows):
         n = lattice.rows - 1 - step
         while k >= 0 and tips[k] > n:
-            for i in range(nx):
-                whole[i] += d_cones[k, i]
+            add_times(whole, 1.0, d_cones[k])
             k -= 1
         cut = k >= 0 and tips[k] + 1 >= n
         if cut or stale:
+            others, itself = edge[used], own[used]
             for i in range(nx):
-                edge[used, i], own[used, i] = whole[i], whole[i]
+                others[i] = itself[i] = whole[i]
             for j in range(k, -1, -1):
                 if tips[j] + 1 < n:
                     break
-                edge_share, own_share = lattice.edge[j, n - tips[j]], lattice.own[j, n - tips[j]]
-                for i in range(nx):
-                    edge[used, i] += edge_share * d_cones[j, i]
-                    own[used, i] += own_share * d_cones[j, i]
+                add_times(others, lattice.edge[j, n - tips[j]], d_cones[j])
+                add_times(itself, lattice.own[j, n - tips[j]], d_cones[j])
             used += 1
         order[step], stale = used - 1, cut
     return edge, own, order
@@ -128,16 +130,15 @@ def _gradient_by_row(lattice: Lattice, d_cones: Array) -> tuple[Array, Array, In
 @kernel
 def cone_adjoint(lattice: Lattice, d_cones: Array, rate: Array, cap: float) -> None:
     """The adjoint: overwrite `rate` with the gradient in ln I, given that in the cones. It is 0 where I is capped."""
-    nt, nx, area = lattice.rows, np.uint64(lattice.cells), lattice.dx * lattice.dt
+    nt, nx, area = lattice.rows, lattice.cells, lattice.dx * lattice.dt
     edge, own, order = _gradient_by_row(lattice, np.ascontiguousarray(d_cones.T))
-    right, left, total = np.zeros(lattice.cells + nt + 1), np.zeros(lattice.cells + nt + 1), np.empty(lattice.cells)
-    for step in range(nt):
-        n, lf, r, row = np.uint64(nt - 1 - step), np.uint64(step), np.uint64(nt - step), np.uint64(order[step])
+    right, left = np.zeros(nx + nt + 1), np.zeros(nx + nt + 1)
+    for step, back in enumerate(np.arange(nt, 0, -1)):
+        r, lf, row = right[back:], left[step:], rate[back - 1]
+        others, itself = edge[order[step]], own[order[step]]
         for i in range(nx):
-            a, b, source = right[r + i], left[lf + i], edge[row, i]
-            right[r + i], left[lf + i], total[i] = a + source, b + source, a + b
-        for i in range(nx):
-            value = rate[n, i]
-            rate[n, i] = (area * value if value < cap else 0.0) * (total[i] + own[row, i])
+            a, b, source, value = r[i], lf[i], others[i], row[i]
+            row[i] = (area * value if value < cap else 0.0) * (a + b + itself[i])
+            r[i], lf[i] = a + source, b + source
         if lattice.periodic:
             _wrap(right, left, step, nt, edge, order)

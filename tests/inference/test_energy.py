@@ -8,7 +8,7 @@ from problems import X, dense, model, paper
 from scipy import stats
 
 import kjma_widgets as kjma
-from kjma_widgets._exp import exp_in_place
+from kjma_widgets._vectors import exp_in_place
 from kjma_widgets.assays.binning import cut
 from kjma_widgets.inference.linalg import skyline
 from kjma_widgets.inference.priors.basis import TimeBasis, space_basis

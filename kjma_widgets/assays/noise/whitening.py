@@ -53,14 +53,15 @@ def _along_genome(series: Indices, x: Array, white: Array) -> sparse.csr_array:
 
 def _scaled(shared: float, sd: Array, bins: Indices) -> tuple[sparse.csr_array, float]:
     """The factor within bins, and its log determinant, when all the noise has one correlation along the genome."""
-    matrix, log_det = sparse.diags_array(1 / sd, format="csr"), -np.log(sd).sum()
+    matrix, log_det = sparse.csr_array((1 / sd, np.arange(len(sd)), np.arange(len(sd) + 1))), -np.log(sd).sum()
     if shared:
         # Within a bin the covariance is now 1 + a aᵀ, whose inverse square root is 1 − shrink · a aᵀ.
         a = sparse.csr_array((shared / sd, (np.arange(len(sd)), bins)))
         root = np.sqrt(1 + (a * a).sum(axis=0))
         matrix = matrix - a @ sparse.diags_array(1 / (root * (1 + root))) @ (a.T @ matrix)
         log_det -= np.log(root).sum()
-    return sparse.csr_array(matrix), log_det
+        matrix = sparse.csr_array(matrix).sorted_indices()
+    return matrix, log_det
 
 
 def _turned(noise: Noise, seen: np.ndarray) -> tuple[sparse.csr_array, float, Indices, Array]:

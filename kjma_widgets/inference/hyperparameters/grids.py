@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,9 +33,14 @@ CLOCK = ("v", "start", "spread", "s_phase", "doubling", "avrami", "blur", "pulse
 _ORDER = (*CLOCK, "gain", "decades", "interaction", "weight", "rate", "length", "duration", "noise")
 
 
+@cache
+def _all_round(mantissas: tuple[float, ...]) -> Array:
+    return np.array([float(f"{m}e{power}") for power in range(-14, 9) for m in mantissas])
+
+
 def _round_numbers(low: float, high: float, mantissas: Array = _ROUND) -> Array:
     """Those between two limits."""
-    values = np.array([float(f"{m}e{power}") for power in range(-14, 9) for m in mantissas])
+    values = _all_round(tuple(mantissas.tolist()))
     return values[(values >= low) & (values <= high)]
 
 

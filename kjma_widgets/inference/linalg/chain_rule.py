@@ -8,6 +8,9 @@ from scipy import sparse
 from ..._checks import Array, Indices
 from ..._jit import kernel
 from ..._sparse import Rows
+from ..._vectors import add_times
+
+_NOTHING = 1e-8  # Of a derivative, as where s has fallen to 0.
 
 
 class Squares(NamedTuple):
@@ -19,19 +22,69 @@ class Squares(NamedTuple):
 
 
 @kernel
-def _chain(rows: Rows, chosen: Indices, weights: Array, jacobian: Array, first: int, nodes: int, gains: int) -> Array:
-    """√|w| F ∂(Λ, gains)/∂z for the chosen rows of F. The Jacobian starts at node `first`, of `nodes` in all."""
+def narrowed(jacobian: Array, bearing: Array, least: float) -> tuple[Array, Indices]:
+    """The columns whose squares, weighted by each node's `bearing` on the data, reach `least`; and their numbers."""
+    squares = np.zeros(jacobian.shape[1])
+    for node in range(len(jacobian)):
+        row, weight = jacobian[node], bearing[node]
+        for b in range(len(row) * (weight != 0)):
+            squares[b] += weight * row[b] * row[b]
+    kept, count = np.empty(len(squares), np.int64), 0
+    for b in range(len(squares)):
+        kept[count] = b
+        count += not squares[b] < least
+    if count > 0.9 * len(squares):
+        return jacobian, np.arange(len(squares))
+    out = np.empty((len(jacobian), count))
+    for node in range(len(jacobian)):
+        row, narrow = jacobian[node], out[node]
+        for b in range(count):
+            narrow[b] = row[np.uint64(kept[b])]
+    return out, kept[:count].copy()
+
+
+@kernel
+def _chain(rows: Rows, chosen: Indices, roots: Array, jacobian: Array, first: int, nodes: int, gains: int) -> Array:
+    """roots × F ∂(Λ, gains)/∂z for the chosen rows of F. The Jacobian starts at node `first`, of `nodes` in all."""
     width = jacobian.shape[1]
     out = np.zeros((len(chosen), width + gains))
     for a, row in enumerate(chosen):
-        root = np.sqrt(abs(weights[row]))
+        own = out[a]
         for entry in range(rows.starts[row], rows.starts[row + 1]):
-            node, value = np.int64(rows.columns[entry]), root * rows.values[entry]
+            node, value = np.int64(rows.columns[entry]), roots[a] * rows.values[entry]
             if node >= nodes:
-                out[a, width + node - nodes] += value
-                continue
-            for b in range(width):
-                out[a, b] += value * jacobian[np.uint64(node - first), b]
+                own[width + node - nodes] += value
+            elif not abs(value) < _NOTHING:
+                add_times(own, value, jacobian[node - first])
+    return out
+
+
+@kernel
+def _mixed(mix: Rows, chosen: Indices) -> tuple[Rows, Indices]:
+    """The chosen rows of a mix, with only the columns that they use; and those columns."""
+    low, high, count = len(mix.starts), -1, 0
+    for row in chosen:
+        for column in mix.columns[mix.starts[row] : mix.starts[row + 1]]:
+            low, high, count = min(low, np.int64(column)), max(high, np.int64(column)), count + 1
+    slots, needed, used = np.full(high + 1 - low, -1), np.empty(high + 1 - low, np.int64), 0
+    starts, columns, values, at = np.zeros(len(chosen) + 1, np.uint64), np.empty(count, np.uint64), np.empty(count), 0
+    for a, row in enumerate(chosen):
+        for entry in range(mix.starts[row], mix.starts[row + 1]):
+            place = np.int64(mix.columns[entry]) - low
+            if slots[place] < 0:
+                slots[place], needed[used], used = used, place + low, used + 1
+            columns[at], values[at], at = slots[place], mix.values[entry], at + 1
+        starts[a + 1] = at
+    return Rows(starts, columns, values), needed[:used].copy()
+
+
+@kernel
+def _column_squares(rows: Rows, weights: Array, columns: int) -> Array:
+    """The diagonal of Fᵀ diag(|weights|) F."""
+    out = np.zeros(columns)
+    for row in range(len(weights)):
+        for entry in range(rows.starts[row], rows.starts[row + 1]):
+            out[rows.columns[entry]] += abs(weights[row]) * rows.values[entry] ** 2
     return out
 
 
@@ -63,25 +116,29 @@ class Term:
     """One term's rows, shared out among the stretches. A row belongs to the stretch that holds its first cell."""
 
     def __init__(self, squares: Squares, nodes: int, times: int, gains: int, step: int, stretches: int) -> None:
-        self.rows, self.weights, self.mix = Rows.of(squares.rows), squares.weights, squares.mix
+        self.rows, self.weights = Rows.of(squares.rows), squares.weights
+        self.mix = None if squares.mix is None else Rows.of(squares.mix)
         self.nodes, self.times, self.gains = nodes, times, gains
-        first, last = spans(self.rows, nodes, times)
-        if self.mix is not None:
-            first, last = mixed_spans(Rows.of(self.mix), first, last)
+        (first, last), weights = spans(self.rows, nodes, times), self.weights
+        if self.mix:
+            (first, last), weights = (
+                mixed_spans(self.mix, first, last),
+                _column_squares(self.mix, weights, len(weights)),
+            )
+        self.bearing = _column_squares(self.rows, weights, nodes + gains)  # About the term's diagonal.
         self.last, owner = last, np.maximum(first, 0) // step
         order = np.argsort(owner, kind="stable")
         self.groups = np.split(order, np.searchsorted(owner[order], np.arange(1, stretches)))
 
     def block(self, stretch: int, sign: float, jacobian: Array, first_cell: int, end_cell: int) -> Array:
-        """The stretch's rows whose weights have this sign, as [row, parameter reached]."""
+        """The stretch's rows whose weights have this sign, as [row, the Jacobian's parameters and then the gains]."""
         group, where = self.groups[stretch], (first_cell * self.times, self.nodes, self.gains)
-        chosen = group[sign * self.weights[group] > 0]
+        chosen = group[sign * self.weights[group] > _NOTHING**2]
         if (self.last[chosen] >= end_cell).any():  # The kernel does not check its indices.
             raise IndexError("A row of the Hessian reaches beyond the Jacobian of its stretch.")
+        roots = np.sqrt(sign * self.weights[chosen])
         if self.mix is None or not len(chosen):
-            return _chain(self.rows, chosen, self.weights, jacobian, *where)
-        mix = self.mix[chosen]
-        needed, columns = np.unique(mix.indices, return_inverse=True)
-        parts = _chain(self.rows, needed.astype(np.int64), np.ones(len(self.weights)), jacobian, *where)
-        local = Rows.of(mix)._replace(columns=columns.astype(np.uint64))
-        return _chain(local, np.arange(len(chosen)), self.weights[chosen], parts, 0, len(parts), 0)
+            return _chain(self.rows, chosen, roots, jacobian, *where)
+        local, needed = _mixed(self.mix, chosen)
+        parts = _chain(self.rows, needed, np.ones(len(needed)), jacobian, *where)
+        return _chain(local, np.arange(len(chosen)), roots, parts, 0, len(parts), 0)

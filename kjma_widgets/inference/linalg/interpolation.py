@@ -8,9 +8,10 @@ from ..._checks import Array
 
 def _matrix(cells: Array, weights: Array, count: int) -> sparse.csr_array:
     """From [bin, term] arrays. Terms beyond the cells must have no weight."""
-    rows = np.broadcast_to(np.arange(len(cells))[:, None], cells.shape)
     kept = np.abs(weights) > 1e-6
-    return sparse.csr_array((weights[kept], (rows[kept], cells[kept].astype(int))), shape=(len(cells), count))
+    return sparse.csr_array(
+        (weights[kept], cells[kept].astype(int), np.append(0, kept.sum(axis=1).cumsum())), shape=(len(cells), count)
+    )
 
 
 def _places(x: Array, centres: Array) -> Array:

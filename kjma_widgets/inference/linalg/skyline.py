@@ -12,6 +12,7 @@ from scipy.linalg import lapack
 
 from ..._checks import Array, Indices
 from ..._jit import kernel
+from ..._vectors import add_times, dot
 
 _TILE = 96
 _NEGLIGIBLE = 1e-3  # Beside the prior's precision, which is 1.
@@ -53,16 +54,29 @@ def identity(first: Indices) -> Skyline:
 @kernel
 def add_block(matrix: Skyline, indices: Indices, block: Array, scale: float) -> None:
     """Add the lower triangle of a dense block, whose rows and columns are these ascending indices."""
-    run = 1
-    while run < len(indices) and indices[run] == indices[0] + run:
-        run += 1
+    ends, runs = np.empty(len(indices), np.int64), 0  # Of the runs of consecutive indices.
+    for b in range(1, len(indices) + 1):
+        ends[runs] = b
+        runs += b == len(indices) or indices[b] != indices[b - 1] + 1
     for a, i in enumerate(indices):
-        source, at = block[a], matrix.origin[i]
-        row = matrix.values[at + indices[0] :]
-        for b in range(min(a + 1, run)):
-            row[b] += scale * source[b]
-        for b in range(run, a + 1):
-            matrix.values[at + indices[b]] += scale * source[b]
+        source, begin = block[a], 0
+        for end in ends[:runs]:
+            if begin > a:
+                break
+            add_times(matrix.values[matrix.origin[i] + indices[begin] :], scale, source[begin : min(end, a + 1)])
+            begin = end
+
+
+@kernel
+def _zeros_before(panel: Array) -> int:
+    """How many of its first columns hold only zeros."""
+    count = panel.shape[1]
+    for row in panel:
+        zeros = 0
+        while zeros + 32 <= count and not dot(row[zeros : zeros + 32], row[zeros:]):
+            zeros += 32
+        count = zeros
+    return count
 
 
 def factorise(matrix: Skyline, pause: Callable[[], None] = lambda: None) -> bool:
@@ -72,12 +86,14 @@ def factorise(matrix: Skyline, pause: Callable[[], None] = lambda: None) -> bool
         pause()
         start = matrix.origin[top] + left
         panel = matrix.values[start : start + (end - top) * (end - left)].reshape(end - top, -1)
-        for column in range(left, top, _TILE):
-            other, other_left, inverse = done[column // _TILE]
-            shared, tile = max(left, other_left), panel[:, column - left : column - left + _TILE]
+        empty = min(_zeros_before(panel), top - left)  # The factor has zeros there too.
+        panel, left = panel[:, empty:], left + empty
+        for tile_start in range(left // _TILE * _TILE, top, _TILE):
+            (other, other_left, inverse), column = done[tile_start // _TILE], max(tile_start, left)
+            shared, tile = max(left, other_left), panel[:, column - left : tile_start + _TILE - left]
             if shared < column:
                 tile -= panel[:, shared - left : column - left] @ other[:, shared - other_left : column - other_left].T
-            tile[:] = tile @ inverse.T
+            tile[:] = tile @ inverse[column - tile_start :, column - tile_start :].T
         before, corner = panel[:, : top - left], panel[:, top - left :]
         root, failed = lapack.dpotrf(corner - before @ before.T, lower=True)
         if failed or not np.isfinite(root.diagonal()).all():
@@ -131,10 +147,8 @@ def solve_lower(factor: Factor, vector: Array) -> Array:
     """L⁻¹ vector."""
     vector = vector.copy()
     for i in range(len(vector)):
-        at, total = np.uint64(factor.origin[i]), 0.0
-        for j in range(np.uint64(factor.first[i]), np.uint64(i)):
-            total += factor.values[at + j] * vector[j]
-        vector[i] = (vector[i] - total) * factor.inverse_diagonal[i]
+        first, at = factor.first[i], factor.origin[i]
+        vector[i] = (vector[i] - dot(factor.values[at + first : at + i], vector[first:])) * factor.inverse_diagonal[i]
     return vector
 
 
@@ -144,8 +158,7 @@ def solve_upper(factor: Factor, vector: Array) -> Array:
     vector = vector.copy()
     for i in range(len(vector) - 1, -1, -1):
         at = np.uint64(factor.origin[i])
-        value = vector[i] * factor.inverse_diagonal[i]
-        vector[i] = value
+        vector[i] = value = vector[i] * factor.inverse_diagonal[i]
         for j in range(np.uint64(factor.first[i]), np.uint64(i)):
             vector[j] -= value * factor.values[at + j]
     return vector
@@ -156,7 +169,6 @@ def times_upper(factor: Factor, vector: Array) -> Array:
     """Lᵀ vector."""
     out = vector / factor.inverse_diagonal
     for i in range(len(vector)):
-        at = np.uint64(factor.origin[i])
-        for j in range(np.uint64(factor.first[i]), np.uint64(i)):
-            out[j] += vector[i] * factor.values[at + j]
+        first, at = factor.first[i], factor.origin[i]
+        add_times(out[first:], vector[i], factor.values[at + first : at + i])
     return out

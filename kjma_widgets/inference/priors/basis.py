@@ -5,6 +5,7 @@ covariance to about 1e-4. Unlike eigenvectors the bumps are local, which keeps l
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -52,6 +53,9 @@ class TimeBasis:
         return self._bumps(t) @ self.directions
 
 
+_plain_basis = lru_cache(8)(TimeBasis)
+
+
 class LevellingBasis:
     """The same for data that stop at `last`, in the middle of S phase. The functions that they see level off before.
 
@@ -75,7 +79,7 @@ class LevellingBasis:
 def time_basis(duration: float, last: float, domain: Domain, minor: float = _MINOR) -> TimeBasis | LevellingBasis:
     """That of every Gaussian-process prior. `last` is the last minute that any of the data see."""
     if domain.cut_short is None:
-        return TimeBasis(duration, last, domain.t[-1], minor)
+        return _plain_basis(duration, last, domain.t[-1], minor)
     return LevellingBasis(duration, domain.cut_short, domain.t[-1], minor, domain.seen_whole)
 
 
@@ -84,6 +88,7 @@ def functions_per_cell(length: float) -> float:
     return min(1.0, 1 / (_SPACING * length)) if length else 1.0
 
 
+@lru_cache(8)  # A scan, a search or a slider asks for the same again and again.
 def space_basis(cells: int, length: float, periodic: bool) -> sparse.csr_array:
     """[cell, function], for a length counted in cells. On a circle the covariance wraps round."""
     if length < 0.25:  # Neighbours are correlated by under 1e-6.

@@ -19,14 +19,13 @@ def _add_column(sums: Array, shift: int, column: Array, tiled: Array, r: int, sl
     for end in range(1, len(slots) + 1):
         if end < len(slots) and slots[end] == slots[end - 1] + 1:  # Only a circle's seam breaks the run.
             continue
-        spread, at, skipped = np.repeat(weights[begin:end], r), np.uint64(slots[begin] * r), np.uint64(begin * r)
+        spread, at, skipped = np.repeat(weights[begin:end], r), slots[begin] * r, begin * r
         total = np.zeros(len(spread))
         for n in range(min(len(column), len(sums) - shift - 1)):
-            amount, diagonal = column[n], np.uint64(n + 1 + shift)
-            for b in range(np.uint64(len(spread))):
-                total[b] += amount * spread[b] * tiled[n, skipped + b]
-            for b in range(np.uint64(len(spread))):
-                sums[diagonal, at + b] += total[b]
+            amount, time, diagonal = column[n], tiled[n][skipped:], sums[n + 1 + shift][at:]
+            for b in range(len(spread)):
+                total[b] = value = total[b] + amount * spread[b] * time[b]
+                diagonal[b] += value
         begin = end
 
 

@@ -12,9 +12,9 @@ from scipy.sparse.linalg import splu
 
 from ... import _checks
 from ..._checks import Array, Indices
-from ..._exp import CEILING, exp_in_place
 from ..._jit import kernel, kernel_method
 from ..._sparse import Rows
+from ..._vectors import CEILING, add_times, exp_in_place
 from ...theory.fields import Fields
 from ...theory.lattice import Lattice
 from ...theory.rates import as_rate, check_grid
@@ -101,6 +101,22 @@ class AdditivePrior(Prior):
     trend: float = 1.5
 
 
+@kernel
+def _over_time(time: Array, field: Array) -> Array:
+    """timeᵀ field, four rows at a time. BLAS is half as fast on so thin a product."""
+    out, whole = np.zeros((time.shape[1], field.shape[1])), len(field) // 4 * 4
+    for n in range(0, whole, 4):
+        f0, f1, f2, f3 = field[n], field[n + 1], field[n + 2], field[n + 3]
+        for a in range(len(out)):
+            row, t0, t1, t2, t3 = out[a], time[n, a], time[n + 1, a], time[n + 2, a], time[n + 3, a]
+            for i in range(len(row)):
+                row[i] += t0 * f0[i] + t1 * f1[i] + t2 * f2[i] + t3 * f3[i]
+    for n in range(whole, len(field)):
+        for a in range(len(out)):
+            add_times(out[a], time[n, a], field[n])
+    return out
+
+
 class FieldKernel(NamedTuple):
     """See `RateModel.kernel`."""
 
@@ -131,7 +147,7 @@ class FieldKernel(NamedTuple):
 
     @kernel_method
     def add_gradient(self, z: Array, by_log_rate: Array, gradient: Array) -> None:
-        by_cell, space = by_log_rate.T @ self.time, self.space
+        by_cell, space = _over_time(self.time, by_log_rate).T, self.space
         if self.dense.size:
             out = self.dense.T @ by_cell
         else:
@@ -148,16 +164,37 @@ class FieldKernel(NamedTuple):
 def _add_hessian(field: FieldKernel, by_log_rate: Array, matrix: Skyline) -> None:
     """Add the Hessian's term from the curvature of I = exp(ln I)."""
     r, space = field.time.shape[1], field.space
-    for i in range(by_log_rate.shape[1]):
-        block = (field.time.T * by_log_rate[:, i]) @ field.time
+    pairs = np.empty((len(field.time), r * r))
+    for n in range(len(pairs)):
+        for a in range(r * r):
+            pairs[n, a] = field.time[n, a // r] * field.time[n, a % r]
+    blocks = by_log_rate.T @ pairs
+    if field.dense.size:  # Every cell has every function, so the sum over cells is one product.
+        count = field.dense.shape[1]
+        both = np.empty((count * (count + 1) // 2, len(blocks)))
+        for j in range(count):
+            for other_j in range(j + 1):
+                for i in range(len(blocks)):
+                    both[j * (j + 1) // 2 + other_j, i] = field.dense[i, j] * field.dense[i, other_j]
+        summed = both @ blocks
+        for j in range(count):
+            for other_j in range(j + 1):
+                _add_pair(matrix, field.scale, r, j, other_j, 1.0, summed[j * (j + 1) // 2 + other_j])
+        return
+    for i in range(len(blocks)):
         for one in range(space.starts[i], space.starts[i + 1]):
             for other in range(space.starts[i], one + np.uint64(1)):
                 j, other_j = np.int64(space.columns[one]), np.int64(space.columns[other])
-                for a in range(r):
-                    weight = space.values[one] * space.values[other] * field.scale[j * r + a]
-                    at = np.uint64(matrix.origin[j * r + a] + other_j * r)
-                    for b in range(np.uint64(a + 1 if j == other_j else r)):
-                        matrix.values[at + b] += weight * field.scale[np.uint64(other_j * r) + b] * block[a, b]
+                _add_pair(matrix, field.scale, r, j, other_j, space.values[one] * space.values[other], blocks[i])
+
+
+@kernel
+def _add_pair(matrix: Skyline, scale: Array, r: int, j: int, other: int, weight: float, block: Array) -> None:
+    """Add a flat block [time function, time function] where two space functions meet, below the diagonal."""
+    for a in range(r):
+        at, own = matrix.origin[j * r + a] + other * r, weight * scale[j * r + a]
+        for b in range(a + 1 if j == other else r):
+            matrix.values[np.uint64(at + b)] += own * scale[np.uint64(other * r + b)] * block[np.uint64(a * r + b)]
 
 
 class FieldExpansion(NamedTuple):
@@ -182,6 +219,15 @@ class FieldExpansion(NamedTuple):
 
     def arrays(self) -> dict[str, Array]:
         return {"time_basis{}": self.time} | {f"space_basis{{}}_{part}": getattr(self.space, part) for part in _CSR}
+
+
+def _ridge(space: Any, values: Array) -> Array:
+    """Regress values [cell, anything] on functions in space, which are an array or a sparse matrix."""
+    overlap = space.T @ space
+    ridge = 1e-3 * abs(overlap).sum(axis=0).max()
+    if isinstance(space, np.ndarray):
+        return np.linalg.solve(overlap + ridge * np.eye(len(overlap)), space.T @ values)
+    return splu(sparse.csc_array(overlap + ridge * sparse.eye_array(space.shape[1]))).solve(space.T @ values)
 
 
 def with_constant(space: sparse.csr_array) -> sparse.csr_array:
@@ -276,9 +322,9 @@ class Field(RateModel, prior=Prior):
         """Plausible parameters for about this ln I, by ridge regression on each axis in turn."""
         local, rest = self.local, log_rate - self.field.log_rate
         shared = rest.mean(axis=1, keepdims=True) if local is not self.space else np.zeros((len(rest), 1))
-        overlap = sparse.csc_array(local.T @ local)
-        overlap += 1e-3 * abs(overlap).sum(axis=0).max() * sparse.eye_array(local.shape[1], format="csc")
-        own = splu(overlap).solve(local.T @ self._in_time(rest - shared, 0).T)
+        own = _ridge(
+            self.field.dense[:, : local.shape[1]] if self.field.dense.size else local, self._in_time(rest - shared, 0).T
+        )
         return np.r_[own.ravel(), self._in_time(shared, -1).ravel()][: self.size]
 
     def coefficients(self, z: Array, rng: np.random.Generator | None) -> Array:

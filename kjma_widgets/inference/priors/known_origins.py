@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse, special
 
 from ..._checks import Array, Indices
-from ..._exp import CEILING, exp_in_place
 from ..._jit import kernel, kernel_method
 from ..._sparse import Rows
+from ..._vectors import CEILING, exp_in_place
 from ...constants import KNOWN_REACH, LICENSING, LICENSING_SD
 from ...theory.fields import Fields
 from ...theory.lattice import Lattice

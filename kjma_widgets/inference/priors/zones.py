@@ -13,8 +13,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from ... import _checks
 from ..._checks import Array, Indices
-from ..._exp import CEILING
 from ..._jit import kernel, kernel_method
+from ..._vectors import CEILING
 from ...theory.fields import Fields
 from ...theory.lattice import Lattice, cone
 from ..domain import Domain

@@ -16,7 +16,7 @@ from . import metric
 
 _WINDOWS = (0.07, 0.2, 0.46, 0.85)  # Shares of the warm-up after which the metric is renewed.
 _CURVATURES = 10  # Averaged in each window; or fewer, where that many would cost much more than the window's draws.
-_GRADIENTS = 40  # What they may cost, per draw.
+_GRADIENTS = 15  # What they may cost, per draw.
 
 
 class Draw(NamedTuple):

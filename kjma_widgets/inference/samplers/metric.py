@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..._checks import Array, Indices
 from ..._jit import kernel
+from ..._vectors import add_times, dot
 from ..linalg.skyline import Factor, solve_lower, solve_upper, times_upper
 
 _PIECE = 400  # Whitened coordinates are local, so a long chromosome is widened piece by piece.
@@ -52,16 +53,12 @@ def _widen(metric: Metric, vector: Array) -> Array:
     """W vector."""
     out = vector.copy()
     for piece in range(len(metric.gains)):
-        low, high = np.uint64(metric.cuts[piece]), np.uint64(metric.cuts[piece + 1])
+        low, high = metric.cuts[piece], metric.cuts[piece + 1]
         for k in range(len(metric.directions)):
             if metric.gains[piece, k] == 0:
                 break
-            amount = 0.0
-            for j in range(low, high):
-                amount += metric.directions[k, j] * vector[j]
-            amount *= metric.gains[piece, k]
-            for j in range(low, high):
-                out[j] += amount * metric.directions[k, j]
+            direction = metric.directions[k][low:high]
+            add_times(out[low:], metric.gains[piece, k] * dot(direction, vector[low:]), direction)
     return out
 
 

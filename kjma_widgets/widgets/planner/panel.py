@@ -89,5 +89,8 @@ class PlanPanel(Panel[PlanState]):
         about = "The share by which its band would narrow"
         self._extra.show(
             {f"The best sample to add to experiment {count}": "", "Polarity": about, "Trep": about},
-            [[sample, f"{-polarity:z.0%}", f"{-trep:z.0%}"] for sample, polarity, trep, _ in latest.extra.values[:_BEST]],
+            [
+                [sample, f"{-polarity:z.0%}", f"{-trep:z.0%}"]
+                for sample, polarity, trep, _ in latest.extra.values[:_BEST]
+            ],
         )

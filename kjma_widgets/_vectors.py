@@ -1,0 +1,57 @@
+"""Loops over flat arrays that vectorise. The library's exp and log do not, and would be most of a gradient."""
+
+import math
+
+import numpy as np
+
+from ._checks import Array
+from ._jit import kernel
+
+CEILING = math.log(1e6)  # Rates stop here rather than overflow. A cell at this rate replicates at once anyway.
+FLOOR = -100.0  # Below this the result is exactly 0, which keeps slow subnormal numbers out of later products.
+_ROOT_HALF = 0x3FE6A09E667F3BCD  # The bits of √½.
+
+
+@kernel
+def exp_in_place(values: Array, shift: float, ceiling: float) -> None:
+    """exp(min(values + shift, ceiling)) of a flat array, to a relative error near 1e-13. NaN stays NaN."""
+    for i in range(len(values)):
+        x = values[i] + shift
+        x = ceiling if x > ceiling else x
+        k = np.floor((x if x > FLOOR else FLOOR) * 1.4426950408889634 + 0.5)
+        r = x - k * 0.6931471805599453
+        p = 1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880 + r * (1 / 3628800))))
+        p = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * p)))))
+        power_of_two = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
+        values[i] = 0.0 if x < FLOOR else p * power_of_two
+
+
+@kernel
+def log_in_place(values: Array) -> None:
+    """The logarithm of a flat array, to about 1e-15. Subnormal numbers count as 0."""
+    for i in range(len(values)):
+        x = values[i]
+        k = (np.float64(x).view(np.int64) - _ROOT_HALF) >> 52
+        m = np.int64(np.float64(x).view(np.int64) - (k << 52)).view(np.float64)  # From √½ to √2.
+        r = (m - 1) / (m + 1)
+        q = r * r
+        p = 1 / 9 + q * (1 / 11 + q * (1 / 13 + q * (1 / 15 + q * (1 / 17 + q * (1 / 19)))))
+        y = np.int32(k) * 0.6931471805599453 + 2 * r * (1 + q * (1 / 3 + q * (1 / 5 + q * (1 / 7 + q * p))))
+        y = y if x < np.inf else x
+        values[i] = np.nan if x < 0 else -np.inf if x < 2.3e-308 else y
+
+
+@kernel
+def add_times(total: Array, factor: float, values: Array) -> None:
+    """Add factor × values to the start of `total`."""
+    for i in range(len(values)):
+        total[i] += factor * values[i]
+
+
+@kernel
+def dot(first: Array, second: Array) -> float:
+    """Over the length of the first."""
+    total = 0.0
+    for i in range(len(first)):
+        total += first[i] * second[i]
+    return total
