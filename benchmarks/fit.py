@@ -1,4 +1,4 @@
-"""The MAP fit beside the baseline's, and how it scales with length. One core, after compilation."""
+"""The MAP fit beside the baseline's, and how it scales with length and with samples. One core, after compilation."""
 
 import tracemalloc
 
@@ -48,7 +48,26 @@ def scaling():
     print("  time grows {:.1f} times, memory {:.1f} times".format(*np.divide(rows[1], rows[0])))
 
 
+def samples():
+    """A real culture's model, whose noise is shared between samples. The hyperparameters are given, and then chosen."""
+    truth, rows = kjma.forward(kjma.examples.yeast_like()), []
+    for count in (7, 70):
+        times = np.linspace(25, 55, count)
+        noise = kjma.Noise(0.025, relative=True, shared=0.025, correlation=17, drift=0.02, serial=0.6, tails=8)
+        made = kjma.observe(truth, times - 20, noise, seed=0)
+        data = kjma.TimeCourse(made.unreplicated.values, times, made.x, culture=True)
+        given = {"v": 2.0, "noise": noise, "prior": kjma.AdditivePrior(1e-4, 1, 3, 20, 0.5), "start": 20, "spread": 2}
+        calls = (
+            lambda data=data, given=given: kjma.Model(data, **given).fit(progress=False),
+            lambda data=data: kjma.invert(data, jobs=1, progress=False),
+        )
+        rows.append((seconds(calls[0]), seconds(calls[1], repeats=1 + (count == 7))))
+        print(f"{count} samples: a fit {rows[-1][0]:.2f} s, and invert with no options {rows[-1][1]:.0f} s", flush=True)
+    print("  these grow {:.1f} and {:.1f} times".format(*np.divide(rows[1], rows[0])))
+
+
 if __name__ == "__main__":
     with threadpool_limits(1):
         beside_the_baseline()
         scaling()
+        samples()

@@ -5,7 +5,6 @@ Usage: KJMA_DATA=... python benchmarks/genome.py [FOLDER]. The results are kept 
 
 import common  # isort: skip
 import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -20,17 +19,9 @@ BASELINE = [sys.executable, common.HERE / "baseline/plain_yeast.py"]
 SUM = "1.5,4,1,20,3e-4,15,3,1,0.1"
 
 
-def cost(command):
-    """CPU seconds and peak GB. One BLAS thread, since more would only spend the baseline's time in waiting."""
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        sys.exit(f"This failed: {' '.join(map(str, command))}")
-    return {"CPU s": usage.ru_utime + usage.ru_stime, "GB": usage.ru_maxrss / 2**20}
-
-
 def main(folder):
-    cost([*MULLER, "--chrom", "chr1", "--v", "2", "--draws", "10", "--out", folder / "compile"])
+    common.one_core()
+    common.cost([*MULLER, "--chrom", "chr1", "--v", "2", "--draws", "10", "--out", folder / "compile"])
     commands = {
         "smoothing": lambda out: [*BASELINE, out, "smooth"],
         "baseline": lambda out: [*BASELINE, out, SUM],
@@ -40,7 +31,7 @@ def main(folder):
     }
     rows = {}
     for name, make in commands.items():
-        rows[name] = cost(make(folder / name)) | score_yeast.scores(folder / name)
+        rows[name] = common.cost(make(folder / name)) | score_yeast.scores(folder / name)
         print(name, {key: round(float(value), 3) for key, value in rows[name].items()}, flush=True)
     table = pd.DataFrame(rows)
     table.loc["beside the baseline"] = table.loc["CPU s"] / table.loc["CPU s", "baseline"]

@@ -2,14 +2,13 @@
 
 import math
 import numbers
-import os
 from contextvars import ContextVar
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
+
+from . import _host
 
 Array = NDArray[Any]  # Of float64. NumPy's stubs lose that in too many operations to insist on it.
 Indices = NDArray[np.int64]
@@ -99,26 +98,10 @@ def generator(seed: Any) -> np.random.Generator:
     return np.random.default_rng(None if seed is None else count("seed", seed, 0))
 
 
-def cores() -> int:
-    """Those that this process may use, which on a cluster are fewer than the machine has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _memory_limit() -> float:
-    """The machine's memory, or the container's share of it, as on Binder."""
-    limit = float(psutil.virtual_memory().total)
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        try:
-            limit = min(limit, float(Path("/sys/fs/cgroup", name).read_text()))
-        except (OSError, ValueError):
-            continue
-    return limit
-
-
 def memory(what: str, values: float, cure: str) -> None:
     """Refuse a job that would hold more double-precision values than fit in memory."""
     needed = 8 * values
-    if needed > 1e8 and needed > 0.8 * (limit := _memory_limit()):
+    if needed > 1e8 and needed > 0.8 * (limit := _host.memory()):
         raise ValueError(
             f"{what} is too large: it needs about {needed / 1e9:,.1f} GB of memory, "
             f"and this computer has {limit / 1e9:,.1f} GB. {cure}"

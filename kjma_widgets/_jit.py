@@ -8,13 +8,14 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from filelock import FileLock, Timeout
 from numba.core import event, types
 from numba.core.typing import templates
 from numba.extending import infer_getattr, lower_builtin
@@ -28,6 +29,7 @@ OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"
 
 
 _PACKAGE = Path(__file__).parent
+_PATIENCE = 30  # Seconds to wait for the cache, before doing without it.
 
 
 @cache
@@ -85,15 +87,33 @@ def kernel(function: F) -> F:
         compiled: Any = numba.njit(cache=folder is not None, **OPTIONS)(function)
     finally:
         config.CACHE_DIR = before
-    if save := getattr(getattr(compiled, "_cache", None), "save_overload", None):
-        compiled._cache.save_overload = partial(_unless_full, save)
+    for name in ("load_overload", "save_overload") if folder else ():
+        if call := getattr(getattr(compiled, "_cache", None), name, None):
+            setattr(compiled._cache, name, partial(_in_turn, f"{folder}/lock", call))
     return cast(F, compiled)
 
 
-def _unless_full(save: Callable[..., None], *arguments: Any) -> None:
-    """Numba lets a full disk or quota stop the call, though the kernel is ready and only its copy is lost."""
-    with suppress(OSError):
-        save(*arguments)
+def _in_turn(lock: str, call: Callable[..., Any], *arguments: Any) -> Any:
+    """Use the cache while no other process does: two that save at once can file one kernel under another's types.
+
+    Numba also lets a full disk or quota stop the call, though the kernel is ready and only its copy is lost.
+    """
+    with ExitStack() as held, suppress(OSError):
+        try:
+            held.enter_context(FileLock(lock, _PATIENCE))
+        except Timeout:
+            return None
+        except (OSError, NotImplementedError):  # Some network file systems have no locks.
+            pass
+        return call(*arguments)
+
+
+def specialised(compiled: Any, *examples: Any) -> Callable[..., Any]:
+    """A kernel for arguments of exactly these types. It spares each call the typing of named tuples, which is slow."""
+    if cast(Any, numba.config).DISABLE_JIT:
+        return compiled
+    signature = tuple(map(numba.typeof, examples))
+    return compiled.overloads[signature].entry_point if signature in compiled.overloads else compiled.compile(signature)
 
 
 _methods: set[str] = set()

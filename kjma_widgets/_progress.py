@@ -3,9 +3,11 @@
 import sys
 import threading
 import time
-from collections.abc import Callable
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, wait
+from typing import Any, Self, TypeVar
 
+T = TypeVar("T")
 Progress = bool | Callable[[float, str], object]
 
 _INTERVAL = 0.05  # Seconds between reports. Jupyter drops messages above 1,000 a second.
@@ -14,6 +16,14 @@ _DELAY = 0.5  # A call that ends sooner shows no bar.
 
 class Cancelled(Exception):
     """Unwinds a cancelled call as far as the place that keeps what it has so far."""
+
+
+def patient_map(pool: Executor, work: Callable[..., T], *arguments: Iterable[Any]) -> Iterator[T]:
+    """A pool's `map`. It waits a little at a time, since on Windows Ctrl-C cannot break a wait without a timeout."""
+    futures = [pool.submit(work, *own) for own in zip(*arguments, strict=True)]
+    while wait(futures, _INTERVAL).not_done:
+        pass
+    return (future.result() for future in futures)
 
 
 class Task:

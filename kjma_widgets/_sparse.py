@@ -30,6 +30,24 @@ class Rows(NamedTuple):
         return cls(matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint64), matrix.data.astype(float))
 
 
+@kernel
+def each_times(matrix: Rows, vectors: Array) -> Array:
+    """[vector, row]: the product with each of a few vectors. Five at a time, their sums stay in registers."""
+    count, out = len(vectors), np.empty((len(vectors), len(matrix.starts) - 1))
+    for a in range(0, count, 5):
+        b, c, d, e = min(a + 1, count - 1), min(a + 2, count - 1), min(a + 3, count - 1), min(a + 4, count - 1)
+        va, vb, vc, vd, ve = vectors[a], vectors[b], vectors[c], vectors[d], vectors[e]
+        for row in range(out.shape[1]):
+            ta = tb = tc = td = te = 0.0
+            entry, end = matrix.starts[row], matrix.starts[row + 1]
+            while entry < end:
+                value, j = matrix.values[entry], matrix.columns[entry]
+                ta, tb, tc = ta + value * va[j], tb + value * vb[j], tc + value * vc[j]
+                td, te, entry = td + value * vd[j], te + value * ve[j], entry + np.uint64(1)
+            out[a, row], out[b, row], out[c, row], out[d, row], out[e, row] = ta, tb, tc, td, te
+    return out
+
+
 class Runs(NamedTuple):
     """A matrix as runs of entries down its diagonals, whose products with a vector vectorise.
 
@@ -54,7 +72,7 @@ def _runs(matrix: Rows, order: Indices, places: Indices, columns: Indices) -> tu
     """An entry carries on the run of the one that is as far from the end of the row above, if it lines up."""
     count = len(matrix.values)
     table, firsts, run_of = np.empty((count, 6), np.int64), np.empty(count), np.empty(count, np.int64)
-    runs = above_begin = above_end = 0
+    runs, above_begin, above_end = 0, np.int64(0), np.int64(0)
     for k, old in enumerate(order):
         row, begin, end = places[k], np.int64(matrix.starts[old]), np.int64(matrix.starts[old + 1])
         near = row - places[k - 1] <= _WIDEST

@@ -55,3 +55,19 @@ def dot(first: Array, second: Array) -> float:
     for i in range(len(first)):
         total += first[i] * second[i]
     return total
+
+
+@kernel
+def thin_product(left: Array, right: Array) -> Array:
+    """left @ right, where `left` has few rows. BLAS spends as long on packing them as on the sums."""
+    out, whole = np.zeros((len(left), right.shape[1])), len(right) // 4 * 4
+    for a in range(0, whole, 4):
+        f0, f1, f2, f3 = right[a], right[a + 1], right[a + 2], right[a + 3]
+        for n in range(len(left)):
+            row, t0, t1, t2, t3 = out[n], left[n, a], left[n, a + 1], left[n, a + 2], left[n, a + 3]
+            for i in range(len(row)):
+                row[i] += t0 * f0[i] + t1 * f1[i] + t2 * f2[i] + t3 * f3[i]
+    for a in range(whole, len(right)):
+        for n in range(len(left)):
+            add_times(out[n], left[n, a], right[a])
+    return out

@@ -59,9 +59,10 @@ def yeast_time_course() -> list[_Path]:
     They hold the copy number in each kb of the genome (sacCer3), at seven times from 25 to 90 minutes after a culture
     was released into the cell cycle. If you use them, cite Müller et al. 2014, whose data they are (GEO GSE48212).
 
-    The 1.3 MB come from a copy in the GitHub repository amissarova/Mendoza__ReplicationEvolution, pinned by commit and
-    SHA-256, and are kept in the user's cache folder. If the environment variable ``KJMA_MULLER_FILES`` names a folder,
-    the files are taken from there and nothing is downloaded.
+    The 1.3 MB come from GEO, or failing that from a copy in the GitHub repository
+    amissarova/Mendoza__ReplicationEvolution. They are checked by SHA-256, and are kept in the user's cache folder. If
+    the environment variable ``KJMA_MULLER_FILES`` names a folder, the files are taken from there and nothing is
+    downloaded.
 
     Returns
     -------

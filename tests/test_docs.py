@@ -90,7 +90,8 @@ def test_no_page_has_code_that_is_not_run():
     pages = [
         page for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")] if "```python" in page.read_text("utf-8")
     ]
-    assert not [page.name for page in pages if f'{page.name}"' not in Path(__file__).read_text("utf-8")]
+    tests = Path(__file__).read_text("utf-8") + (ROOT / "tests/pipeline/test_cluster.py").read_text("utf-8")
+    assert not [page.name for page in pages if f'{page.name}"' not in tests]
 
 
 def test_the_commands_that_simulate_and_fit_and_the_workbench_on_their_result(tmp_path, monkeypatch):
@@ -123,11 +124,6 @@ def test_each_way_to_read_files(real_data, tmp_path, monkeypatch):
     read = [eval(line.removeprefix("data = "), {"kjma": kjma}) for line in block.splitlines()]
     kinds = [type(next(iter(genome.values()))).__name__ for genome in read]
     assert kinds == [*3 * ["TimeCourse"], "CopyNumber", "Joint", "TimeCourse"]
-
-
-def test_the_slurm_script_which_needs_a_cluster_at_least_parses():
-    (block,) = blocks("docs/command-line.md")
-    assert "--scheduler" in compile(block, "command-line.md", "exec").co_consts
 
 
 def test_the_new_assay_is_the_one_that_is_tested_and_recovers_the_program():

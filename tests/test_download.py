@@ -1,6 +1,7 @@
 """The download of the yeast time course. Every test here points it at a server on this machine, with made-up files."""
 
 import functools
+import gzip
 import hashlib
 import socket
 import threading
@@ -30,7 +31,9 @@ def offline(monkeypatch, tmp_path):
     monkeypatch.setattr(platformdirs, "user_cache_path", lambda name, **_: tmp_path / "cache" / name)
     with socket.socket() as held:
         held.bind(("127.0.0.1", 0))
-        monkeypatch.setattr(_download, "ADDRESS", f"http://127.0.0.1:{held.getsockname()[1]}/")
+        for name in "GEO", "MIRROR":
+            monkeypatch.setattr(_download, name, f"http://127.0.0.1:{held.getsockname()[1]}/")
+        monkeypatch.setattr(_download, "PAUSES", (0, 0))
         yield held
 
 
@@ -46,7 +49,7 @@ def folder(monkeypatch, tmp_path):
 
 @pytest.fixture
 def server(monkeypatch, folder):
-    asked = []
+    asked, busy = [], []
 
     class Handler(SimpleHTTPRequestHandler):
         def log_message(self, *_):
@@ -54,12 +57,12 @@ def server(monkeypatch, folder):
 
         def do_GET(self):
             asked.append(self.path[1:])
-            super().do_GET()
+            self.send_error(busy.pop()) if busy else super().do_GET()
 
     with ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Handler, directory=folder)) as httpd:
         threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
-        monkeypatch.setattr(_download, "ADDRESS", f"http://127.0.0.1:{httpd.server_port}/")
-        yield SimpleNamespace(folder=folder, asked=asked)
+        monkeypatch.setattr(_download, "MIRROR", f"http://127.0.0.1:{httpd.server_port}/")
+        yield SimpleNamespace(folder=folder, asked=asked, busy=busy)
         httpd.shutdown()
 
 
@@ -73,6 +76,17 @@ def test_the_files_land_in_the_cache_and_can_be_read(server, tmp_path):
     assert kjma.read(paths)["chrI"].unreplicated.values.tolist() == [[1.0, 0.75, 1.0], [0.5, 0.0, 0.25]]
 
 
+def test_geo_is_asked_first_and_again_if_it_is_busy(server, monkeypatch):
+    name, content = "GSM1234567_wt_20min.wig", FILES["wt_20min.wig"]
+    (path := server.folder / f"GSM1234nnn/GSM1234567/suppl/{name}.gz").parent.mkdir(parents=True)
+    path.write_bytes(gzip.compress(content))
+    monkeypatch.setattr(_download, "SHA256", {name: hashlib.sha256(content).hexdigest()})
+    monkeypatch.setattr(_download, "GEO", _download.MIRROR)
+    server.busy += [503, 429]
+    assert kjma.examples.yeast_time_course()[0].read_bytes() == content
+    assert server.asked == 3 * [path.relative_to(server.folder).as_posix()]
+
+
 def test_only_what_is_missing_or_damaged_is_downloaded_again(server):
     paths = kjma.examples.yeast_time_course()
     server.asked.clear()
@@ -84,19 +98,19 @@ def test_only_what_is_missing_or_damaged_is_downloaded_again(server):
 
 def test_a_download_with_the_wrong_checksum_is_not_kept(server, tmp_path):
     (server.folder / "wt_40min.wig").write_text("<html>Please sign in.</html>")
-    with pytest.raises(ConnectionError, match=r"wt_40min\.wig has the wrong SHA-256"):
+    with pytest.raises(ConnectionError, match=r"wt_40min\.wig from .*the wrong SHA-256"):
         kjma.examples.yeast_time_course()
     assert [path.name for path in cached(tmp_path)] == ["wt_20min.wig"]
 
 
 def test_a_file_that_the_server_lacks_is_named(server):
     (server.folder / "wt_40min.wig").unlink()
-    with pytest.raises(ConnectionError, match=r"wt_40min\.wig: 404"):
+    with pytest.raises(ConnectionError, match=r"wt_40min\.wig from .*error 404"):
         kjma.examples.yeast_time_course()
 
 
 def test_offline_it_says_what_to_do(tmp_path):
-    with pytest.raises(ConnectionError, match="Check the connection, or set KJMA_MULLER_FILES"):
+    with pytest.raises(ConnectionError, match=r"check the connection.*or set KJMA_MULLER_FILES"):
         kjma.examples.yeast_time_course()
     assert not cached(tmp_path)
 
@@ -104,9 +118,8 @@ def test_offline_it_says_what_to_do(tmp_path):
 def test_a_server_that_never_answers_is_given_up_on(offline, monkeypatch):
     offline.listen()
     monkeypatch.setattr(_download, "TIMEOUT", 0.1)
-    with pytest.raises(ConnectionError) as caught:
+    with pytest.raises(ConnectionError, match="check the connection"):
         kjma.examples.yeast_time_course()
-    assert "read timeout=0.1" in str(caught.value.__cause__)
 
 
 def test_a_cache_that_cannot_be_made_is_not_blamed_on_the_network(server, tmp_path):

@@ -20,6 +20,7 @@ from kjma_widgets.cli import lab
 ROOT = Path(__file__).parent.parent
 BINDER = ROOT / "binder"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+EXTRAS = "app", "arviz", "cluster"
 
 
 def plain(requirement):
@@ -41,7 +42,7 @@ def test_all_that_the_package_and_the_notebooks_import_is_declared_with_a_lower_
         sources += [re.sub(r"(?m)^%.*", "", "".join(cell["source"])) for cell in cells if cell["cell_type"] == "code"]
     modules = {name for source in sources for name in imported(source)} - sys.stdlib_module_names - {"kjma_widgets"}
 
-    required = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["cluster"]
+    required = PROJECT["dependencies"] + [line for extra in EXTRAS for line in PROJECT["optional-dependencies"][extra]]
     declared, providers = {plain(line) for line in required if ">=" in line}, packages_distributions()
     assert "numba" in modules and len(declared) == len(required)
     assert not {name for name in modules if declared.isdisjoint(map(plain, providers.get(name, ())))}
@@ -56,7 +57,7 @@ def test_binder_opens_the_workbench_with_the_settings_of_kjma_lab():
     notebook = config.LabApp.default_url.removeprefix("/lab/tree/")
     layout = json.loads((BINDER / "workspace.json").read_text())["data"]
     assert (ROOT / notebook).is_file() and layout[f"notebook:{notebook}"]["data"]["path"] == notebook
-    assert config.ServerApp.tornado_settings.get_value({"host's": 1}) == {"host's": 1} | lab.TORNADO_SETTINGS
+    assert config.ServerApp.kernel_websocket_connection_class == lab.CONNECTION
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs bash")

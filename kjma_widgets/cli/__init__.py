@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .._checks import COMMAND_LINE
+from .._extras import needing
 from .._version import __version__
 from ..formats.access import as_path
 from . import compare, inspect, invert, plot, simulate
@@ -59,7 +60,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             return open_lab(others)
         if args.command == "app":
-            from .app import open_app
+            with needing("app", "kjma app", "voila"):
+                from .app import open_app
 
             return open_app(others)
         if others:

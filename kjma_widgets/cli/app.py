@@ -18,8 +18,9 @@ from voila.app import Voila
 
 from .._download import SETTING
 from ..formats.access import NO_SERVER_FILES, as_path
-from .lab import TORNADO_SETTINGS, prefer_own_kernel
+from .lab import prefer_own_kernel
 from .lab_socket import PromptConnection
+from .precompile import compiling_ahead
 
 _TEMPLATES = Path(__file__).parent.parent / "widgets" / "app"  # Laid out as one of Jupyter's data folders.
 _ABANDONED = 3600  # Seconds for which a kernel outlives a page that went away without saying so.
@@ -74,7 +75,6 @@ def _settings(notebook: Path) -> Config:
             "notebook_path": str(notebook),
             "ip": "localhost",
             "auto_token": True,
-            "tornado_settings": TORNADO_SETTINGS,
             "kernel_websocket_connection_class": _PageConnection,
             "config_file_paths": [],  # Or a voila.py that happens to lie in the user's folder would be run.
         },
@@ -125,7 +125,8 @@ def open_app(voila_args: list[str]) -> int:
             asyncio.set_event_loop(loop := asyncio.new_event_loop())
             loop.call_soon(_open_browser, app, folder)  # The loop starts once a port has been found.
         try:
-            app.start()
+            with compiling_ahead():
+                app.start()
         except SystemExit:  # It has said that no port is free.
             return 1
     return 0

@@ -5,11 +5,11 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from .precompile import compiling_ahead
+
 _PACKAGE = Path(__file__).parent.parent
 _FOLDER = "kjma-tutorials"
 
-# At the default of 10 MB, a larger upload vanishes without a word.
-TORNADO_SETTINGS = {"websocket_max_message_size": 512 * 2**20}
 CONNECTION = "kjma_widgets.cli.lab_socket.PromptConnection"
 EXTENSIONS = _PACKAGE / "widgets" / "labextensions"
 
@@ -41,7 +41,6 @@ def lab_options(folder: Path, jupyter_args: list[str]) -> list[str]:
         ("--ServerApp.ip", "--ip"): "localhost",
         ("--ServerApp.root_dir", "--notebook-dir"): folder,
         ("--ServerApp.allow_root", "--allow-root"): True,
-        ("--ServerApp.tornado_settings",): TORNADO_SETTINGS,
         ("--ServerApp.kernel_websocket_connection_class",): CONNECTION,
         ("--LabApp.default_url",): "/lab/tree/workbench.ipynb",
         ("--LabApp.extra_labextensions_path",): EXTENSIONS,
@@ -72,10 +71,11 @@ def open_lab(jupyter_args: list[str]) -> int:
     copy_tutorials(folder)
     prefer_own_kernel()
 
-    from jupyterlab.labapp import LabApp
-
     try:
-        LabApp.launch_instance(lab_options(folder, jupyter_args))
+        with compiling_ahead():
+            from jupyterlab.labapp import LabApp
+
+            LabApp.launch_instance(lab_options(folder, jupyter_args))
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
     return 0

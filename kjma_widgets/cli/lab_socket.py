@@ -6,6 +6,7 @@ from typing import Any
 
 from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
 
+_LARGEST = 512 * 2**20  # Bytes in a message. At the default of 10 MB, a larger upload vanishes without a word.
 _BRIEF = 0.2  # Seconds. A widget's callback that ends sooner never shows the kernel as busy.
 
 
@@ -21,7 +22,7 @@ def _widget_status(message: list[Any]) -> tuple[str, str] | None:
 
 
 class PromptConnection(ZMQChannelsWebsocketConnection):
-    """Keeps painting quick in two ways.
+    """Takes large uploads, and keeps painting quick in two ways.
 
     It sends each message at once, where TCP would hold a frame back for up to 40 ms. And it leaves out the "busy" of a
     brief callback, which JupyterLab spends about as long on as on the frame itself.
@@ -30,6 +31,9 @@ class PromptConnection(ZMQChannelsWebsocketConnection):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._held: dict[str, asyncio.TimerHandle] = {}
+        # Set here, since hosts such as mybinder.org replace the whole of `tornado_settings`.
+        if (handler := options.get("websocket_handler")) is not None:
+            handler.settings.setdefault("websocket_max_message_size", _LARGEST)
 
     def connect(self) -> Any:
         handler: Any = self.websocket_handler

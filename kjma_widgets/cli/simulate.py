@@ -3,7 +3,6 @@
 import argparse
 import json
 import os
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +20,7 @@ from ..io.detect import circles
 from ..io.detect.samples import TRUTH
 from ..pipeline.simulated_genome import MOST_NOISE, Chromosome, Population, designed, fitted, noise_at, yeast_like
 from .read_options import minutes
+from .terminal import quoted
 
 _PREFIX = "simulated_"
 _TRACKS = {
@@ -152,8 +152,8 @@ def _command(out: Path, population: Population, data: dict[str, dict[str, Assay]
     """No file says whether a chromosome is a circle, or where it ends."""
     ends = next(iter(population.chromosomes.values())).ends
     shape = " --circular" if ends == "periodic" else " --linear" if circles.shown_by(list(data.values())) else ""
-    shape += f" --chrom-sizes {shlex.quote(str(out / _SIZES))}" * (ends == "closed")
-    return f"kjma invert {shlex.quote(str(out / _PREFIX))}*{shape} --out {shlex.quote(f'{out.resolve().name}-fit')}"
+    shape += f" --chrom-sizes {quoted(out / _SIZES)}" * (ends == "closed")
+    return f"kjma invert {quoted(out / _PREFIX, '*')}{shape} --out {quoted(f'{out.resolve().name}-fit')}"
 
 
 def run(args: argparse.Namespace) -> int:

@@ -3,6 +3,8 @@
 import codecs
 import logging
 import os
+import re
+import shlex
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -47,3 +49,11 @@ def printing(name: str) -> Iterator[None]:
     finally:
         log.removeHandler(printer)
         log.setLevel(level)
+
+
+def quoted(path: object, pattern: str = "") -> str:
+    """As it must be typed in this system's shell, with any wildcards after it."""
+    if sys.platform != "win32":
+        return shlex.quote(str(path)) + pattern
+    word = f"{path}{pattern}"  # Neither cmd nor PowerShell expands a pattern, so the reader does.
+    return word if re.fullmatch(r"[\w.*:/\\-]+", word) else f'"{word}"'

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array, Indices
-from .._jit import kernel_method
+from .._jit import kernel_method, specialised
 from .._vectors import CEILING
 from ..theory.lattice import Lattice, cone, cone_adjoint
 from .likelihood import Likelihood, Misfit, misfit_and_gradient
@@ -70,9 +70,9 @@ class Energy:
         self.gains = len(likelihood.observations.free)
         self.size = model.size + self.gains
         all_in_reach = len(model.reached(0, 1)) == model.size
-        self._step = max(8, (2**21 // model.size if all_in_reach else 512) // len(lattice.tip))  # Cells in a stretch.
-        if not all_in_reach:  # Each stretch pays for the cones that reach into it.
-            self._step = max(self._step, lattice.rows // 4)
+        nodes = 2**19 // model.size if all_in_reach else 512
+        # The cells in a stretch. Each stretch pays for the cones that reach into it.
+        self._step = max(8, nodes // len(lattice.tip), lattice.rows // 4)
         self.calls_between_pauses = max(1, 3_000_000 // (lattice.rows * lattice.cells + 100 * self.size))  # 30 ms.
         self.target = Target(model.kernel, model.size, lattice, likelihood.misfit, pooled or NoTerm())
         self.storage = skyline.storage(self._first)  # Of one curvature matrix.
@@ -80,7 +80,11 @@ class Energy:
 
     def __call__(self, z: Array) -> tuple[float, Array]:
         gradient = np.empty(self.size)
-        return self.target.energy(z, gradient), gradient
+        return self._compiled(self.target, np.ascontiguousarray(z, float), gradient), gradient
+
+    @cached_property
+    def _compiled(self) -> Callable[..., float]:
+        return specialised(Target.energy, self.target, np.empty(0), np.empty(0))
 
     def rate(self, z: Array) -> Array:
         """I on the lattice, as [row, cell]."""
@@ -125,7 +129,7 @@ class Energy:
         """Roughly how many gradients one curvature matrix costs. Counted, not timed, so that results repeat."""
         band = float(np.mean(np.arange(self.size) - self._first))
         products = (len(self.likelihood.observations.signal) + self.size) * band**2
-        return int(np.clip(products / (60 * self.lattice.rows * self.lattice.cells + self.size * band * 10), 25, 300))
+        return int(np.clip(products / (30 * self.lattice.rows * self.lattice.cells + self.size * band * 5), 40, 400))
 
     def identity(self) -> Skyline:
         """The prior's curvature, with room for the data's."""
@@ -154,11 +158,9 @@ class Energy:
             whole = self.model.jacobian(own, live, first, last)
             jacobian, kept = narrowed(whole, bearing[first * times :], _NEGLIGIBLE[exact])
             reached = np.append(reached[kept], reached[whole.shape[1] :])
-            for sign in (1.0, -1.0):
-                blocks = [term.block(stretch, sign, jacobian, first, last) for term in terms]
-                if (block := np.concatenate(blocks) if len(blocks) > 1 else blocks[0]).size:
-                    with np.errstate(over="ignore", invalid="ignore"):  # Factorising then fails, and says so.
-                        skyline.add_block(matrix, reached, block.T @ block, sign * scale)
+            for term in terms:
+                block, signs = term.block(stretch, jacobian, first, last)
+                skyline.add_squares(matrix, reached, block, scale * signs)
         if exact:
             adjoint = misfit_and_gradient(self.likelihood.misfit, cones, gains, np.zeros(self.gains))[1]
             cone_adjoint(self.lattice, scale * adjoint, rate, _CAPPED)

@@ -16,7 +16,7 @@ from .linalg.skyline import Factor, solve_lower, solve_upper
 
 _MEMORY = 16
 _TOLERANCE = 2e-6  # Per parameter, on the squared distance to the minimum, measured in posterior SDs.
-_PLAIN_STEPS, _EARLY_STEPS = 25, 60
+_PLAIN_STEPS, _EARLY_STEPS = 25, 90
 MOST_STEPS = 20_000
 CANCELLED = "it was cancelled"
 
@@ -123,7 +123,7 @@ class _Search:
             best.factor = factor
             return ""
         # The curvature changes fast at first. Later, renewing it pays once the steps since have cost more than it does.
-        steps = 2 * cost if factor else _EARLY_STEPS
+        steps = cost if factor else _EARLY_STEPS
         if not factor:
             self.descend(skyline.unit_factor(self.energy.size), _PLAIN_STEPS)
         while best.steps < self.most_steps:
@@ -137,7 +137,7 @@ class _Search:
                 return ""
             if best.steps == before:
                 return "no step lowers the energy any further"
-            steps = 2 * cost
+            steps = cost
         return f"it reached the limit of {self.most_steps:,} steps"
 
 

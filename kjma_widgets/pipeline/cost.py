@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .. import _checks
+from .. import _checks, _host
 from .._checks import Array
 from ..constants import PLAUSIBLE_SPEEDS, WINDOW_BINS
 from ..flags import Flag
@@ -76,7 +76,7 @@ def estimate_cost(
 
     Hyperparameters that have yet to be chosen add their search. What `scan` would refuse raises the same error here.
     """
-    known, cores = estimator.problem, _checks.cores()
+    known, cores = estimator.problem, _host.cores()
     axes = checked_axes(estimator.space.guess, axes or {})
     grid = [all_changed(known.settings, dict(zip(axes, own, strict=True))) for own in itertools.product(*axes.values())]
     grid = grid if axes else [known.settings]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from .. import _checks
+from .. import _checks, _host
 from .._checks import option
 from .._progress import Progress, Task
 from ..assays.base import Data
@@ -126,7 +126,7 @@ def invert(
     (['chrI'], [10000], True)
     """
     plan = plan_of(draws, seed, warmup)
-    jobs = _checks.cores() if jobs is None else _checks.count(_name("jobs"), jobs)
+    jobs = _host.cores() if jobs is None else _checks.count(_name("jobs"), jobs)
     folder = None if out is None else as_path(out, "out")
     if folder is None and bigwig:
         raise ValueError("bigwig=True is for the files in a folder. Name one with out=.")

@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 from scipy.special import softmax
 
-from .. import _checks
+from .. import _host
 from .._blas import one_thread
 from .._checks import Array
 from .._progress import Cancelled, Progress, Task
@@ -63,7 +63,7 @@ class _Scan:
                     near = self._fit(index, near)
 
     def run(self, task: Task) -> None:
-        pool = ThreadPoolExecutor(_checks.cores(), "kjma-scan")
+        pool = ThreadPoolExecutor(_host.cores(), "kjma-scan")
         try:
             for line in [pool.submit(self.walk, line) for line in self.lines()]:
                 while wait([line], 0.05).not_done:

@@ -102,6 +102,7 @@ def fit_all(
             running = {pool.submit(follow, name): name for name in islice(waiting, workers.slots)}
             while running:
                 task.pause()
+                workers.check()
                 for future in wait(running, _POLL, FIRST_COMPLETED).done:
                     name = running.pop(future)
                     running |= {pool.submit(follow, following): following for following in islice(waiting, 1)}

@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from .._progress import Task
+from .._progress import Task, patient_map
 from ..assays.base import Data
 from ..assays.binning import pooled
 from ..assays.joint import default_ends, positional, synchronous
@@ -55,7 +56,9 @@ def choose_shared(
     cuts = _windows(longest, space.guess, ends, known or {})
     with ThreadPoolExecutor(jobs) as pool:
         try:
-            choice = choose([window for _, window in cuts], space, whole, task, pool.map, intervals=True)
+            choice = choose(
+                [window for _, window in cuts], space, whole, task, partial(patient_map, pool), intervals=True
+            )
         except KeyboardInterrupt:
             task.cancel.set()
             raise

@@ -2,22 +2,25 @@
 
 import logging
 import threading
+import time
 import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Protocol
 
 from .._blas import one_thread
 from .._checks import option
+from .._extras import needing
 from .._progress import Task
 from .._version import __version__
 
 log = logging.getLogger("kjma_widgets.invert")
 
 _CONNECTING = 15  # Seconds.
+_WITHOUT_WORKERS, _LOOKS = 3600.0, 5.0  # Seconds for which a cluster may have none, and between looks at that.
 _AHEAD = 32  # Chromosomes handed to a cluster at a time, besides one per thread. Workers may still be joining.
 
 
@@ -26,6 +29,9 @@ class Workers(Protocol):
 
     def submit(self, work: Callable[[Task], Any], task: Task) -> Any:
         """A future. `work` must touch no file and depend on nothing but what it carries."""
+
+    def check(self) -> None:
+        """Called often while work is waited for. If it can never be done, it is made to fail."""
 
     def stop(self) -> None:
         """Drop the work that is waiting. That which is running watches its task."""
@@ -38,6 +44,9 @@ class _Cores:
     def submit(self, work: Callable[[Task], Any], task: Task) -> Any:
         return self.pool.submit(work, task)
 
+    def check(self) -> None:
+        pass
+
     def stop(self) -> None:
         self.pool.shutdown(wait=False, cancel_futures=True)
 
@@ -49,28 +58,53 @@ def _on_worker(release: str, work: Callable[[Task], Any]) -> Any:
         return work(Task(""))
 
 
+class _Watched:
+    """A cluster's future, which fails once the cluster has been without workers for too long."""
+
+    def __init__(self, future: Any, deserted: threading.Event) -> None:
+        self._future, self._deserted, self.cancel = future, deserted, future.cancel
+
+    def result(self) -> Any:
+        while not self._deserted.is_set():
+            with suppress(TimeoutError):
+                return self._future.result(timeout=_LOOKS)
+        raise ValueError(
+            f"The cluster has had no worker for {_WITHOUT_WORKERS / 60:g} min. Start some, and run this again to "
+            "resume."
+        )
+
+
 class _Cluster:
     """The scheduler gives a dead worker's tasks to another. Tasks carry their data, so nothing dies with it."""
 
     def __init__(self, client: Any) -> None:
         self.client, self.threads = client, sum(client.nthreads().values())
         self.slots, self._lock = self.threads + _AHEAD, threading.Lock()
+        self._looked = self._staffed = time.monotonic()
+        self._deserted = threading.Event()
 
     def submit(self, work: Callable[[Task], Any], task: Task) -> Any:
         with self._lock, warnings.catch_warnings():
             task.pause()
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self.client.submit(partial(_on_worker, __version__, work), key=f"kjma-{uuid.uuid4().hex}")
+            future = self.client.submit(partial(_on_worker, __version__, work), key=f"kjma-{uuid.uuid4().hex}")
+        return _Watched(future, self._deserted)
+
+    def check(self) -> None:
+        if (now := time.monotonic()) - self._looked > _LOOKS:
+            self._looked = now
+            with suppress(Exception):  # If the scheduler has gone, the tasks say so.
+                self._staffed = now if self.client.nthreads() else self._staffed
+            if now - self._staffed > _WITHOUT_WORKERS:
+                self._deserted.set()
 
     def stop(self) -> None:
         self.client.close()
 
 
 def _connected(address: str) -> Any:
-    try:
+    with needing("cluster", option("scheduler"), "distributed"):
         from distributed import Client
-    except ImportError:
-        raise ValueError(f"{option('scheduler')} needs Dask. Install it with: pip install distributed") from None
     cure = "Give the address that `dask scheduler` prints, as in tcp://127.0.0.1:8786."
     if ":" not in address:
         raise ValueError(f"{option('scheduler', address)} is not an address. {cure}")
@@ -90,7 +124,9 @@ def workers(jobs: int, scheduler: str | None = None) -> Iterator[Workers]:
     try:
         cluster = _Cluster(client)
         log.info(
-            "The cluster has %d worker threads.%s", cluster.threads, " Fits will wait for one." * (not cluster.threads)
+            "The cluster has %d worker threads.%s",
+            cluster.threads,
+            " Fits will wait up to an hour for one." * (not cluster.threads),
         )
         yield cluster
     finally:

@@ -3,6 +3,7 @@
 They are ArviZ's figures, worked out for many places at once. ArviZ takes the places one by one.
 """
 
+import tempfile
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +14,7 @@ import scipy  # Its stats module is slow to load, and then loads only when it is
 from scipy import fft, special
 
 from .._checks import Array
+from .._extras import needing
 from ..constants import LEAST_ESS, MAX_DIVERGING, MAX_R_HAT
 from ..flags import Flag
 from ..inference.priors.base import correlation_length
@@ -27,10 +29,16 @@ _AT_ONCE = 128  # Places, whose Fourier transforms are held together.
 
 
 def arviz() -> Any:
-    """It is slow to import, and some versions announce their successor when they are."""
-    with warnings.catch_warnings():
+    """It is slow to import. Some versions announce their successor when they are, and note that in the user's cache."""
+    with needing("arviz", "to_arviz", "arviz"), warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)
-        import arviz as module
+        try:
+            import arviz as module
+        except OSError:  # The cache cannot be written, as on many clusters.
+            from unittest import mock
+
+            with tempfile.TemporaryDirectory() as folder, mock.patch("platformdirs.user_cache_dir", lambda *_: folder):
+                import arviz as module
     return module
 
 

@@ -137,7 +137,9 @@ class Job(HasTraits):
         """Block until the call has ended, and any that its end starts. The caller must not hold the lock."""
         joined = None
         while self._thread is not None and self._thread is not joined:
-            (joined := self._thread).join()
+            joined = self._thread
+            while joined.is_alive():
+                joined.join(0.1)  # On Windows, Ctrl-C cannot break a wait without a timeout.
 
     def _run(
         self, work: Work, keep: Callable[[Any], object], cancel: threading.Event, earlier: threading.Thread | None

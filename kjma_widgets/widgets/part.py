@@ -14,6 +14,7 @@ from .controls.zoom import ZoomPanel
 from .drawing import pointer
 from .drawing.elements import box, close_all, mark, paragraph, stylesheet
 from .drawing.frames import Frames
+from .host import NEEDS, Notice
 from .jobs import explain
 from .state import State
 from .traits import Exposed, Handler, same
@@ -63,7 +64,7 @@ class Part(w.Box, Generic[S]):
                 self._cover()
                 self._panel = self._alone(self._show(self._shared))
                 self._dom_classes += ("kjma", frames.scope)
-                self.children = stylesheet(), self._panel.box, frames
+                self.children = stylesheet(), self._panel.box, frames, Notice()
                 self._shared.scales.x.observe(self._changed, ["min", "max"])
                 self._begin(frames)
             self._note(list(self._told))
@@ -147,6 +148,10 @@ class Part(w.Box, Generic[S]):
             close_all(parts)
         for job in () if is_changing() else self._state.jobs:
             job.wait()
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        """The text is what shows where widgets do not, as in a terminal or on GitHub."""
+        return (super()._repr_mimebundle_(**options) or {}) | {"text/plain": f"{self!r} {NEEDS}"}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}>"

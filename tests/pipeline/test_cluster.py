@@ -2,14 +2,16 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 from small_genome import contents, known_settings, write_files
 
 from kjma_widgets.cli import main
@@ -71,6 +73,39 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(cluster, tmp_path, m
         killer.join()
     assert killed and len(client.nthreads()) == 1 and "has 2 worker threads" in capsys.readouterr().out
     assert contents(tmp_path / "cluster") == contents(tmp_path / "local")
+
+
+def test_a_cluster_without_workers_is_given_up_on(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(analysis, "choose_shared", known_settings)
+    monkeypatch.setattr(workers, "_WITHOUT_WORKERS", 0.3)
+    monkeypatch.setattr(workers, "_LOOKS", 0.1)
+    command = ["invert", *write_files(tmp_path / "in"), "--out", str(tmp_path / "out"), "--scheduler"]
+    with LocalCluster(n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address=None) as empty:
+        assert main([*command, empty.scheduler_address]) == 1
+    assert "has had no worker" in "".join(capsys.readouterr())
+
+
+def test_the_manuals_slurm_script_runs_on_a_stand_in_for_sbatch(tmp_path, monkeypatch):
+    """Each job's script is run here. It keeps the tests' own kernels, which it would otherwise compile."""
+    (script,) = re.findall(
+        r"```python\n(.*?)```", (Path(__file__).parents[2] / "docs/cluster.md").read_text(), re.DOTALL
+    )
+    commands = {
+        "sbatch": 'grep -v NUMBA_CACHE_DIR "$1" >"$0.job"; cp "$1" "$0.asked"\n'
+        'setsid sh "$0.job" >/dev/null 2>&1 & echo $!',
+        "scancel": 'kill -- "-$1"',
+        "kjma": f'exec {Path(sys.executable).with_name("kjma")} "$@" --v 2 --draws 0',
+    }
+    for name, text in commands.items():
+        (tmp_path / name).write_text(f"#!/bin/bash\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    monkeypatch.chdir(tmp_path)
+    write_files(tmp_path / "in", {"chr1": (30, 8.5)})
+    local = 'scheduler_options={"host": "127.0.0.1", "dashboard_address": None}, '
+    local += 'worker_extra_args=["--host", "127.0.0.1"], cores=1'
+    exec(script.replace("jobs=20", "jobs=1").replace("repliseq.tsv", "in/*").replace("cores=1", local), {})
+    assert (tmp_path / "human/chr1.nc").is_file() and "NUMBA_CACHE_DIR" in (tmp_path / "sbatch.asked").read_text()
 
 
 def test_no_scheduler_is_bad_input(tmp_path, monkeypatch, capsys):

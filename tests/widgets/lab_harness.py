@@ -22,6 +22,7 @@ from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 120  # Seconds. Only a failing test, or a first compilation, waits for long.
 NO_BROWSER = "needs Chromium: install it (on Debian, apt install chromium), or set KJMA_BROWSER to its path"
+KJMA_LAB = "import sys; from kjma_widgets.cli.lab import open_lab; sys.exit(open_lab(sys.argv[1:]))"
 
 # JupyterLab asks every new kernel for its widgets, and one that has yet to import ipywidgets says it has none.
 _PROBE = re.compile(r"No such comm( target registered: jupyter\.widget\.control|: [0-9a-f]{8}-)")
@@ -42,13 +43,12 @@ def levels(url):
 
 
 @contextmanager
-def serve(folder, **variables):
+def serve(folder, launch=KJMA_LAB, **variables):
     """Run the server in `folder`, away from the user's own Jupyter settings. Yields what it says of itself.
 
     `variables` are added to its environment.
     """
     homes = {f"JUPYTER_{kind}_DIR": str(folder / kind.lower()) for kind in ("CONFIG", "DATA", "RUNTIME")}
-    launch = "import sys; from kjma_widgets.cli.lab import open_lab; sys.exit(open_lab(sys.argv[1:]))"
     log = folder / "server.log"
     with log.open("w") as file:
         server = subprocess.Popen(

@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
@@ -84,7 +84,11 @@ def serve(folder, *words):
 
 
 def kernels(server):
-    return {child for child in server.children() if child.status() != psutil.STATUS_ZOMBIE}
+    found = set()
+    for child in server.children():
+        with suppress(psutil.NoSuchProcess):
+            found |= {child} if "ipykernel_launcher" in child.cmdline() else set()
+    return found
 
 
 def assert_serves_no_file(request, root, path):

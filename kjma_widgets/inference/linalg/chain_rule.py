@@ -10,7 +10,7 @@ from ..._jit import kernel
 from ..._sparse import Rows
 from ..._vectors import add_times
 
-_NOTHING = 1e-8  # Of a derivative, as where s has fallen to 0.
+_NOTHING = 1e-6  # Of a derivative, as where s has fallen to 0.
 
 
 class Squares(NamedTuple):
@@ -62,7 +62,7 @@ def _chain(rows: Rows, chosen: Indices, roots: Array, jacobian: Array, first: in
 @kernel
 def _mixed(mix: Rows, chosen: Indices) -> tuple[Rows, Indices]:
     """The chosen rows of a mix, with only the columns that they use; and those columns."""
-    low, high, count = len(mix.starts), -1, 0
+    low, high, count = np.int64(len(mix.starts)), np.int64(-1), 0
     for row in chosen:
         for column in mix.columns[mix.starts[row] : mix.starts[row + 1]]:
             low, high, count = min(low, np.int64(column)), max(high, np.int64(column)), count + 1
@@ -130,15 +130,15 @@ class Term:
         order = np.argsort(owner, kind="stable")
         self.groups = np.split(order, np.searchsorted(owner[order], np.arange(1, stretches)))
 
-    def block(self, stretch: int, sign: float, jacobian: Array, first_cell: int, end_cell: int) -> Array:
-        """The stretch's rows whose weights have this sign, as [row, the Jacobian's parameters and then the gains]."""
+    def block(self, stretch: int, jacobian: Array, first_cell: int, end_cell: int) -> tuple[Array, Array]:
+        """The stretch's rows times √|weight|, as [row, the Jacobian's parameters and then the gains]; and the signs."""
         group, where = self.groups[stretch], (first_cell * self.times, self.nodes, self.gains)
-        chosen = group[sign * self.weights[group] > _NOTHING**2]
+        chosen = group[~(np.abs(self.weights[group]) < _NOTHING**2)]
         if (self.last[chosen] >= end_cell).any():  # The kernel does not check its indices.
             raise IndexError("A row of the Hessian reaches beyond the Jacobian of its stretch.")
-        roots = np.sqrt(sign * self.weights[chosen])
+        roots, signs = np.sqrt(np.abs(self.weights[chosen])), np.sign(self.weights[chosen])
         if self.mix is None or not len(chosen):
-            return _chain(self.rows, chosen, roots, jacobian, *where)
+            return _chain(self.rows, chosen, roots, jacobian, *where), signs
         local, needed = _mixed(self.mix, chosen)
         parts = _chain(self.rows, needed, np.ones(len(needed)), jacobian, *where)
-        return _chain(local, np.arange(len(chosen)), roots, parts, 0, len(parts), 0)
+        return _chain(local, np.arange(len(chosen)), roots, parts, 0, len(parts), 0), signs

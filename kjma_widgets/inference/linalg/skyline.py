@@ -14,8 +14,8 @@ from ..._checks import Array, Indices
 from ..._jit import kernel
 from ..._vectors import add_times, dot
 
-_TILE = 96
-_NEGLIGIBLE = 1e-3  # Beside the prior's precision, which is 1.
+_TILE, _NARROW = 96, 288
+_NEGLIGIBLE = 1e-2  # Beside the prior's precision, which is 1.
 
 
 class Skyline(NamedTuple):
@@ -53,18 +53,51 @@ def identity(first: Indices) -> Skyline:
 
 @kernel
 def add_block(matrix: Skyline, indices: Indices, block: Array, scale: float) -> None:
-    """Add the lower triangle of a dense block, whose rows and columns are these ascending indices."""
+    """Add the lower triangle of a dense block. Its columns are these ascending indices, and its rows the last ones."""
     ends, runs = np.empty(len(indices), np.int64), 0  # Of the runs of consecutive indices.
     for b in range(1, len(indices) + 1):
         ends[runs] = b
         runs += b == len(indices) or indices[b] != indices[b - 1] + 1
-    for a, i in enumerate(indices):
-        source, begin = block[a], 0
+    for a in range(len(indices) - len(block), len(indices)):
+        i, source, begin = indices[a], block[a - len(indices)], 0
         for end in ends[:runs]:
             if begin > a:
                 break
             add_times(matrix.values[matrix.origin[i] + indices[begin] :], scale, source[begin : min(end, a + 1)])
             begin = end
+
+
+@kernel
+def _active(rows: Array, weights: Array, begin: int, end: int) -> tuple[Array, Array]:
+    """Of the rows that are not negligible in some columns: those columns times the weights, and all up to their end."""
+    chosen, count = np.empty(len(rows), np.int64), 0
+    for k in range(len(rows)):
+        own = rows[k][begin:end]
+        chosen[count] = k
+        count += not dot(own, own) < 1e-14
+    left, right = np.empty((count, end - begin)), np.empty((count, end))
+    for k in range(count):
+        row, weight, own, whole = rows[chosen[k]], weights[chosen[k]], left[k], right[k]
+        for b in range(end):
+            whole[b] = row[b]
+        row = row[begin:]
+        for b in range(end - begin):
+            own[b] = weight * row[b]
+    return left, right
+
+
+def add_squares(matrix: Skyline, indices: Indices, rows: Array, weights: Array) -> None:
+    """Add rowsᵀ diag(weights) rows at these ascending indices. The weights differ at most in their signs."""
+    with np.errstate(over="ignore", invalid="ignore"):  # Factorising then fails, and says so.
+        if len(indices) <= _NARROW and len(rows):
+            for own in (weights > 0, weights < 0):
+                if own.any():
+                    block = rows if own.all() else rows[own]
+                    add_block(matrix, indices, block.T @ block, weights[own][0])
+            return
+        for begin in range(0, len(indices), _TILE):  # Most rows of a wide block are 0 in any one part of it.
+            left, right = _active(rows, weights, begin, end := min(begin + _TILE, len(indices)))
+            add_block(matrix, indices[:end], left.T @ right, 1.0)
 
 
 @kernel

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -13,8 +13,8 @@ from scipy.sparse.linalg import splu
 from ... import _checks
 from ..._checks import Array, Indices
 from ..._jit import kernel, kernel_method
-from ..._sparse import Rows
-from ..._vectors import CEILING, add_times, exp_in_place
+from ..._sparse import Rows, each_times
+from ..._vectors import CEILING, add_times, exp_in_place, thin_product
 from ...theory.fields import Fields
 from ...theory.lattice import Lattice
 from ...theory.rates import as_rate, check_grid
@@ -101,22 +101,6 @@ class AdditivePrior(Prior):
     trend: float = 1.5
 
 
-@kernel
-def _over_time(time: Array, field: Array) -> Array:
-    """timeᵀ field, four rows at a time. BLAS is half as fast on so thin a product."""
-    out, whole = np.zeros((time.shape[1], field.shape[1])), len(field) // 4 * 4
-    for n in range(0, whole, 4):
-        f0, f1, f2, f3 = field[n], field[n + 1], field[n + 2], field[n + 3]
-        for a in range(len(out)):
-            row, t0, t1, t2, t3 = out[a], time[n, a], time[n + 1, a], time[n + 2, a], time[n + 3, a]
-            for i in range(len(row)):
-                row[i] += t0 * f0[i] + t1 * f1[i] + t2 * f2[i] + t3 * f3[i]
-    for n in range(whole, len(field)):
-        for a in range(len(out)):
-            add_times(out[a], time[n, a], field[n])
-    return out
-
-
 class FieldKernel(NamedTuple):
     """See `RateModel.kernel`."""
 
@@ -125,39 +109,32 @@ class FieldKernel(NamedTuple):
     scale: Array  # The prior SD of each coefficient, flattened from [space function, time function].
     time: Array  # [row, time function]
     space: Rows  # [cell, space function]
-    dense: Array  # The same as an array if it is small, and otherwise empty.
+    by_function: Rows  # Its transpose.
+    dense: Array  # The same as an array if it is mostly full, and otherwise empty.
+
+    @classmethod
+    def of(cls, log_rate: float, log_weight: Array, scale: Array, time: Array, space: sparse.csr_array) -> Self:
+        if space.nnz > 0.5 * math.prod(space.shape) > 0:
+            return cls(log_rate, log_weight, scale, time, Rows.of(space), Rows.of(np.empty((0, 0))), space.toarray())
+        return cls(log_rate, log_weight, scale, time, Rows.of(space), Rows.of(space.T), np.empty((0, 0)))
 
     @kernel_method
     def rate(self, z: Array) -> Array:
-        Z, space = (self.scale * z).reshape(-1, self.time.shape[1]), self.space
-        if self.dense.size:
-            by_cell = self.dense @ Z
-        else:
-            by_cell = np.zeros((len(space.starts) - 1, Z.shape[1]))
-            for i in range(len(by_cell)):
-                for entry in range(space.starts[i], space.starts[i + 1]):
-                    for a in range(Z.shape[1]):
-                        by_cell[i, a] += space.values[entry] * Z[space.columns[entry], a]
-        rate = self.time @ np.ascontiguousarray(by_cell.T)
+        Z = (self.scale * z).reshape(-1, self.time.shape[1]).T.copy()
+        by_cell = Z @ self.dense.T if self.dense.size else each_times(self.space, Z)
+        rate = self.time @ by_cell
         for n in range(len(rate) if len(self.log_weight) else 0):
-            for i in range(len(self.log_weight)):
-                rate[n, i] += self.log_weight[i]
+            add_times(rate[n], 1.0, self.log_weight)
         exp_in_place(rate.ravel(), self.log_rate, CEILING)
         return rate
 
     @kernel_method
     def add_gradient(self, z: Array, by_log_rate: Array, gradient: Array) -> None:
-        by_cell, space = _over_time(self.time, by_log_rate).T, self.space
-        if self.dense.size:
-            out = self.dense.T @ by_cell
-        else:
-            out = np.zeros((len(z) // by_cell.shape[1], by_cell.shape[1]))
-            for i in range(len(by_cell)):
-                for entry in range(space.starts[i], space.starts[i + 1]):
-                    for a in range(out.shape[1]):
-                        out[space.columns[entry], a] += space.values[entry] * by_cell[i, a]
-        for j, value in enumerate(out.ravel()):
-            gradient[j] += self.scale[j] * value
+        by_cell, r = thin_product(self.time.T.copy(), by_log_rate), self.time.shape[1]
+        out = by_cell @ self.dense if self.dense.size else each_times(self.by_function, by_cell)
+        for j in range(out.shape[1]):
+            for a in range(r):
+                gradient[j * r + a] += self.scale[j * r + a] * out[a, j]
 
 
 @kernel
@@ -184,12 +161,12 @@ def _add_hessian(field: FieldKernel, by_log_rate: Array, matrix: Skyline) -> Non
     for i in range(len(blocks)):
         for one in range(space.starts[i], space.starts[i + 1]):
             for other in range(space.starts[i], one + np.uint64(1)):
-                j, other_j = np.int64(space.columns[one]), np.int64(space.columns[other])
-                _add_pair(matrix, field.scale, r, j, other_j, space.values[one] * space.values[other], blocks[i])
+                row, column = np.int64(space.columns[one]), np.int64(space.columns[other])
+                _add_pair(matrix, field.scale, r, row, column, space.values[one] * space.values[other], blocks[i])
 
 
 @kernel
-def _add_pair(matrix: Skyline, scale: Array, r: int, j: int, other: int, weight: float, block: Array) -> None:
+def _add_pair(matrix: Skyline, scale: Array, r: int, j: Any, other: Any, weight: float, block: Array) -> None:
     """Add a flat block [time function, time function] where two space functions meet, below the diagonal."""
     for a in range(r):
         at, own = matrix.origin[j * r + a] + other * r, weight * scale[j * r + a]
@@ -248,13 +225,9 @@ class Field(RateModel, prior=Prior):
         self.shape = self.space.shape[1], seen
         self.size = math.prod(self.shape)
         self.expansion = FieldExpansion(math.log(prior.rate), time[lattice.rows :], self.space)
-        self.kernel = self.field = FieldKernel(
-            math.log(prior.rate),
-            self.log_weight,
-            self.scale[:, :seen].flatten(),
-            time[: lattice.rows, :seen].copy(),
-            Rows.of(self.space),
-            self.space.toarray() if self.space.nnz > 0.5 * math.prod(self.space.shape) else np.empty((0, 0)),
+        seen_scale, seen_time = self.scale[:, :seen].flatten(), time[: lattice.rows, :seen].copy()
+        self.kernel = self.field = FieldKernel.of(
+            math.log(prior.rate), self.log_weight, seen_scale, seen_time, self.space
         )
 
     @classmethod

@@ -14,7 +14,6 @@ from scipy import sparse, special
 
 from ..._checks import Array, Indices
 from ..._jit import kernel, kernel_method
-from ..._sparse import Rows
 from ..._vectors import CEILING, exp_in_place
 from ...constants import KNOWN_REACH, LICENSING, LICENSING_SD
 from ...theory.fields import Fields
@@ -177,8 +176,8 @@ class KnownOriginsModel(AdditiveField, prior=KnownOrigins):
         seen, field = self.shape[1], self.field
         self.slots = self.functions * seen + seen - 1
         field.scale[self.slots], self.scale[self.functions, seen - 1] = 0, LICENSING_SD
-        log_step, own = math.log(prior.rate * prior.weight * lattice.dt), Rows.of(self.space[self.cells])
-        points = FieldKernel(log_step, np.empty(0), field.scale, field.time, own, np.empty((0, 0)))
+        log_step, own = math.log(prior.rate * prior.weight * lattice.dt), self.space[self.cells]
+        points = FieldKernel.of(log_step, np.empty(0), field.scale, field.time, own)
         logit, area = float(special.logit(prior.licensing)), lattice.dx * lattice.dt
         self.kernel = KnownKernel(field, points, self.cells, self.slots, logit, area)
         self.log_weight = np.zeros(domain.cells)

@@ -16,7 +16,8 @@ from . import metric
 
 _WINDOWS = (0.07, 0.2, 0.46, 0.85)  # Shares of the warm-up after which the metric is renewed.
 _CURVATURES = 10  # Averaged in each window; or fewer, where that many would cost much more than the window's draws.
-_GRADIENTS = 15  # What they may cost, per draw.
+_GRADIENTS = 25  # What they may cost, per draw.
+_HASTE, _SETBACK = 2.0, 0.3
 
 
 class Draw(NamedTuple):
@@ -58,8 +59,10 @@ class Chain(ABC):
             log_steps = []
             count = int(np.clip((end - begin) * _GRADIENTS / self.energy.curvature_cost, 3, _CURVATURES))
             for i in range(end - begin):
-                accepted = self.advance().acceptance
-                self.step *= math.exp((accepted - self.acceptance) * 1.5 / (i + 5) ** 0.8)
+                surplus = self.advance().acceptance - self.acceptance
+                # At first the step has far to go, and one rejection at a wall must not undo that.
+                surplus = _HASTE * max(surplus, -_SETBACK) if end < draws / 2 else surplus
+                self.step *= math.exp(surplus * 1.5 / (i + 5) ** 0.8)
                 log_steps.append(math.log(self.step))
                 if end < draws and (i + 1) * count % (end - begin) < count:
                     self.energy.add_curvature(total, self.z, 1.0, False, self.task.pause)

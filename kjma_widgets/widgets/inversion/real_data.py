@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ... import _checks
+from ... import _host
 from ..._progress import Cancelled, Task
 from ...assays.base import Data
 from ...pipeline.analysis import Analysis
@@ -47,7 +47,7 @@ class RealAnalysis:
 
     def run(self, plan: Plan, report: Report, cancel: threading.Event) -> Inverted | None:
         """None if it is cancelled."""
-        jobs, done = _checks.cores(), 0.0 if self._shared else _CHOOSING
+        jobs, done = _host.cores(), 0.0 if self._shared else _CHOOSING
         try:
             if self._shared is None:
                 with Task("Choosing settings", stretch(report, 0, done), cancel) as task:
