@@ -52,7 +52,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if (setting := NEEDS_DATA.get(item.path.name)) and not Path(os.environ[setting]).exists():
             item.add_marker(
-                pytest.mark.skip(f"needs public data: set {setting} or KJMA_DATA (see docs/development.md)")
+                pytest.mark.skip(f"needs public data: set {setting} or KJMA_DATA (see docs/how-to/development.md)")
             )
 
 

@@ -42,39 +42,46 @@ plugins:
 
 nav:
   - Start here: index.md
-  - Installing and teaching: install.md
-  - The workbench:
-      - The four steps: workbench.md
-      - Single cells and mixtures: workbench-theory.md
-  - The widgets:
-      - Linking widgets: widgets/index.md
-      - RateEditor: widgets/rate-editor.md
-      - ProgramView: widgets/program-view.md
-      - Measurement: widgets/measurement.md
-      - PriorEditor: widgets/prior-editor.md
-      - Inversion: widgets/inversion.md
-      - BandPlot: widgets/band-plot.md
-      - Challenge: widgets/challenge.md
-      - Explorer: widgets/explorer.md
-      - Planner: widgets/planner.md
-  - Your own data:
-      - Reading data: data.md
-      - The command line: command-line.md
-      - A genome from Python: genome.md
-      - Comparing conditions: compare.md
-      - Predicting and planning: predict.md
-      - Experiments: assays.md
-      - Synthetic experiments: simulate.md
-      - What to trust: trust.md
-  - From Python:
-      - Inference: inference.md
-      - Point origins, mixtures and slow zones: theory.md
-      - Single cells: single-cells.md
-      - A new kind of experiment: new-assay.md
-      - API: api.md
-      - Saved results: saved-files.md
-  - Behind it:
-      - The model and its numerics: model.md
-      - Performance and validation: performance.md
-      - Architecture: architecture.md
-      - Development: development.md
+  - Tutorials:
+      - Ten notebooks: tutorials/index.md
+      - The workbench: tutorials/workbench.md
+      - Single cells in the workbench: tutorials/workbench-theory.md
+  - How-to guides:
+      - Install: how-to/install.md
+      - Teach a class: how-to/teach.md
+      - Fit a genome: how-to/genome.md
+      - Compare conditions: how-to/compare.md
+      - Predict and plan: how-to/predict.md
+      - Simulate an experiment: how-to/simulate.md
+      - Run on a cluster: how-to/cluster.md
+      - Fit one chromosome: how-to/inference.md
+      - Use the forward theory: how-to/theory.md
+      - Simulate single cells: how-to/single-cells.md
+      - Add a kind of experiment: how-to/new-assay.md
+      - Upgrade from 0.1: how-to/upgrade.md
+      - Develop: how-to/development.md
+  - Explanation:
+      - What to trust: explanation/trust.md
+      - Experiments: explanation/assays.md
+      - Real data and hyperparameters: explanation/real-data.md
+      - The model and its numerics: explanation/model.md
+      - Performance and validation: explanation/performance.md
+      - Architecture: explanation/architecture.md
+  - Reference:
+      - Glossary: reference/glossary.md
+      - The command line: reference/command-line.md
+      - Reading data: reference/data.md
+      - API: reference/api.md
+      - File formats: reference/saved-files.md
+      - Hosts and versions: reference/hosts.md
+      - Widgets:
+          - Linking widgets: reference/widgets/index.md
+          - RateEditor: reference/widgets/rate-editor.md
+          - ProgramView: reference/widgets/program-view.md
+          - Measurement: reference/widgets/measurement.md
+          - PriorEditor: reference/widgets/prior-editor.md
+          - Inversion: reference/widgets/inversion.md
+          - BandPlot: reference/widgets/band-plot.md
+          - Challenge: reference/widgets/challenge.md
+          - Explorer: reference/widgets/explorer.md
+          - Planner: reference/widgets/planner.md

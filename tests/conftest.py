@@ -14,7 +14,7 @@ def real_data():
     """The folder of public data sets that the setting KJMA_DATA names."""
     folder = os.environ.get("KJMA_DATA")
     if not folder or not Path(folder).is_dir():
-        pytest.skip("needs the public data sets: set KJMA_DATA to their folder (see docs/development.md)")
+        pytest.skip("needs the public data sets: set KJMA_DATA to their folder (see docs/how-to/development.md)")
     return Path(folder)
 
 

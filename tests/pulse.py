@@ -1,4 +1,4 @@
-"""An assay from outside the package, in one file and with public names only. docs/new-assay.md shows it."""
+"""An assay from outside the package, in one file and with public names only. docs/how-to/new-assay.md shows it."""
 
 import numpy as np
 

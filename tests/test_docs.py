@@ -55,12 +55,12 @@ WIDGET_PAGES = {  # What comes true, perhaps in the background, once the page's 
 @pytest.mark.parametrize("page", WIDGET_PAGES)
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")  # The run is shortened.
 def test_the_example_of_each_widget(page):
-    names = run(f"docs/widgets/{page}", [("draws=500", "draws=4, warmup=4")])
+    names = run(f"docs/reference/widgets/{page}", [("draws=500", "draws=4, warmup=4")])
     until(lambda: WIDGET_PAGES[page](**names))
     close_widgets(names)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/inference.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/how-to/inference.md"])
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")  # The runs are shortened.
 def test_the_code_runs(page):
     names = run(page, [("draws=1000", "draws=100, warmup=100"), ("over=evidence", "20, warmup=20, over=evidence")])
@@ -74,14 +74,14 @@ def test_the_code_runs(page):
 
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 def test_the_code_on_the_page_of_experiments_runs():
-    names = run("docs/assays.md", [("draws=1000", "draws=20, warmup=20")])
+    names = run("docs/explanation/assays.md", [("draws=1000", "draws=20, warmup=20")])
     assert names["fit"].assumed and names["posterior"].complete
     assert names["rate"].interp(t=20) == pytest.approx(1.1e-3, rel=0.1)
 
 
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 def test_the_page_on_predictions():
-    names = run("docs/predict.md", [("v=2.0)", "v=2.0, draws=15, warmup=20)")])
+    names = run("docs/how-to/predict.md", [("v=2.0)", "v=2.0, draws=15, warmup=20)")])
     assert names["delay"][1].sel(x=81) > 5 and names["late"].chance["any"] > 0.3
     assert names["forecast"].chance(0.8) > names["forecast"].chance(0.1)
 
@@ -96,13 +96,13 @@ def test_no_page_has_code_that_is_not_run():
 
 def test_the_commands_that_simulate_and_fit_and_the_workbench_on_their_result(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (script,) = blocks("docs/simulate.md", "sh")
+    (script,) = blocks("docs/how-to/simulate.md", "sh")
     shortened = {"simulate": ["--chromosomes", "1", "--kb", "30"], "invert": ["--draws", "0", "--v", "2"]}
     for _, command, *words in map(str.split, script.splitlines()):
         assert main([command, *(one for word in words for one in glob(word) or [word]), *shortened[command]]) == 0
     (saved,) = Path("sim-fit").glob("*.nc")
-    exec(blocks("docs/workbench.md")[0], names := {})
-    (block,) = blocks("docs/workbench.md")[1:]
+    exec(blocks("docs/tutorials/workbench.md")[0], names := {})
+    (block,) = blocks("docs/tutorials/workbench.md")[1:]
     opened = eval(block.replace("yeast/chr4.nc", saved.as_posix()), names)
     assert opened.fit.converged and names["bench"].fit is None
     opened.close()
@@ -120,14 +120,14 @@ def test_each_way_to_read_files(real_data, tmp_path, monkeypatch):
         "file,time,values\nearly.bedgraph.gz,20,replicated\nlate.bedgraph.gz,40,replicated\n"
     )
     Path("okseq_rfd.tsv.gz").symlink_to(real_data / "yeast/okseq_rfd_1kb.tsv.gz")
-    (block,) = blocks("docs/data.md")
+    (block,) = blocks("docs/reference/data.md")
     read = [eval(line.removeprefix("data = "), {"kjma": kjma}) for line in block.splitlines()]
     kinds = [type(next(iter(genome.values()))).__name__ for genome in read]
     assert kinds == [*3 * ["TimeCourse"], "CopyNumber", "Joint", "TimeCourse"]
 
 
 def test_the_new_assay_is_the_one_that_is_tested_and_recovers_the_program():
-    definition, use = blocks("docs/new-assay.md")
+    definition, use = blocks("docs/how-to/new-assay.md")
     assert (ROOT / "tests/pulse.py").read_text(encoding="utf-8").endswith(definition)
     exec(use, names := {"kjma": kjma, "Pulse": Pulse})
     assert abs(names["fit"].program.mean_time - names["truth"].mean_time).max() < 1
@@ -138,7 +138,7 @@ def test_the_page_on_genomes_finds_the_origins_of_chromosome_3(real_data, tmp_pa
     monkeypatch.chdir(tmp_path)
     Path("GSE48212").symlink_to(real_data / "asfound/GSE48212")
     names = run(
-        "docs/genome.md",
+        "docs/how-to/genome.md",
         [('["chrIII"]', '["chrIII"], draws=10, warmup=10, v=1.6, prior=kjma.AdditivePrior(3e-4, 1.5, 3, 30, 0.25)')],
     )
     for kb in 39.5, 74.5, 108.9:  # ARS305, ARS306 and ARS307, in OriDB.
@@ -148,11 +148,11 @@ def test_the_page_on_genomes_finds_the_origins_of_chromosome_3(real_data, tmp_pa
 
 @pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning")
 def test_what_the_theory_page_says_of_its_examples():
-    names = run("docs/theory.md", [("draws=500", "draws=20, warmup=20")])
+    names = run("docs/how-to/theory.md", [("draws=500", "draws=20, warmup=20")])
     assert names["program"].efficiency[1] == pytest.approx(0.23, abs=0.005)
     assert kjma.exact_inverse(names["both"].unreplicated).min() < 0
 
-    table = (ROOT / "docs/theory.md").read_text(encoding="utf-8").split("| Result | Call |")[1]
+    table = (ROOT / "docs/how-to/theory.md").read_text(encoding="utf-8").split("| Result | Call |")[1]
     found = {call: eval(call, names) for call in re.findall(r"`(.*?)`", table)}
     zones, fixed = names["zones"], names["fixed"]
     shares = found['2.0 * zones[["forks_right", "forks_left"]].integrate("t")']
@@ -164,7 +164,7 @@ def test_what_the_theory_page_says_of_its_examples():
 
 
 def test_what_the_single_cells_page_says_of_its_examples():
-    names = run("docs/single-cells.md")
+    names = run("docs/how-to/single-cells.md")
     timing = names["cells"].timing
     alone = [kjma.joint_unreplicated(names["rate"], [names[point]]) for point in "ab"]
     assert (round(names["both"], 2), round(np.prod(alone), 2)) == (0.52, 0.36)

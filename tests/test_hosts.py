@@ -78,7 +78,7 @@ def test_a_missing_extra_gives_its_cure_and_costs_no_draws(monkeypatch, capsys):
     for name in "arviz", "voila":
         monkeypatch.setitem(sys.modules, name, None)
     posterior = model().sample(10, seed=0, warmup=10, progress=False)
-    assert posterior.complete and "r_hat" in posterior.summary()
+    assert posterior.complete and "r_hat" in posterior.diagnostics()
     with pytest.raises(ValueError, match="pip install arviz"):
         posterior.to_arviz()
     assert main(["app"]) == 2 and "pip install voila" in capsys.readouterr().err

@@ -64,5 +64,5 @@ def test_all_that_was_promised_is_there_and_nothing_is_public_by_accident():
 
 
 def test_the_manual_has_every_public_name():
-    page = (Path(__file__).parent.parent / "docs/api.md").read_text()
+    page = (Path(__file__).parent.parent / "docs/reference/api.md").read_text()
     assert set(re.findall(r"::: kjma_widgets\.(\w+)", page)) == set(kjma.__all__) - {"__version__"}

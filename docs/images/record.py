@@ -141,7 +141,9 @@ def widgets(lab):
     lab.page.set_viewport_size({"width": 1366, "height": 1400})
     lab.open_cells("import kjma_widgets as kjma\nkjma.Workbench()")
     for name, until in WIDGETS.items():
-        code = re.search(r"```python\n(.*?)\n```", (HERE.parent / f"widgets/{name}.md").read_text("utf-8"), re.DOTALL)
+        code = re.search(
+            r"```python\n(.*?)\n```", (HERE.parent / f"reference/widgets/{name}.md").read_text("utf-8"), re.DOTALL
+        )
         lab.page.locator(".jp-CodeCell .cm-content").first.fill(code[1])
         lab.run_cell(0)
         lab_harness.expect(lab.page.locator(".kjma").first).to_contain_text(until)

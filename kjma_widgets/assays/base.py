@@ -1,4 +1,4 @@
-"""`Assay`: all that the package asks of an experiment. docs/new-assay.md shows how to write one."""
+"""`Assay`: all that the package asks of an experiment. docs/how-to/new-assay.md shows how to write one."""
 
 import copy
 import inspect

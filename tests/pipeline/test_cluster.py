@@ -88,7 +88,7 @@ def test_a_cluster_without_workers_is_given_up_on(tmp_path, monkeypatch, capsys)
 def test_the_manuals_slurm_script_runs_on_a_stand_in_for_sbatch(tmp_path, monkeypatch):
     """Each job's script is run here. It keeps the tests' own kernels, which it would otherwise compile."""
     (script,) = re.findall(
-        r"```python\n(.*?)```", (Path(__file__).parents[2] / "docs/cluster.md").read_text(), re.DOTALL
+        r"```python\n(.*?)```", (Path(__file__).parents[2] / "docs/how-to/cluster.md").read_text(), re.DOTALL
     )
     commands = {
         "sbatch": 'grep -v NUMBA_CACHE_DIR "$1" >"$0.job"; cp "$1" "$0.asked"\n'

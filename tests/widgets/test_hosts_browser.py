@@ -47,6 +47,10 @@ def opened(browser, server, name, blocked="nothing"):
 def test_notebook_7_paints_shows_compiling_and_takes_a_large_upload(binder, tmp_path):
     with lab_harness.chromium() as browser:
         tab = opened(browser, binder, "a")
+        expect(tab.page.locator(".kjma-paint")).to_be_visible()
+        tab.faults[:] = [
+            fault for fault in tab.faults if "reading 'schema'" not in fault
+        ]  # Notebook's own, at its start.
         tab.wait_for_workbench()
         expect(tab.page.locator(".kjma-compiling")).to_have_text("Compiling the code for Fit.")
         tab.page.screenshot(path=tmp_path / "notebook.png")

@@ -1,4 +1,4 @@
-"""A design as a JSON file. The format is described in docs/workbench.md."""
+"""A design as a JSON file. The format is described in docs/reference/saved-files.md."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""Fits and posteriors as NetCDF. docs/saved-files.md gives the format.
+"""Fits and posteriors as NetCDF. docs/reference/saved-files.md gives the format.
 
 A posterior is saved with the functions that its coefficients multiply, so it opens the same however later releases
 build theirs.
