@@ -72,7 +72,7 @@ class Energy:
         all_in_reach = len(model.reached(0, 1)) == model.size
         nodes = 2**19 // model.size if all_in_reach else 512
         # The cells in a stretch. Each stretch pays for the cones that reach into it.
-        self._step = max(8, nodes // len(lattice.tip), lattice.rows // 4)
+        self._step = max(8, nodes // len(lattice.tip), lattice.rows // 2)
         self.calls_between_pauses = max(1, 3_000_000 // (lattice.rows * lattice.cells + 100 * self.size))  # 30 ms.
         self.target = Target(model.kernel, model.size, lattice, likelihood.misfit, pooled or NoTerm())
         self.storage = skyline.storage(self._first)  # Of one curvature matrix.

@@ -267,11 +267,8 @@ class Field(RateModel, prior=Prior):
         functions, slots = self._functions(sources), np.zeros(self.shape[0], np.int64)
         slots[functions] = np.arange(len(functions))
         field, tables = self.field, self._tables(z, sources)
-        found = cone_jacobian(
-            self.lattice, rate, field.time, field.space, sources, reach, slots, len(functions), *tables
-        )
-        found *= self.scale[functions, : self.shape[1]].ravel()
-        return found
+        scale = self.scale[functions, : self.shape[1]].ravel()
+        return cone_jacobian(self.lattice, rate, field.time, field.space, sources, reach, slots, scale, *tables)
 
     def _tables(self, z: Array, sources: Indices) -> tuple[Array, Indices]:
         """The last two arguments of `cone_jacobian`, for these cells."""

@@ -1,7 +1,7 @@
 """The record of a run: what it was asked, the hyperparameters that it chose, and the files that it wrote.
 
-It is JSON Lines, so that noting one more file costs the same however many there are. docs/reference/saved-files.md gives the
-format.
+It is JSON Lines, so that noting one more file costs the same however many there are.
+docs/reference/saved-files.md gives the format.
 """
 
 import hashlib
