@@ -13,6 +13,7 @@ from checked_kernels import FLAGS, kernels
 
 import kjma_widgets as kjma
 from kjma_widgets.inference.priors.known_origins import KnownOrigins
+from kjma_widgets.theory.derived import percentile_times
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::kjma_widgets.InferenceWarning"),  # The runs are cut short.
@@ -231,6 +232,13 @@ def test_a_whole_warm_up_gives_a_band_about_the_fit():
     posterior = any_model(("time course",), "paper", 2).sample(30, 1, 0, warmup=60, progress=False)
     low, _, high = posterior.band("mean_time", 0.99).values
     assert ((low < posterior.fit.program.mean_time) & (posterior.fit.program.mean_time < high)).all()
+
+
+@pytest.mark.parametrize(("times", "spread"), [(2, 0), (2, 5), (30, 0.1), (30, 40)])
+def test_percentiles_lie_in_order(times, spread):
+    t = np.arange(float(times))
+    s = np.exp(-np.outer(t, [0, 1e-3, 0.1, 1e3, 0.5]))
+    assert (np.diff(percentile_times(s, t, [1, 50, 99], spread), axis=0) >= 0).all()
 
 
 def test_a_read_past_the_end_raises_and_only_a_kernel_that_ran_is_noted():
