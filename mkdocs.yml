@@ -45,7 +45,6 @@ nav:
   - Tutorials:
       - Ten notebooks: tutorials/index.md
       - The workbench: tutorials/workbench.md
-      - Single cells in the workbench: tutorials/workbench-theory.md
   - How-to guides:
       - Install: how-to/install.md
       - Teach a class: how-to/teach.md
