@@ -18,7 +18,8 @@ pytestmark = pytest.mark.usefixtures("no_figures")
 
 RECORDED = json.loads((Path(__file__).parent / "saved/numbers-0.1.1.json").read_text())
 # Where the evidence is level, a processor's rounding decides between grid points, under 0.1.1 as well.
-ON_A_PLATEAU = {"evidence": 2, "fit polarity": 0.05, "fit mean_time": 1, "fit initiation_profile": 0.02}
+# One step of v is 5%, and the polarity goes with it.
+ON_A_PLATEAU = {"evidence": 2, "fit polarity": 0.07, "fit mean_time": 1, "fit initiation_profile": 0.02}
 
 
 @pytest.mark.parametrize("case", CASES)

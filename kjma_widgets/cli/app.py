@@ -82,6 +82,7 @@ def _settings(notebook: Path) -> Config:
             "template": "kjma",
             "allow_template_override": "NO",
             "file_allowlist": [],
+            "extension_denylist": ["@jupyter-notebook/lab-extension"],  # Notebook 7 installs it, and it fails here.
             "prelaunch_hook": _set_xsrf_cookie,
         },
         MappingKernelManager={"cull_idle_timeout": _ABANDONED},

@@ -169,8 +169,8 @@ def compare(
     empirical = real and lone and many
     for where in (where for where, result in results if alone and not empirical and isinstance(result, Fit)):
         raise ValueError(
-            f"{where} must be a Posterior, not a Fit. Without replicates or a whole real genome, differences need "
-            "bands: use model.sample(), or kjma invert without --draws 0."
+            f"{where} must be a Posterior, not a Fit. Without replicates, or real data with {_FEWEST_ORIGINS} origins, "
+            "differences need bands: use model.sample(), or kjma invert without --draws 0."
         )
     notes.append(_method(firsts, len(given) - firsts, empirical))
     if relative:

@@ -4,6 +4,16 @@ import numpy as np
 import pytest
 
 import kjma_widgets as kjma
+from kjma_widgets._progress import Task
+from kjma_widgets.inference.evidence import laplace
+from kjma_widgets.inference.optimise import minimise
+from kjma_widgets.inference.problem import Problem
+
+
+def evidence(model):
+    """At the very minimum, since two searches may stop on different sides of it."""
+    problem, task = Problem(model.data, model.settings), Task("")
+    return laplace(problem, minimise(problem, problem.starts()[0], task, strictness=1e5), task).log_evidence
 
 
 @pytest.mark.parametrize("lone", range(4, 10))
@@ -17,7 +27,7 @@ def test_a_lone_bin_after_a_gap_gives_the_evidence_of_its_mirror_image(lone):
     seen[:, ~np.isin(np.arange(len(x)), [0, 1, lone])] = np.nan
     noise, prior = kjma.Noise(0.03, relative=True, correlation=10), kjma.Prior(2e-3, 0.5, 0, 40)
     one, mirrored = (
-        kjma.Model(kjma.TimeCourse(values, times, x), 2.0, noise, prior, until=20).fit(progress=False).log_evidence
+        evidence(kjma.Model(kjma.TimeCourse(values, times, x), 2.0, noise, prior, until=20))
         for values in (seen, seen[:, ::-1])
     )
-    assert one == pytest.approx(mirrored, abs=0.01)
+    assert one == pytest.approx(mirrored, abs=0.003)

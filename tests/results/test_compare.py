@@ -42,7 +42,7 @@ def test_replicates_give_even_p_values_and_hardly_a_call():
     models = (true_model("mean-time", observed("mean-time", program, k)) for k in range(4))
     pairs = combinations([sampled(model, k, 80, warmup=50) for k, model in enumerate(models)], 2)
     calls = pd.concat(kjma.compare(*pair, 0.8, progress=False).origins for pair in pairs)
-    assert len(calls) > 120 and 0.1 < (calls.p_value < 0.2).mean() < 0.3 and (calls.change != "").mean() < 0.03
+    assert len(calls) > 120 and 0.1 < (calls.p_value < 0.2).mean() < 0.3 and (calls.q_value < 0.05).mean() < 0.02
 
 
 def test_what_cannot_be_compared():

@@ -176,8 +176,8 @@ class Workbench(Part[BenchState]):
         with changing():
             if step not in self._panels:
                 alone = self._shell.others[step] = Alone(Stage(self._state, self._shell.steps, step), self._shared)
-                style, _, frames = self.children
-                self._panels[step] = box(" ".join(self._dom_classes), style, alone.box, frames)
+                style, _, *rest = self.children
+                self._panels[step] = box(" ".join(self._dom_classes), style, alone.box, *rest)
                 self._frames.start()
             return self._panels[step]
 
