@@ -46,17 +46,17 @@ def step(name: str) -> Iterator[None]:
     print(f"ok: {name} ({time.monotonic() - start:.0f} s)", flush=True)
 
 
-def install(folder: Path, python: str, git: bool) -> Path:
+def install(folder: Path, python: str, git: bool, extras: str) -> Path:
     """Returns the environment."""
     venv = folder / "venv"
     if git:
         run(python, "-m", "venv", venv)
-        run(venv / "bin/pip", "install", "--quiet", "--no-compile", f"git+{ROOT.as_uri()}")
+        run(venv / "bin/pip", "install", "--quiet", "--no-compile", f"kjma-widgets{extras} @ git+{ROOT.as_uri()}")
     else:
         run(*UV, "build", "--out-dir", folder / "dist", ROOT)
         run(*UV, "venv", "--python", python, venv)
         (wheel,) = folder.glob("dist/*.whl")
-        run(*UV, "pip", "install", "--python", venv, "--link-mode=copy", wheel)
+        run(*UV, "pip", "install", "--python", venv, "--link-mode=copy", f"{wheel}{extras}")
     return venv
 
 
@@ -164,7 +164,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(prefix="kjma-installed-") as name:
         folder = Path(name)
         with step("install"):
-            venv = install(folder, args.python, args.git)
+            venv = install(folder, args.python, args.git, "[app]" * args.thorough)
             (package,) = venv.glob("lib/*/site-packages/kjma_widgets")
             if not args.git:  # The last commit may differ from the files here.
                 check_contents(package)

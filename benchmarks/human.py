@@ -16,32 +16,8 @@ import pandas as pd
 import kjma_widgets as kjma
 
 # Those of hg38, in Mb.
-LENGTHS = [
-    249,
-    242,
-    198,
-    190,
-    182,
-    171,
-    159,
-    145,
-    138,
-    134,
-    135,
-    133,
-    114,
-    107,
-    102,
-    90,
-    83,
-    80,
-    59,
-    64,
-    47,
-    51,
-    156,
-    57,
-]
+LENGTHS = [249, 242, 198, 190, 182, 171, 159, 145, 138, 134, 135, 133]
+LENGTHS += [114, 107, 102, 90, 83, 80, 59, 64, 47, 51, 156, 57]
 NAMES = [f"chr{name}" for name in (*range(1, 23), "X", "Y")]
 # About what the Repli-seq of HCT116 chooses (Zhao et al. 2020).
 PRIOR = kjma.AdditivePrior(1e-6, 1.0, 170, 486, 0.25, trend=0.01)

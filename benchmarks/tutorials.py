@@ -3,7 +3,8 @@
     python benchmarks/tutorials.py [--cold] [notebook ...]
 
 The time runs from the kernel's start to the end of the last cell. It needs Linux, to pin the core and read the peak.
-Tutorial 7 is left out unless KJMA_MULLER_FILES names its data, so that no download is timed.
+Tutorial 7 is left out unless KJMA_MULLER_FILES names its data, so that no download is timed. Without
+KJMA_NANOTIMING, tutorial 10 makes up its data.
 """
 
 import argparse

@@ -7,13 +7,14 @@ import re
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import ExitStack, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from filelock import FileLock, Timeout
 from numba.core import event, types
@@ -108,12 +109,23 @@ def _in_turn(lock: str, call: Callable[..., Any], *arguments: Any) -> Any:
         return call(*arguments)
 
 
+def _outline(value: Any) -> Any:
+    """All that decides a value's type in Numba, whose own `typeof` takes as long as ten gradients."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num
+    return (type(value), *map(_outline, value)) if isinstance(value, tuple) else type(value)
+
+
+_entries: dict[Hashable, Callable[..., Any]] = {}
+
+
 def specialised(compiled: Any, *examples: Any) -> Callable[..., Any]:
     """A kernel for arguments of exactly these types. It spares each call the typing of named tuples, which is slow."""
     if cast(Any, numba.config).DISABLE_JIT:
         return compiled
-    signature = tuple(map(numba.typeof, examples))
-    return compiled.overloads[signature].entry_point if signature in compiled.overloads else compiled.compile(signature)
+    if (key := (compiled, _outline(examples))) not in _entries:
+        _entries[key] = compiled.compile(tuple(map(numba.typeof, examples)))
+    return _entries[key]
 
 
 _methods: set[str] = set()

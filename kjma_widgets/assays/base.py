@@ -357,7 +357,7 @@ class Assay(Data):
     @property
     def x(self) -> Array:
         """The bin centres in kb."""
-        return self.measured.coords.variables["x"].values  # Ten times quicker than measured.x.
+        return self.measured.get_index("x").values  # Many times quicker than measured.x.
 
     @property
     def parts(self) -> tuple["Assay", ...]:

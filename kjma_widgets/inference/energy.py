@@ -22,6 +22,7 @@ _MOST_SHARED = 300
 # The variance, beside the prior's precision of 1, below which a stretch's data are taken not to see a parameter. The
 # Gauss–Newton matrix only steers searches and samplers, but the full Hessian gives the marginal likelihood.
 _NEGLIGIBLE = {False: 1e-4, True: 1e-9}
+_ROUGHLY_NEGLIGIBLE = 0.03
 _CAPPED = 0.999999 * np.exp(CEILING)
 
 
@@ -95,17 +96,19 @@ class Energy:
         return self.likelihood.predicted(cone(self.lattice, self.rate(z)), z[self.model.size :])
 
     @cached_property
+    def _spans(self) -> tuple[Indices, Indices]:
+        """Each whitened residual's first and last cell."""
+        own, times = self.likelihood, len(self.lattice.tip)
+        found = mixed_spans(own.within, *spans(own.matrix, self.lattice.cells * times, times))
+        return mixed_spans(own.along, *found) if own.along else found
+
+    @cached_property
     def _stretches(self) -> list[tuple[int, int, Indices]]:
         """Runs of cells whose curvature is worked out together: first cell, end cell, and parameters reached.
 
         A measurement belongs to the last run that starts at or before its first cell.
         """
-        cells, times = self.lattice.cells, len(self.lattice.tip)
-        own = self.likelihood
-        first, last = mixed_spans(own.within, *spans(own.matrix, cells * times, times))
-        if own.along:
-            first, last = mixed_spans(own.along, first, last)
-        step = self._step
+        (first, last), cells, step = self._spans, self.lattice.cells, self._step
         starts = np.arange(0, cells, step)
         ends = np.minimum(starts + step, cells)
         np.maximum.at(ends, first[first >= 0] // step, last[first >= 0] + 1)
@@ -135,38 +138,50 @@ class Energy:
         """The prior's curvature, with room for the data's."""
         return skyline.identity(self._first)
 
-    def curvature(self, z: Array, exact: bool = False, pause: Callable[[], None] = lambda: None) -> Skyline:
-        """The Gauss–Newton matrix, or the full Hessian. `pause` is called often, and may raise to stop the work."""
+    def curvature(
+        self, z: Array, exact: bool = False, pause: Callable[[], None] = lambda: None, stride: int = 1
+    ) -> Skyline:
+        """The Gauss–Newton matrix, or the full Hessian. `pause` is called often, and may raise to stop the work.
+
+        With a `stride`, the Gauss–Newton matrix is rough: it takes one cell in so many, and one of their measurements.
+        """
         matrix = self.identity()
-        self.add_curvature(matrix, z, 1.0, exact, pause)
+        self.add_curvature(matrix, z, exact, pause, stride)
         return matrix
 
-    def add_curvature(self, matrix: Skyline, z: Array, scale: float, exact: bool, pause: Callable[[], None]) -> None:
-        """Add `scale` times the data's part of the curvature."""
+    def add_curvature(self, matrix: Skyline, z: Array, exact: bool, pause: Callable[[], None], stride: int = 1) -> None:
+        """Add the data's part of the curvature."""
         own, gains, times = z[: self.model.size], z[self.model.size :], len(self.lattice.tip)
         rate = self.rate(z)
         cones = cone(self.lattice, rate)
         layout = cones.size, times, self.gains, self._step, len(self._stretches)
-        terms = [Term(squares, *layout) for squares in self.likelihood.squares(cones, gains, exact)]
+        squares, live = self.likelihood.squares(cones, gains, exact), np.where(rate < _CAPPED, rate, 0.0)
+        least = _ROUGHLY_NEGLIGIBLE if stride > 1 else _NEGLIGIBLE[exact]
+        if stride > 1 and len(sample := self.likelihood.observations.sample):
+            low, high = self._spans  # A residual just after a gap is whitened otherwise, and its span shows it.
+            groups = (sample * len(cones) + high - low) * len(cones) + high // stride
+            squares = [one.thinned(groups) for one in squares]
+            live *= stride * (np.arange(len(cones)) % stride == stride // 2)
+        terms = [Term(one, *layout) for one in squares]
         bearing = np.sum([term.bearing for term in terms], axis=0)
-        live = np.where(rate < _CAPPED, rate, 0.0)
+        wanted = bearing[: cones.size].reshape(cones.shape).any(axis=1)
         for stretch, (first, last, reached) in enumerate(self._stretches):
             pause()
             if not any(len(term.groups[stretch]) for term in terms):
                 continue
             # Most parameters in reach act only once no DNA is left, and the cost goes as the square of their number.
-            whole = self.model.jacobian(own, live, first, last)
-            jacobian, kept = narrowed(whole, bearing[first * times :], _NEGLIGIBLE[exact])
+            whole = self.model.jacobian(own, live, first, wanted[first:last])
+            jacobian, kept = narrowed(whole, bearing[first * times :], least)
             reached = np.append(reached[kept], reached[whole.shape[1] :])
             for term in terms:
                 block, signs = term.block(stretch, jacobian, first, last)
-                skyline.add_squares(matrix, reached, block, scale * signs)
+                skyline.add_squares(matrix, reached, block, signs)
         if exact:
             adjoint = misfit_and_gradient(self.likelihood.misfit, cones, gains, np.zeros(self.gains))[1]
-            cone_adjoint(self.lattice, scale * adjoint, rate, _CAPPED)
+            cone_adjoint(self.lattice, adjoint, rate, _CAPPED)
             self.model.add_hessian(own, rate, matrix)
         if self.pooled:
-            self._add_pooled(matrix, own, scale, exact)
+            self._add_pooled(matrix, own, exact)
 
     def _pooled_gradient(self, z: Array) -> Array:
         """That of the likelihood of the data without positions."""
@@ -177,7 +192,7 @@ class Energy:
         self.model.kernel.add_gradient(z, rate, gradient)
         return gradient
 
-    def _add_pooled(self, matrix: Skyline, z: Array, scale: float, exact: bool) -> None:
+    def _add_pooled(self, matrix: Skyline, z: Array, exact: bool) -> None:
         """Data without positions see all cells at once. Only the few parameters that act everywhere get a curvature."""
         middle = self.lattice.cells // 2
         shared = np.intersect1d(self.model.reached(0, 1), self.model.reached(middle, middle + 1))
@@ -188,4 +203,4 @@ class Energy:
             move = step * (np.arange(len(z)) == moved)
             row[:] = (self._pooled_gradient(z + move) - self._pooled_gradient(z - move))[shared] / (2 * step)
         values, vectors = np.linalg.eigh((block + block.T) / 2)
-        skyline.add_block(matrix, shared, (vectors * (values if exact else values.clip(0))) @ vectors.T, scale)
+        skyline.add_block(matrix, shared, (vectors * (values if exact else values.clip(0))) @ vectors.T, 1.0)

@@ -14,9 +14,9 @@ from .energy import Energy
 from .linalg import skyline
 from .linalg.skyline import Factor, solve_lower, solve_upper
 
-_MEMORY = 16
+_MEMORY = 32
 _TOLERANCE = 2e-6  # Per parameter, on the squared distance to the minimum, measured in posterior SDs.
-_PLAIN_STEPS, _EARLY_STEPS = 25, 90
+_PLAIN_STEPS, _ROUGH_STEPS, _EARLY_STEPS = 20, 60, 90
 MOST_STEPS = 20_000
 CANCELLED = "it was cancelled"
 
@@ -73,10 +73,10 @@ class _Search:
         value, self.gradient = energy(start)
         self.best = Minimum(start, value)
         self.tolerance = _TOLERANCE * max(energy.size, 100) / strictness
-        self.first_gap = math.nan
+        self.first_gap, self.quiet_steps = math.nan, min(energy.calls_between_pauses, 8)
 
-    def descend(self, factor: Factor, steps: int) -> bool:
-        """L-BFGS in the coordinates that the factor whitens. True once it has converged."""
+    def descend(self, factor: Factor, steps: int, first: float = 10) -> bool:
+        """L-BFGS in the coordinates that the factor whitens, with a `first` step at most. True once converged."""
         best, kept = self.best, 0
         moves, changes = np.zeros((2, _MEMORY + 1, len(best.z)))
         for _ in range(min(steps, self.most_steps - best.steps)):
@@ -84,9 +84,10 @@ class _Search:
             direction, fall, gap, kept = _direction(factor, self.gradient, moves, changes, kept)
             if gap < self.tolerance:
                 return True
-            self._report(gap)
+            if best.steps % self.quiet_steps == 0:
+                self._report(gap)
             # A first step has no scale yet, and a long one can land where s is flat.
-            if not (length := self._line_search(direction, fall, 1.0 if kept else min(1.0, 10 / math.sqrt(fall)))):
+            if not (length := self._line_search(direction, fall, 1.0 if kept else min(1.0, first / math.sqrt(fall)))):
                 break
             if length != 1:
                 moves[-1] *= length
@@ -122,22 +123,22 @@ class _Search:
         if factor and self.descend(factor, cost):
             best.factor = factor
             return ""
-        # The curvature changes fast at first. Later, renewing it pays once the steps since have cost more than it does.
-        steps = cost if factor else _EARLY_STEPS
+        # The curvature changes fast at first, so a rough one will do. Later, renewing it pays once the steps since have
+        # cost more than it does.
+        plan = [] if factor else [_ROUGH_STEPS] * 2 if self.energy.model.stride > 1 else [_EARLY_STEPS]
         if not factor:
-            self.descend(skyline.unit_factor(self.energy.size), _PLAIN_STEPS)
+            self.descend(skyline.unit_factor(self.energy.size), _PLAIN_STEPS, math.sqrt(self.energy.size) / 7)
         while best.steps < self.most_steps:
-            best.factor = None
-            matrix, before = self.energy.curvature(best.z, pause=self.task.pause), best.steps
+            best.factor, before, stride = None, best.steps, self.energy.model.stride if plan else 1
+            matrix = self.energy.curvature(best.z, pause=self.task.pause, stride=stride)
             if not skyline.factorise(matrix, self.task.pause):
                 return "its curvature is too extreme to work with"
             best.factor = factor = skyline.packed(matrix)
             del matrix
-            if self.descend(factor, steps):
+            if self.descend(factor, plan.pop(0) if plan else cost):
                 return ""
-            if best.steps == before:
+            if best.steps == before and stride == 1:
                 return "no step lowers the energy any further"
-            steps = cost
         return f"it reached the limit of {self.most_steps:,} steps"
 
 

@@ -127,10 +127,8 @@ class Problem(Energy):
                 times, pooled = operator.times, partial(operator.likelihood, noise)
             elif not part.empty:
                 self.blocks[k] = Block.of(part, setup, noise)
-        whole = not all(part.synchronous for part in positional(data))
-        observations = assemble(
-            [*self.blocks.values(), *[ending(data.x, settings.until)] * whole], domain.centres, times
-        )
+        ended = [] if all(part.synchronous for part in positional(data)) else [ending(data.x, settings.until)]
+        observations = assemble([*self.blocks.values(), *ended], domain.centres, times)
         lattice = Lattice.at(observations.times, domain.cells, domain.dx, settings.v, settings.ends == "periodic")
         model = rate_model(settings.prior)(settings.prior, domain, lattice, observations.times[-1])
         nodes = np.searchsorted(observations.times, times)  # Of two at one time, the plain one comes first.
@@ -167,7 +165,7 @@ class Problem(Energy):
             return None
         if type(other.model) is not type(self.model) or len(z := self.carried(other, start.z)) != self.size:
             return None
-        matrix = self.curvature(z, pause=task.pause)  # So near the minimum it hardly changes.
+        matrix = self.curvature(z, pause=task.pause, stride=self.model.stride)  # So near the minimum it hardly changes.
         found = minimise(self, z, task, skyline.packed(matrix) if skyline.factorise(matrix, task.pause) else None)
         return found if found.failure == CANCELLED or not (found.failure or self._misses_badly(found.z)) else None
 

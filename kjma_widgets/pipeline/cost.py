@@ -20,8 +20,8 @@ WARM_STARTED = ("v", "noise")  # These leave the parameters' meaning alone, so e
 
 # Seconds on one core: for a call of the energy, for each point of its lattice, for each of those and each time function
 # in a Jacobian, and for a term of a matrix product.
-_CALL, _POINT, _JACOBIAN, _PRODUCT = 1e-4, 1.1e-8, 2.6e-8, 4.5e-11
-_GRADIENTS, _CURVATURES = 500, 8  # In a typical fit. One that suits the data takes fewer, and one that cannot, more.
+_CALL, _POINT, _JACOBIAN, _PRODUCT = 3e-5, 5e-9, 1.3e-8, 2.5e-11
+_GRADIENTS, _CURVATURES = 300, 5  # In a typical fit. One that suits the data takes fewer, and one that cannot, more.
 _WARM = 0.2  # The share of that which a fit takes if it starts from its neighbour's.
 _LEAPFROG_STEPS = 30  # In a typical draw.
 _FITS_PER_CHOICE = 4  # As many fits from scratch cost about what it does to choose one hyperparameter.

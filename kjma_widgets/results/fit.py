@@ -106,7 +106,8 @@ def as_predicted(data: Data, values: list[Array]) -> Any:
     found = []
     for part, own in zip(data.parts, values, strict=True):
         name = part.measured.attrs["long_name"].replace("measured", "predicted")
-        found.append(part.measured.copy(data=own).assign_attrs(long_name=name))
+        found.append(part.measured.copy(deep=False, data=own))
+        found[-1].attrs["long_name"] = name
     return packed(found)
 
 

@@ -40,12 +40,13 @@ def as_program(
     variables: dict[str, Any] = {
         name: (dims, arrays[name], attrs) for name, (dims, attrs) in ALL_VARIABLES.items() if name in arrays
     }
+    speed = speed_attributes(v)
     for name, more in ("rate", {"ends": ends, "bins": len(x)}), ("unreplicated", {}):  # Each gives the other.
-        variables[name] = MAP, arrays[name], VARIABLES[name][1] | speed_attributes(v) | more
+        variables[name] = MAP, arrays[name], VARIABLES[name][1] | speed | more
     if isinstance(v, np.ndarray):
         variables["fork_speed"] = MAP[-v.ndim :], v, SPEED_ATTRS
-    coords = coordinates(t, x) | ({} if positions is None else origin_coordinates(positions))
-    return xr.Dataset(variables, coords, {"v": float(np.median(v)), "ends": ends, "summary": _summary(arrays, t, x)})
+    coords = xr.Coordinates(coordinates(t, x) | ({} if positions is None else origin_coordinates(positions)))
+    return xr.Dataset(variables, coords, {"v": speed["v"], "ends": ends, "summary": _summary(arrays, t, x)})
 
 
 def forward(

@@ -12,7 +12,7 @@ from .sources import source_of
 
 
 def speed_attributes(v: float | Array) -> dict[str, Any]:
-    return {"v": float(np.median(v))} | ({"fork_speed": v.ravel()} if isinstance(v, np.ndarray) else {})
+    return {"v": float(np.median(v)), "fork_speed": v.ravel()} if isinstance(v, np.ndarray) else {"v": float(v)}
 
 
 def barrier_attributes(barriers: Any) -> dict[str, Any]:

@@ -5,14 +5,16 @@ import numpy as np
 import pytest
 from oracles import grid, wavy
 from problems import X, dense, model, paper
-from scipy import stats
+from scipy import linalg, stats
 
 import kjma_widgets as kjma
 from kjma_widgets import _sparse
+from kjma_widgets._progress import Task
 from kjma_widgets._sparse import Rows, Runs
 from kjma_widgets._vectors import exp_in_place, log_in_place
 from kjma_widgets.assays.binning import cut
 from kjma_widgets.inference.linalg import skyline
+from kjma_widgets.inference.optimise import minimise
 from kjma_widgets.inference.priors.basis import TimeBasis, space_basis
 from kjma_widgets.inference.priors.known_origins import KnownOrigins
 from kjma_widgets.inference.samplers import hmc, metric, metropolis
@@ -166,6 +168,17 @@ def test_gradient_and_hessian_match_finite_differences(case):
         assert problem(z)[1] @ direction == pytest.approx((above - below) / (2 * h), rel=1e-5)
         bend = (slope_above - slope_below) / (2 * h)
         np.testing.assert_allclose((lower + np.tril(lower, -1).T) @ direction, bend, atol=1e-5 * np.abs(bend).max())
+
+
+@pytest.mark.parametrize("ends", ["closed", "periodic", "open"])
+@pytest.mark.parametrize("noise", [0.05, kjma.Noise(0.05, correlation=5)])
+def test_a_rough_curvature_is_near_the_true_one_and_leads_to_the_same_minimum(ends, noise):
+    problem, task = model(gappy(), ends=ends, noise=noise)._estimator.problem, Task("")
+    found, stride = problem.solve(task), problem.model.stride
+    ratios = linalg.eigvalsh(*(dense(problem.curvature(found.z, stride=n)) for n in (stride, 1)))
+    assert stride > 1 and (np.quantile(abs(np.log(ratios)), [0.5, 0.9, 1]) < np.log([1.1, 2, 15])).all()
+    problem.model.stride = 1
+    assert minimise(problem, found.z, task, strictness=1e3).energy == pytest.approx(found.energy, abs=0.01)
 
 
 def test_the_gradient_of_fibres_beside_a_profile():

@@ -41,8 +41,8 @@ class Known:
     def identity(self):
         return skyline.identity(np.zeros(3, np.int64))
 
-    def add_curvature(self, matrix, z, scale, exact, pause):
-        skyline.add_block(matrix, np.arange(3), MIXING.T * np.exp(MIXING @ z) @ MIXING, scale)
+    def add_curvature(self, matrix, z, exact, pause):
+        skyline.add_block(matrix, np.arange(3), MIXING.T * np.exp(MIXING @ z) @ MIXING, 1.0)
 
 
 @pytest.fixture(scope="module", autouse=True)

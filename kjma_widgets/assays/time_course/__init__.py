@@ -135,7 +135,7 @@ class TimeCourse(Assay):
     @property
     def times(self) -> Array:
         """The sample times in minutes."""
-        return self.measured.coords.variables["time"].values
+        return self.measured.get_index("time").values
 
     def signal(self, values: Array) -> Array:
         """The copy number, 2 − s."""
@@ -159,10 +159,10 @@ class TimeCourse(Assay):
 
     def _running(self) -> np.ndarray:
         """Which samples the model must reach. Leaving out those after S phase keeps the lattice short."""
-        rows = [row[np.isfinite(row)] for row in self.measured.values]
-        seen = np.array([len(row) > 0 for row in rows])
+        seen = np.isfinite(self.measured.values).any(axis=1)
         if not self.culture:
             return seen
+        rows = [row[np.isfinite(row)] for row in self.measured.values]
         running = np.array([len(row) > 0 and not _finished(row.astype(float).tobytes()) for row in rows])
         return seen & (self.times <= (self.times[running].max() if running.any() else np.inf))
 

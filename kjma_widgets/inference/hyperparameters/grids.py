@@ -185,6 +185,8 @@ class _Guesses:
         """The user's prior or the default one, with every hyperparameter filled in."""
         data, prior, placed = self.data, self.fixed.prior, bool(positional(self.data))
         prior = default_prior(data) if prior is None else prior
+        if placed and all(value is not None for value in vars(prior).values()):
+            return prior
         span, dx = time_observed(data, start) or until, data.bin_width
         typical = rate_model(prior).typical_rate(prior, uniform_rate(data, v, start, until), dx * len(data.x))
         options = {

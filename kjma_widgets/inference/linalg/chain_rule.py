@@ -20,6 +20,13 @@ class Squares(NamedTuple):
     weights: Array
     mix: sparse.csr_array | None = None
 
+    def thinned(self, groups: Indices) -> "Squares":
+        """About the same, if the rows of each group are alike: the middle one takes the weight of all."""
+        order, weights = np.argsort(groups, kind="stable"), np.zeros(len(groups))
+        edges = np.flatnonzero(np.diff(groups[order], prepend=np.nan, append=np.nan))
+        weights[order[(edges[:-1] + edges[1:]) // 2]] = np.add.reduceat(self.weights[order], edges[:-1])
+        return self._replace(weights=weights)
+
 
 @kernel
 def narrowed(jacobian: Array, bearing: Array, least: float) -> tuple[Array, Indices]:

@@ -132,7 +132,8 @@ def factorise(matrix: Skyline, pause: Callable[[], None] = lambda: None) -> bool
         if failed or not np.isfinite(root.diagonal()).all():
             return False
         corner[:] = root
-        done.append((panel, left, lapack.dtrtri(root, lower=True)[0]))
+        if end < len(matrix.first):
+            done.append((panel, left, lapack.dtrtri(root, lower=True)[0]))
     return True
 
 

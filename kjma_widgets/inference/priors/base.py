@@ -41,6 +41,7 @@ class RateModel(ABC):
     kernel: Any
     expansion: Any
     log_symmetry = 0.0  # The log of the number of z that give each rate, which the marginal likelihood must count.
+    stride = 1  # The cells for which one can stand in a rough curvature, since the rate hardly changes over them.
     stationary: ClassVar[bool] = False  # Whether it is the same everywhere, so that windows can be fitted alone.
 
     def __init_subclass__(cls, prior: type) -> None:
@@ -79,8 +80,8 @@ class RateModel(ABC):
         """The parameters, ascending, on which the cones of cells first to last − 1 depend."""
 
     @abstractmethod
-    def jacobian(self, z: Array, rate: Array, first: int, last: int) -> Array:
-        """∂Λ/∂z for those cells and parameters, as [(cell, time), parameter]."""
+    def jacobian(self, z: Array, rate: Array, first: int, wanted: np.ndarray) -> Array:
+        """∂Λ/∂z for those cells and parameters, as [(cell, time), parameter]. Cells not `wanted` may be left at 0."""
 
     @abstractmethod
     def add_hessian(self, z: Array, by_log_rate: Array, matrix: Skyline) -> None:

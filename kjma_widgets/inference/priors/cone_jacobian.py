@@ -68,7 +68,7 @@ def cone_jacobian(
     time: Array,
     space: Rows,
     sources: Indices,
-    reach: int,
+    wanted: np.ndarray,
     slots: Indices,
     scale: Array,
     tables: Array,
@@ -76,13 +76,13 @@ def cone_jacobian(
 ) -> Array:
     """[(cell, time), (space function, time function)]. `slots` numbers the space functions that are within reach.
 
-    `scale` is the prior SD of each of their coefficients.
+    `scale` is the prior SD of each of their coefficients. `sources` run a cone's reach beyond the cells on either side.
 
     A cell whose ln I is not linear in its coefficients has its own ∂ln I / ∂coefficient · dx dt, as
     ``tables[table_of[cell]]`` [row, (space function, time function)]. For the others `table_of` is −1.
     """
-    r, cells, nx = time.shape[1], len(sources) - 2 * reach, lattice.cells
-    widest = 1
+    r, cells, nx = time.shape[1], len(wanted), lattice.cells
+    widest, reach = 1, (len(sources) - cells) // 2
     for source in sources[sources >= 0]:
         widest = max(widest, np.int64(space.starts[source + 1] - space.starts[source]))  # type: ignore
     tiled = np.empty((lattice.rows, widest * r))
@@ -100,21 +100,23 @@ def cone_jacobian(
             spans[place, 0], spans[place, 1], spans[place, 2] = len(scale), 0, len(scale)
             # On a circle a column drops out after half a turn. If it lands exactly opposite, each side counts half.
             for back, factor in ((nx // 2 + 1, -0.5), ((nx + 1) // 2, -0.5), (0, 1.0)):
-                if back == 0 and place >= reach:
+                if back == 0 and place >= reach and wanted[cell]:
                     shares = lattice.edge if side else before
                     _read(sums, end - place, lattice, shares, 1.0 * side, spans[: place + 1], scale, out[cell])
                 if back > place or (back and not lattice.periodic):
                     continue
                 source = sources[place - back if side == 0 else len(sources) - 1 - place + back]
-                if source >= 0:
-                    for n in range(lattice.rows):
-                        column[n] = factor * rate[n, source]
+                fires = False
+                for n in range(lattice.rows if source >= 0 else 0):
+                    column[n] = factor * rate[n, source]
+                    fires |= column[n] != 0
+                if fires:
                     low, high = space.starts[source], space.starts[source + 1]
                     used = slots[space.columns[low:high]]
                     table = tiled if table_of[source] < 0 else tables[table_of[source]]
                     _add_column(sums, end - place + back, column, table, r, used, space.values[low:high])
                     if back == 0 and len(used):
                         _span(used, r, spans[place])
-            if side == 0 and cell >= 0:
+            if side == 0 and cell >= 0 and wanted[cell]:
                 _read(sums, end - place, lattice, lattice.own, 1.0, spans[: place + 1], scale, out[cell])
     return out.reshape(-1, len(scale))

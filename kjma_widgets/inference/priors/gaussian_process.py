@@ -222,6 +222,8 @@ class Field(RateModel, prior=Prior):
         self.local, self.log_weight = self._along_genome(prior, domain)
         self.space, time, seen, decades = self._bases(prior, domain, np.r_[lattice.t, domain.t], last)
         self.scale = math.log(10) * decades
+        if not len(self.log_weight):
+            self.stride = max(int(min(prior.length / domain.dx / 3, lattice.rows / 16, domain.cells / 16)), 1)
         self.shape = self.space.shape[1], seen
         self.size = math.prod(self.shape)
         self.expansion = FieldExpansion(math.log(prior.rate), time[lattice.rows :], self.space)
@@ -262,13 +264,13 @@ class Field(RateModel, prior=Prior):
         functions = self._functions(self.lattice.sources(first, last)[0])
         return (functions[:, None] * self.shape[1] + np.arange(self.shape[1])).ravel()
 
-    def jacobian(self, z: Array, rate: Array, first: int, last: int) -> Array:
-        sources, reach = self.lattice.sources(first, last)
+    def jacobian(self, z: Array, rate: Array, first: int, wanted: np.ndarray) -> Array:
+        sources = self.lattice.sources(first, first + len(wanted))[0]
         functions, slots = self._functions(sources), np.zeros(self.shape[0], np.int64)
         slots[functions] = np.arange(len(functions))
         field, tables = self.field, self._tables(z, sources)
         scale = self.scale[functions, : self.shape[1]].ravel()
-        return cone_jacobian(self.lattice, rate, field.time, field.space, sources, reach, slots, scale, *tables)
+        return cone_jacobian(self.lattice, rate, field.time, field.space, sources, wanted, slots, scale, *tables)
 
     def _tables(self, z: Array, sources: Indices) -> tuple[Array, Indices]:
         """The last two arguments of `cone_jacobian`, for these cells."""

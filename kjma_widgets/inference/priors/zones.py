@@ -170,8 +170,8 @@ class ZonesModel(RateModel, prior=Zones):
     def reached(self, first: int, last: int) -> Indices:
         return np.arange(self.size)
 
-    def jacobian(self, z: Array, rate: Array, first: int, last: int) -> Array:
-        values, slopes = _values(self.kernel, z)
+    def jacobian(self, z: Array, rate: Array, first: int, wanted: np.ndarray) -> Array:
+        (values, slopes), last = _values(self.kernel, z), first + len(wanted)
         a, b = _shapes(values, self.kernel.t, self.kernel.x, self.kernel.circle)
         columns = [cone(self.lattice, np.outer(slopes[p] * a[p], b[p]))[first:last].ravel() for p in range(self.size)]
         return np.stack(columns, axis=1)

@@ -65,7 +65,7 @@ class Chain(ABC):
                 self.step *= math.exp(surplus * 1.5 / (i + 5) ** 0.8)
                 log_steps.append(math.log(self.step))
                 if end < draws and (i + 1) * count % (end - begin) < count:
-                    self.energy.add_curvature(total, self.z, 1.0, False, self.task.pause)
+                    self.energy.add_curvature(total, self.z, False, self.task.pause)
                     summed += 1
                 if begin:
                     visited.append(self.z)
