@@ -33,6 +33,7 @@ def measure(path, cold):
         client = NotebookClient(
             notebook, timeout=600, shutdown_kernel="immediate", extra_arguments=["--log-level=ERROR"]
         )
+        client.widget_registry = {}  # Its stand-in for an Output widget can make it miss a reply.
         start = time.monotonic()
         with client.setup_kernel(cwd=folder, env=os.environ | ({"NUMBA_CACHE_DIR": folder} if cold else {})):
             for index, cell in enumerate(notebook.cells):
