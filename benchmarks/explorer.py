@@ -18,12 +18,11 @@ sys.path.append(str(common.HERE.parent / "tests" / "widgets"))
 
 import lab_harness
 
-# From a click until the last track has a new curve and the page has been painted.
+# From a click until the frame with the new stretch's data has been painted.
 PRESS = """(text) => new Promise((resolve) => {
-  const curve = () => [...document.querySelectorAll(".kjma-tracks > .kjma-track path.line")].at(-1).getAttribute("d");
-  const [before, began] = [curve(), performance.now()];
-  const painted = () => setTimeout(() => resolve(performance.now() - began));
-  const look = () => (curve() === before ? requestAnimationFrame(look) : painted());
+  const frame = () => document.querySelector(".kjma [data-frame]").dataset.frame;
+  const [before, began] = [frame(), performance.now()];
+  const look = () => (frame() === before ? setTimeout(look, 2) : resolve(performance.now() - began));
   [...document.querySelectorAll(".kjma button")].find((button) => button.textContent === text).click();
   look();
 })"""

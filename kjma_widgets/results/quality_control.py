@@ -42,10 +42,16 @@ def _busy_ends(initiations: Array) -> np.ndarray:
     return marked
 
 
-def _misfits(part: Assay, predicted: Array, x: Array) -> np.ndarray:
+def _misfits(part: Assay, predicted: Array, relative: bool, x: Array) -> np.ndarray:
     """On the bins x, which may not be the experiment's own."""
-    factors = noise_factors(part.measured)
-    misses = np.abs(part.measured.values - predicted) / (1 if factors is None else factors)
+    factors, measured, predicted = (
+        noise_factors(part.measured),
+        part.signal(part.measured.values),
+        part.signal(predicted),
+    )
+    with np.errstate(all="ignore"):  # Under relative noise, the fit too takes a signal of zero for a gap.
+        misses = np.abs(np.log(measured / predicted) if relative else measured - predicted)
+    misses = np.where(np.isfinite(misses), misses, np.nan) / (1 if factors is None else factors)
     if not (seen := np.isfinite(misses)).any():
         return np.zeros(len(x), bool)
     squares, counts = (
@@ -59,11 +65,12 @@ def _misfits(part: Assay, predicted: Array, x: Array) -> np.ndarray:
 def stretches(fit: Fit, profiles: xr.Dataset) -> list[Flag]:
     """In order along the chromosome. `flags.STRETCHES` says what each kind means."""
     data, x = fit.data, fit.data.x
-    pairs = zip(data.parts, each(fit.predicted), strict=True)
+    parts = zip(data.parts, each(fit.predicted), each(fit.settings.noise), strict=True)
+    misfits = [_misfits(part, own.values, noise.relative, x) for part, own, noise in parts if part.positional]
     last = time_observed(data, fit.settings.start) if all_synchronous(data) else np.inf
     places = {
         "gap": ndimage.binary_opening(~covered(data), np.ones(FEWEST_BINS)),
-        "misfit": np.any([_misfits(part, own.values, x) for part, own in pairs if part.positional], axis=0),
+        "misfit": np.any(misfits, axis=0),
         "late": profiles.mean_time.values > last,
         "end": _busy_ends(profiles.initiation_profile.values * (x[1] - x[0])) & (fit.settings.ends != "periodic"),
         "sampler": profiles.r_hat.values > MAX_R_HAT if "r_hat" in profiles else np.zeros(len(x), bool),

@@ -9,7 +9,7 @@ from problems import X, model, paper
 import kjma_widgets as kjma
 from kjma_widgets.results.convergence import arviz, diagnostics, r_hat
 from kjma_widgets.results.origin_calls import call_origins, moments
-from kjma_widgets.results.quality_control import stretches
+from kjma_widgets.results.quality_control import _misfits, stretches
 from kjma_widgets.results.uncertainty import Uncertainty, band
 
 SYNTHETIC, REAL = Uncertainty({}), Uncertainty({"polarity": 0.129}, widening=2)
@@ -97,3 +97,13 @@ def test_gaps_repeats_and_unmixed_places_are_flagged_and_nothing_else():
     assert late[["start", "end"]].values.tolist() == [[90, 100]]
     end = flags(fit, fit.program.assign(initiation_profile=("x", np.where(X > 99, 0.5, 0)))).query("kind == 'end'")
     assert end[["start", "end"]].values.tolist() == [[97, 100]]
+
+
+def test_under_relative_noise_a_high_signal_is_no_misfit():
+    truth = kjma.forward(kjma.examples.two_zones())
+    clean = kjma.RepliSeq.observe(truth, 0.0, fractions=16, s_phase=40).measured.values + 0.05
+    noisy = clean * np.random.default_rng(0).lognormal(0, 0.1, clean.shape)
+    noisy[:, 60:66] *= 2
+    marked = _misfits(kjma.RepliSeq(noisy, X), clean, True, X)
+    assert marked[60:66].all() and not marked[:54].any() and not marked[72:].any()
+    assert _misfits(kjma.RepliSeq(noisy, X), clean, False, X)[:54].any()

@@ -125,6 +125,7 @@ export default () => {
         for (const view of views) {
           view.dataset.frame = frame.number;
           if (pointer.dragging()) continue;
+          view.toggleAttribute("data-kjma-started", !ours.rootOf(view)?.querySelector(".jupyter-widgets-error-widget"));
           nameControls(ours.rootOf(view));
           outputs.add(ours.rootOf(view)?.parentElement);
         }
@@ -151,6 +152,7 @@ export default () => {
   function render({ el }) {
     views.add(el);
     el.dataset.frame = outbox.frame.number;
+    el.toggleAttribute("data-kjma-started", true);
     outbox.send(true);
     return () => views.delete(el);
   }
