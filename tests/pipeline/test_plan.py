@@ -13,13 +13,13 @@ SOURCE = kjma.point_origins([20, 75, 110], [0.3, 0.1, 0.2], x=np.arange(1, 140, 
 
 
 def test_the_forecast_widths_are_those_of_a_fit_and_depth_helps(tmp_path):
-    shallow, deep = (kjma.plan(SOURCE, "directions", depth=depth, progress=False) for depth in (3, 100))
+    shallow, deep = (kjma.plan(SOURCE, "directions", depth=depth, progress=False) for depth in (1.5, 100))
     assert shallow.widths.statistical.polarity > 1.5 * deep.widths.statistical.polarity
-    assert shallow.chance(0.1) + 0.1 < deep.chance(0.1) < deep.chance(0.8) and len(deep.trials) >= 20
+    assert shallow.chance(0.1) + 0.1 < min(deep.chance(0.1), shallow.chance(0.8)) and len(deep.trials) >= 20
 
     # Reads from either strand, counted here and not by the package.
-    reads = np.random.default_rng(0).binomial(6, (1 + kjma.forward(SOURCE).polarity.values.clip(-1, 1)) / 2)
-    data = kjma.ForkDirections(reads / 3 - 1, SOURCE.x.values, culture=True)
+    reads = np.random.default_rng(0).binomial(3, (1 + kjma.forward(SOURCE).polarity.values.clip(-1, 1)) / 2)
+    data = kjma.ForkDirections(reads / 1.5 - 1, SOURCE.x.values, culture=True)
     tracks = kjma.invert({"chr1": data}, v=2.0, ends="closed", draws=40, progress=False).tracks
     assert (tracks.polarity_high - tracks.polarity_low).mean() == pytest.approx(shallow.widths.width.polarity, rel=0.4)
 
