@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Array
 from .._jit import kernel
@@ -17,6 +18,9 @@ from .linalg.skyline import Factor, solve_lower, solve_upper
 _MEMORY = 32
 _TOLERANCE = 2e-6  # Per parameter, on the squared distance to the minimum, measured in posterior SDs.
 _PLAIN_STEPS, _ROUGH_STEPS, _EARLY_STEPS = 20, 60, 90
+# Levenberg's damping of the first rough curvature, in units of the prior's precision. Without it, steps overshoot where
+# the rate is still too low for the data to see, and the worst such place sets the step of the whole chromosome.
+_DAMPING = 10.0
 MOST_STEPS = 20_000
 CANCELLED = "it was cancelled"
 
@@ -33,13 +37,15 @@ class Minimum:
 
 
 @kernel
-def _direction(factor: Factor, gradient: Array, moves: Array, changes: Array, kept: int) -> tuple[Any, ...]:
-    """By the two-loop recursion, over the latest moves and the changes that they made in the whitened gradient.
+def _direction(
+    factor: Factor, gradient: Array, last: Array, before: Array, history: NDArray[np.float32], kept: int
+) -> tuple[Any, ...]:
+    """By the two-loop recursion, over a `history` of moves and the changes that they made in the whitened gradient.
 
-    The last row of `moves` is for the move just made, which is 0 at first, and that of `changes` for the gradient
-    before it. Gives the direction in z, the slope's fall along it, the gap to the minimum, and the moves now kept.
+    `last` is the move just made, which is 0 at first, and `before` the gradient before it. Gives the direction in z,
+    the slope's fall along it, the gap to the minimum, and the moves now kept.
     """
-    white, memory, last, before = solve_lower(factor, gradient), len(moves) - 1, moves[-1], changes[-1]
+    white, memory, moves, changes = solve_lower(factor, gradient), history.shape[1], history[0], history[1]
     if dot(last, white) - dot(last, before) > -1e-8 * dot(last, before):
         for j in range(len(white)):
             moves[kept % memory, j], changes[kept % memory, j] = last[j], white[j] - before[j]
@@ -75,14 +81,15 @@ class _Search:
         self.tolerance = _TOLERANCE * max(energy.size, 100) / strictness
         self.first_gap, self.quiet_steps = math.nan, min(energy.calls_between_pauses, 8)
 
-    def descend(self, factor: Factor, steps: int, first: float = 10) -> bool:
+    def descend(self, factor: Factor, steps: int, first: float = 10, damping: float = 0) -> bool:
         """L-BFGS in the coordinates that the factor whitens, with a `first` step at most. True once converged."""
         best, kept = self.best, 0
-        moves, changes = np.zeros((2, _MEMORY + 1, len(best.z)))
+        last, previous = np.zeros((2, len(best.z)))
+        history = np.empty((2, _MEMORY, len(best.z)), np.float32)  # Single precision keeps more of it in the cache.
         for _ in range(min(steps, self.most_steps - best.steps)):
             self.task.pause()
-            direction, fall, gap, kept = _direction(factor, self.gradient, moves, changes, kept)
-            if gap < self.tolerance:
+            direction, fall, gap, kept = _direction(factor, self.gradient, last, previous, history, kept)
+            if gap * math.sqrt(1 + damping) < self.tolerance:  # Damping hides some of the gap.
                 return True
             if best.steps % self.quiet_steps == 0:
                 self._report(gap)
@@ -90,7 +97,7 @@ class _Search:
             if not (length := self._line_search(direction, fall, 1.0 if kept else min(1.0, first / math.sqrt(fall)))):
                 break
             if length != 1:
-                moves[-1] *= length
+                last *= length
         return False
 
     def _line_search(self, direction: Array, fall: float, length: float) -> float:
@@ -125,17 +132,20 @@ class _Search:
             return ""
         # The curvature changes fast at first, so a rough one will do. Later, renewing it pays once the steps since have
         # cost more than it does.
-        plan = [] if factor else [_ROUGH_STEPS] * 2 if self.energy.model.stride > 1 else [_EARLY_STEPS]
+        rough = [(_ROUGH_STEPS, _DAMPING), (_ROUGH_STEPS, 0.0)]
+        plan = [] if factor else rough if self.energy.model.stride > 1 else [(_EARLY_STEPS, 0.0)]
         if not factor:
             self.descend(skyline.unit_factor(self.energy.size), _PLAIN_STEPS, math.sqrt(self.energy.size) / 7)
         while best.steps < self.most_steps:
             best.factor, before, stride = None, best.steps, self.energy.model.stride if plan else 1
             matrix = self.energy.curvature(best.z, pause=self.task.pause, stride=stride)
+            steps, damping = plan.pop(0) if plan else (cost, 0.0)
+            skyline.add_to_diagonal(matrix, damping)
             if not skyline.factorise(matrix, self.task.pause):
                 return "its curvature is too extreme to work with"
             best.factor = factor = skyline.packed(matrix)
             del matrix
-            if self.descend(factor, plan.pop(0) if plan else cost):
+            if self.descend(factor, steps, damping=damping):
                 return ""
             if best.steps == before and stride == 1:
                 return "no step lowers the energy any further"

@@ -51,6 +51,10 @@ def identity(first: Indices) -> Skyline:
     return Skyline(values, origin, first)
 
 
+def add_to_diagonal(matrix: Skyline, value: float) -> None:
+    matrix.values[matrix.origin + np.arange(len(matrix.first))] += value
+
+
 @kernel
 def add_block(matrix: Skyline, indices: Indices, block: Array, scale: float) -> None:
     """Add the lower triangle of a dense block. Its columns are these ascending indices, and its rows the last ones."""
