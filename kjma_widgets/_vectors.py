@@ -18,12 +18,14 @@ def exp_in_place(values: Array, shift: float, ceiling: float) -> None:
     for i in range(len(values)):
         x = values[i] + shift
         x = ceiling if x > ceiling else x
-        k = np.floor((x if x > FLOOR else FLOOR) * 1.4426950408889634 + 0.5)
+        k = np.rint(x * 1.4426950408889634)
         r = x - k * 0.6931471805599453
-        p = 1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880 + r * (1 / 3628800))))
-        p = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * p)))))
-        power_of_two = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
-        values[i] = 0.0 if x < FLOOR else p * power_of_two
+        q = r * r
+        even = 1 + q * (1 / 2 + q * (1 / 24 + q * (1 / 720 + q * (1 / 40320 + q * (1 / 3628800)))))
+        odd = 1 + q * (1 / 6 + q * (1 / 120 + q * (1 / 5040 + q * (1 / 362880))))
+        # Beside 2⁵², a whole number lands in the lowest bits, and from there it is shifted into the exponent.
+        power_of_two = np.int64(np.float64(k + (2.0**52 + 1023)).view(np.int64) << 52).view(np.float64)
+        values[i] = 0.0 if x < FLOOR else (even + r * odd) * power_of_two
 
 
 @kernel
@@ -50,8 +52,8 @@ def add_times(total: Array, factor: float, values: Array) -> None:
 
 @kernel
 def dot(first: Array, second: Array) -> float:
-    """Over the length of the first."""
-    total = 0.0
+    """Over the length of the first, in the precision of the second."""
+    total = second.dtype.type(0)
     for i in range(len(first)):
         total += first[i] * second[i]
     return total

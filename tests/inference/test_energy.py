@@ -206,7 +206,7 @@ def test_a_trajectory_keeps_its_energy_and_can_be_retraced(case):
 def test_a_walk_without_slack_only_descends():
     problem, rng = model()._estimator.problem, np.random.default_rng(0)
     start, unit = problem.starts()[0], metric.plain(skyline.unit_factor(problem.size))
-    steps, z = 1e-3 * rng.standard_normal((20, problem.size)), start
+    steps, z = rng.integers(-99, 100, (20, problem.size)) / 2**16, start  # Exact in single precision.
     for step in steps:
         z = min(z, z + step, key=lambda one: problem(one)[0])
     found, _, accepted = metropolis._walk(problem.target, unit, start, problem(start)[0], steps, np.zeros(20))

@@ -79,4 +79,4 @@ def test_widening_finds_the_broad_direction_of_each_piece():
     found = metric.widened(skyline.unit_factor(700), spreads * rng.standard_normal((300, 700)))
     matrix = np.array([metric.move(found, unit) for unit in np.eye(700)])
     assert set(np.flatnonzero(matrix.diagonal() > 3)) == {3, 600}
-    np.testing.assert_allclose(metric.force(found, spreads), matrix @ spreads, atol=1e-9)
+    np.testing.assert_allclose(metric.force(found, spreads), matrix @ spreads, 1e-5, 1e-5)

@@ -195,8 +195,8 @@ def solve_upper(factor: Factor, vector: Array) -> Array:
     """L⁻ᵀ vector."""
     vector = vector.copy()
     for i in range(len(vector) - 1, -1, -1):
-        at = np.uint64(factor.origin[i])
-        vector[i] = value = vector[i] * factor.inverse_diagonal[i]
+        vector[i] *= factor.inverse_diagonal[i]
+        at, value = np.uint64(factor.origin[i]), vector[i]
         for j in range(np.uint64(factor.first[i]), np.uint64(i)):
             vector[j] -= value * factor.values[at + j]
     return vector

@@ -20,17 +20,20 @@ _CHANCE = 4.5  # The λ that chance alone gives in a full warm-up. In a short on
 
 
 class Metric(NamedTuple):
-    """A step u moves z by L⁻ᵀ W u. L Lᵀ is a curvature matrix, and W widens a few directions."""
+    """A step u moves z by L⁻ᵀ W u. L Lᵀ is a curvature matrix, and W widens a few directions.
+
+    It acts in single precision. A chain stays exact, since rounding moves u and −u alike.
+    """
 
     factor: Factor
     cuts: Indices
     directions: NDArray[np.float32]  # [direction, coordinate], orthonormal within each piece.
-    gains: Array  # [piece, direction]
+    gains: NDArray[np.float32]  # [piece, direction]
 
 
 def plain(factor: Factor) -> Metric:
     """The metric of a curvature matrix alone."""
-    return Metric(factor, np.zeros(1, np.int64), np.empty((0, 0), np.float32), np.empty((0, 0)))
+    return Metric(factor, np.zeros(1, np.int64), *np.empty((2, 0, 0), np.float32))
 
 
 def widened(factor: Factor, draws: Array) -> Metric:
@@ -39,7 +42,7 @@ def widened(factor: Factor, draws: Array) -> Metric:
     size = white.shape[1]
     cuts = np.linspace(0, size, -(-size // _PIECE) + 1).astype(np.int64)
     kept = min(_DIRECTIONS, len(draws) - 1, int(np.diff(cuts).min()))
-    directions, gains = np.empty((kept, size), np.float32), np.empty((len(cuts) - 1, kept))
+    directions, gains = np.empty((kept, size), np.float32), np.empty((len(cuts) - 1, kept), np.float32)
     for piece, (low, high) in enumerate(pairwise(cuts)):
         _, spreads, axes = np.linalg.svd(white[:, low:high], full_matrices=False)
         directions[:, low:high] = axes[:kept]
@@ -65,10 +68,10 @@ def _widen(metric: Metric, vector: Array) -> Array:
 @kernel
 def move(metric: Metric, step: Array) -> Array:
     """The change in z."""
-    return solve_upper(metric.factor, _widen(metric, step))
+    return solve_upper(metric.factor, _widen(metric, step.astype(np.float32)))
 
 
 @kernel
 def force(metric: Metric, gradient: Array) -> Array:
     """A gradient in z, as one in the steps' coordinates."""
-    return _widen(metric, solve_lower(metric.factor, gradient))
+    return _widen(metric, solve_lower(metric.factor, gradient.astype(np.float32)))
