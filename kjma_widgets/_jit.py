@@ -174,7 +174,7 @@ class _Notice(event.Listener):
         self.thread = threading.local()  # A background job has its own place to show the notice.
 
     def on_start(self, started: event.Event) -> None:
-        module = started.data["dispatcher"].py_func.__module__
+        module = started.data["dispatcher"].py_func.__module__ or ""  # Generated functions have none.
         ours = module.startswith("kjma_widgets.")
         if ours and time.monotonic() > getattr(self.thread, "quiet_until", 0):
             kept = _cache_folder(module)

@@ -7,6 +7,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import pytest
 from filelock import FileLock
 from problems import model
@@ -94,3 +95,7 @@ def test_arviz_loads_though_the_users_cache_cannot_be_written(tmp_path):
     }
     done = subprocess.run([sys.executable, "-c", code], env=os.environ | settings, capture_output=True, text=True)
     assert done.stdout == "arviz\n", done.stderr
+
+
+def test_a_users_own_generated_function_still_compiles():
+    assert numba.njit(eval("lambda x: 2 * x", {}))(3) == 6
