@@ -1,6 +1,6 @@
 """The least bulk ESS of log I per CPU second on the paper's problem, warm-up included, beside NumPyro's NUTS.
 
-Needs the `bench` extra, and about a quarter of an hour. Compilation is left out for ours and is a small part of theirs.
+Needs the `bench` extra, and about 20 minutes. Compilation is left out for ours and is a small part of theirs.
 """
 
 import time
@@ -65,11 +65,11 @@ if __name__ == "__main__":
     samplers = {"NumPyro": numpyro, "HMC": ours, "Metropolis": lambda seed: ours(seed, method="metropolis", draws=5000)}
     rates = {name: [] for name in samplers}
     with threadpool_limits(1):
-        for seed in range(3):
-            for name, sampler in samplers.items():
-                ess, took = sampler(seed)
-                rates[name].append(ess / took)
-                print(f"seed {seed}, {name}: ESS {ess:.0f} in {took:.0f} s", flush=True)
+        # The least ESS varies twofold between seeds, and those of HMC are cheap.
+        for name in ["NumPyro", *["HMC"] * 5, "Metropolis"] * 3:
+            ess, took = samplers[name](seed := len(rates[name]))
+            rates[name].append(ess / took)
+            print(f"seed {seed}, {name}: ESS {ess:.0f} in {took:.0f} s", flush=True)
     for name, found in rates.items():
         print(
             f"{name}: {np.median(found):.2f} per second, {np.median(found) / np.median(rates['NumPyro']):.1f} × NumPyro"

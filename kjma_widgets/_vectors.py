@@ -62,14 +62,19 @@ def dot(first: Array, second: Array) -> float:
 @kernel
 def thin_product(left: Array, right: Array) -> Array:
     """left @ right, where `left` has few rows. BLAS spends as long on packing them as on the sums."""
-    out, whole = np.zeros((len(left), right.shape[1])), len(right) // 4 * 4
-    for a in range(0, whole, 4):
-        f0, f1, f2, f3 = right[a], right[a + 1], right[a + 2], right[a + 3]
-        for n in range(len(left)):
-            row, t0, t1, t2, t3 = out[n], left[n, a], left[n, a + 1], left[n, a + 2], left[n, a + 3]
-            for i in range(len(row)):
-                row[i] += t0 * f0[i] + t1 * f1[i] + t2 * f2[i] + t3 * f3[i]
-    for a in range(whole, len(right)):
-        for n in range(len(left)):
-            add_times(out[n], left[n, a], right[a])
-    return out
+    # Two rows take four terms at a time, which spares most reads of memory. Zeros fill up the last of each.
+    rows, last = len(left), len(right) - 1
+    padded, out = np.zeros((rows + 1, last + 4)), np.zeros((rows + 1, right.shape[1]))
+    for n in range(rows):
+        add_times(padded[n], 1.0, left[n])
+    for a in range(0, last + 1, 4):
+        f0, f1, f2, f3 = right[a], right[min(a + 1, last)], right[min(a + 2, last)], right[min(a + 3, last)]
+        for n in range(0, rows, 2):
+            one, s0, s1, s2, s3 = out[n], padded[n, a], padded[n, a + 1], padded[n, a + 2], padded[n, a + 3]
+            m = n + 1
+            two, t0, t1, t2, t3 = out[m], padded[m, a], padded[m, a + 1], padded[m, a + 2], padded[m, a + 3]
+            for i in range(len(one)):
+                x0, x1, x2, x3 = f0[i], f1[i], f2[i], f3[i]
+                one[i] += s0 * x0 + s1 * x1 + s2 * x2 + s3 * x3
+                two[i] += t0 * x0 + t1 * x1 + t2 * x2 + t3 * x3
+    return out[:rows]

@@ -11,7 +11,7 @@ import kjma_widgets as kjma
 from kjma_widgets import _sparse
 from kjma_widgets._progress import Task
 from kjma_widgets._sparse import Rows, Runs
-from kjma_widgets._vectors import exp_in_place, log_in_place
+from kjma_widgets._vectors import exp_in_place, log_in_place, thin_product
 from kjma_widgets.assays.binning import cut
 from kjma_widgets.inference.linalg import skyline
 from kjma_widgets.inference.optimise import minimise
@@ -33,6 +33,12 @@ def test_logarithm():
     x = np.r_[np.geomspace(1e-300, 1e300, 1001), np.linspace(0.5, 2, 1001), 0, -1, np.inf, -np.inf, np.nan]
     log_in_place(y := x.copy())
     np.testing.assert_allclose(y, np.log(x), rtol=1e-14, atol=1e-15)
+
+
+@pytest.mark.parametrize("rows, terms", [(1, 1), (2, 4), (3, 7), (4, 9)])
+def test_a_thin_product_is_the_matrix_product(rows, terms):
+    left, right = (np.random.default_rng(0).normal(size=shape) for shape in ((rows, terms), (terms, 19)))
+    np.testing.assert_allclose(thin_product(left, right), left @ right, atol=1e-14)
 
 
 @pytest.mark.parametrize("seed", range(8))
