@@ -8,6 +8,7 @@ run small_runs.py under each release.
 """
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,11 @@ RECORDED = json.loads((Path(__file__).parent / "saved/numbers-0.1.1.json").read_
 ON_A_PLATEAU = {"evidence": 2, "fit polarity": 0.07, "fit mean_time": 1, "fit initiation_profile": 0.02}
 
 
+def doubling_time(run):
+    """Marker frequency holds no minutes, so the evidence is level over this, and all of its times scale with it."""
+    return float(found[1]) if (found := re.search(r"doubling = ([\d.]+)", run["settings"])) else 1.0
+
+
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("door", ["Model", "command"])
 def test_nothing_has_moved(door, case, tmp_path):
@@ -30,7 +36,10 @@ def test_nothing_has_moved(door, case, tmp_path):
     if door == "command" or case == "repli-seq":
         for name, least in ("fit polarity", 0.95), ("fit mean_time", 0.98):
             assert case == "fibres" or np.corrcoef(found[name], recorded[name])[0, 1] > least, name
-        assert np.ptp(found["fit mean_time"]) == pytest.approx(np.ptp(recorded["fit mean_time"]), rel=0.25, abs=0.01)
+        pace = doubling_time(found) / doubling_time(recorded)
+        assert 1 / 1.5 < pace < 1.5  # Two steps of its grid.
+        expected = pace * np.ptp(recorded["fit mean_time"])
+        assert np.ptp(found["fit mean_time"]) == pytest.approx(expected, rel=0.25, abs=0.01)
     elif found["settings"] == recorded["settings"]:
         for name, value in found.items():
             exact = name in ("settings", "assumed")
