@@ -54,11 +54,11 @@ def uncached_kernels():
         yield
 
 
-def worst_p_value(method, heat):
+def worst_p_value(method, heat, thin=4):
     kept, start = [[], []], np.linalg.solve(MIXING, np.log(SHAPES))
     seeds = np.random.SeedSequence(0).spawn(2)
-    run(method, Known(heat), start, skyline.unit_factor(3), seeds, 300, 4000, Task(""), kept)
-    y = np.array([draw.z for chain in kept for draw in chain[::4]]) @ MIXING.T
+    run(method, Known(heat), start, skyline.unit_factor(3), seeds, 300, 1000 * thin, Task(""), kept)
+    y = np.array([draw.z for chain in kept for draw in chain[::thin]]) @ MIXING.T
     return min(
         stats.kstest(column, stats.loggamma(shape).cdf).pvalue for column, shape in zip(y.T, SHAPES, strict=True)
     )
@@ -67,6 +67,13 @@ def worst_p_value(method, heat):
 @pytest.mark.parametrize("method", ["hmc", "metropolis"])
 def test_draws_follow_the_distribution(method):
     assert worst_p_value(method, heat=1.0) > 1e-3
+
+
+def test_a_kept_momentum_leaves_the_distribution_exact_when_many_moves_are_rejected(monkeypatch):
+    monkeypatch.setattr(hmc.Hamiltonian, "acceptance", 0.6)
+    monkeypatch.setattr(hmc, "_PERSISTENCE", 0.9)
+    monkeypatch.setattr(hmc, "_LENGTH", 0.5)
+    assert worst_p_value("hmc", heat=1.0, thin=20) > 1e-3
 
 
 def test_control_with_the_wrong_energy_fails():

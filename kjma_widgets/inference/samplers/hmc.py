@@ -8,9 +8,11 @@ from ..._jit import kernel
 from .chain import Chain, Draw
 from .metric import Metric, force, move
 
-_LENGTH = 5.0  # In the metric's units. Well over a quarter turn, for the sake of the few slow directions.
+_LENGTH = 4.0  # In the metric's units. Well over a quarter turn, for the sake of the few slow directions.
 # With this many parameters steps are short and dear, and a shorter trajectory gives more for each.
-_MANY, _SHORT = 600, 3.0
+_MANY, _SHORT = 600, 2.5
+# The share of the momentum that the next trajectory keeps, so that slow directions go on the same way (Horowitz 1991).
+_PERSISTENCE = 0.7
 _MOST_STEPS = 400
 _DIVERGED = 1000.0  # Nats of energy error.
 
@@ -38,9 +40,10 @@ def _leapfrog(
 
 
 class Hamiltonian(Chain):
-    """Leapfrog trajectories, with a Metropolis correction."""
+    """Leapfrog trajectories, with a Metropolis correction and partial momentum refreshment."""
 
-    acceptance = 0.85
+    acceptance = 0.88  # High, since a rejection turns the momentum round.
+    momentum: Array | None = None
 
     def advance(self) -> Draw:
         rng = self.rng
@@ -49,6 +52,9 @@ class Hamiltonian(Chain):
         length = _LENGTH if len(self.z) < _MANY else _SHORT
         steps = min(math.ceil(length * rng.uniform(0.5, 1.5) / step), _MOST_STEPS)
         z, gradient, momentum = self.z.copy(), self.gradient.copy(), rng.standard_normal(len(self.z))
+        if self.momentum is not None:
+            momentum = _PERSISTENCE * self.momentum + math.sqrt(1 - _PERSISTENCE**2) * momentum
+        self.momentum = -momentum  # What a rejection must leave, for the chain to stay exact.
         before, value, taken = self.value + float(momentum @ momentum) / 2, 0.0, 0
         while taken < steps and value < math.inf:
             self.task.pause()
@@ -60,5 +66,5 @@ class Hamiltonian(Chain):
         diverged = value == math.inf
         acceptance = 0.0 if diverged else math.exp(min(before - value - float(momentum @ momentum) / 2, 0))
         if rng.random() < acceptance:
-            self.z, self.value, self.gradient = z, value, gradient
+            self.z, self.value, self.gradient, self.momentum = z, value, gradient, momentum
         return Draw(self.z, self.value, acceptance, taken, diverged)
