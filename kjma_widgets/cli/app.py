@@ -4,9 +4,12 @@ import asyncio
 import html
 import os
 import secrets
+import signal
 import tempfile
 import threading
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -104,6 +107,23 @@ def _open_browser(app: Voila, folder: Path) -> None:
     threading.Thread(target=browser.open, args=(page.as_uri(), app.webbrowser_open_new), daemon=True).start()
 
 
+@contextmanager
+def _stopped_by_ctrl_c(loop: asyncio.AbstractEventLoop) -> Iterator[None]:
+    """A KeyboardInterrupt that lands in a task is raised again while Voilà ends the kernels, and cuts that short."""
+    usual = signal.getsignal(signal.SIGINT)
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)  # A second one does not wait.
+        loop.call_soon_threadsafe(loop.stop)
+
+    if usual is signal.default_int_handler:  # A background job keeps ignoring it.
+        signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
 def open_app(voila_args: list[str]) -> int:
     """Serve a widget to each page that opens, until interrupted, and return the exit status.
 
@@ -121,12 +141,12 @@ def open_app(voila_args: list[str]) -> int:
             app.initialize([one for one in voila_args if one not in first.extra_args])
         except SystemExit as stop:  # Voilà has said which option is wrong.
             return 2 if stop.code else 0
+        asyncio.set_event_loop(loop := asyncio.new_event_loop())
         if app.open_browser:
             app.open_browser = False
-            asyncio.set_event_loop(loop := asyncio.new_event_loop())
             loop.call_soon(_open_browser, app, folder)  # The loop starts once a port has been found.
         try:
-            with compiling_ahead():
+            with compiling_ahead(), _stopped_by_ctrl_c(loop):
                 app.start()
         except SystemExit:  # It has said that no port is free.
             return 1

@@ -1,5 +1,6 @@
 """`kjma app` as a class would use it: the real command, and Chromium."""
 
+import asyncio
 import os
 import re
 import shlex
@@ -203,3 +204,20 @@ def test_a_bad_option_is_explained(option, tmp_path):
     command = [Path(sys.executable).with_name("kjma"), "app", "--no-browser", option]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=lab_harness.PATIENCE)
     assert done.returncode == 2 and option.rpartition("=")[2] in done.stderr and "Traceback" not in done.stderr
+
+
+def test_ctrl_c_stops_the_server_between_its_tasks_and_not_within_one():
+    async def end_a_kernel():
+        signal.raise_signal(signal.SIGINT)
+        return "ended"
+
+    before, loop = signal.signal(signal.SIGINT, signal.default_int_handler), asyncio.new_event_loop()
+    try:
+        with app_command._stopped_by_ctrl_c(loop), suppress(KeyboardInterrupt):
+            task = loop.create_task(end_a_kernel())
+            loop.run_forever()
+        assert task.exception() is None and task.result() == "ended"
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
+        loop.close()
