@@ -45,5 +45,5 @@ def test_levelling_off_does_not_bend_the_rise_that_the_data_see():
 
 def test_another_experiment_beside_a_time_course_leaves_its_prior_as_it_is_but_sees_more():
     alone, joint = (model(np.full(len(T), 1e-3), [10, 25], joint=one)._estimator.problem.model for one in (False, True))
-    np.testing.assert_allclose(alone.expansion.time, joint.expansion.time, atol=1e-12)
+    np.testing.assert_allclose(alone.expansion.time, joint.expansion.time, rtol=0, atol=1e-12)
     assert alone.shape[1] < joint.shape[1] == joint.expansion.time.shape[1]

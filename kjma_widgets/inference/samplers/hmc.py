@@ -11,7 +11,7 @@ from .metric import Metric, force, move
 _LENGTH = 4.0  # In the metric's units. Well over a quarter turn, for the sake of the few slow directions.
 # With this many parameters steps are short and dear, and a shorter trajectory gives more for each.
 _MANY, _SHORT = 600, 1.8
-# The share of the momentum that the next trajectory keeps, so that slow directions go on the same way (Horowitz 1991).
+# The share of the momentum that the next trajectory keeps, so that slow directions go on the same way.
 _PERSISTENCE = 0.7
 _MOST_STEPS = 400
 _DIVERGED = 1000.0  # Nats of energy error.
